@@ -1,0 +1,5 @@
+//! The analyses, one to a file.
+
+mod constants;
+
+pub use constants::Constant;

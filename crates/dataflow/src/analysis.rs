@@ -1,0 +1,66 @@
+//! What an analysis tells the solver.
+
+use std::hash::Hash;
+
+use interflow_effects::Interface;
+use interflow_ir::{Edge, Point, ProcId};
+
+/// A join semilattice. The solver adds the bottom element itself: `None`, for "never reached".
+pub trait Lattice: Clone + Eq + Hash {
+    /// Replaces `self` with the least upper bound of the two, and tells whether that changed it.
+    fn join(&mut self, other: &Self) -> bool;
+}
+
+/// An instance of the monotone framework. Every function must be monotone in its states.
+///
+/// A state speaks of one procedure's [slots](interflow_effects::Slot). The last three functions
+/// carry it between caller and callee; they are the textbook's *f<sub>lc</sub>* and, in two steps,
+/// *f<sub>lr</sub>*.
+pub trait Analysis {
+    /// The property space.
+    type State: Lattice;
+
+    /// The extremal value: the state in which a run starts in `proc`.
+    fn initial(&self, proc: ProcId) -> Self::State;
+
+    /// The transfer function of the node at `point`.
+    fn transfer(&self, point: Point, state: &mut Self::State);
+
+    /// What reaches the other end of an `edge` from `point`, or none if no run takes it.
+    fn along(&self, _point: Point, _edge: Edge, state: &Self::State) -> Option<Self::State> {
+        Some(state.clone())
+    }
+
+    /// The state in which the callee starts.
+    fn enter(&self, site: CallSite<'_>, caller: &Self::State) -> Self::State;
+
+    /// Updates the caller's state at the call with what the callee did to shared locations.
+    fn leave(&self, site: CallSite<'_>, caller: &mut Self::State, callee: &Self::State);
+
+    /// Copies the callee's results into the caller's state, after [`Analysis::leave`].
+    fn copy_out(&self, site: CallSite<'_>, caller: &mut Self::State, callee: &Self::State);
+}
+
+/// A call, and one procedure that it may call.
+#[derive(Debug, Clone, Copy)]
+pub struct CallSite<'a> {
+    /// The call node.
+    pub call: Point,
+    /// The procedure.
+    pub callee: ProcId,
+    /// What the callee shares, in the caller's slots.
+    pub interface: &'a Interface,
+}
+
+impl<L: Lattice> Lattice for Option<L> {
+    fn join(&mut self, other: &Option<L>) -> bool {
+        match (&mut *self, other) {
+            (_, None) => false,
+            (Some(this), Some(other)) => this.join(other),
+            (None, Some(_)) => {
+                self.clone_from(other);
+                true
+            }
+        }
+    }
+}

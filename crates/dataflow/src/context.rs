@@ -1,0 +1,202 @@
+//! Context policies: which calls of a procedure are analysed apart (Sharir and Pnueli, 1981).
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use index_vec::{IndexVec, index_vec};
+use interflow_ir::{Point, ProcId, Program};
+
+use crate::Lattice;
+
+/// What tells two analyses of one procedure apart.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Policy {
+    /// Nothing: the states of all calls are joined.
+    Insensitive,
+    /// The last K calls on the stack.
+    CallString(usize),
+    /// The state at the entry. This tabulates the procedure's transfer function on demand.
+    #[default]
+    Functional,
+}
+
+/// A policy and its cap.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ContextOptions {
+    /// The policy.
+    pub policy: Policy,
+    /// How many contexts a procedure gets before further calls are [merged](Context::Merged).
+    pub max_contexts: usize,
+}
+
+/// Why a procedure is analysed one more time.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Context {
+    /// The last calls on the stack, outermost first.
+    CallString(Arc<[Point]>),
+    /// The instance's state at the entry.
+    EntryState,
+    /// Past the cap: all further calls from this one call node, joined.
+    Merged(Point),
+}
+
+index_vec::define_index_type! {
+    /// A procedure in one context.
+    pub struct InstanceId = u32;
+}
+
+/// A procedure in one context.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Instance {
+    /// The procedure.
+    pub proc: ProcId,
+    /// The context.
+    pub context: Context,
+    /// Whether runs start here.
+    pub is_root: bool,
+    /// The calls that lead here, each with the instance that makes it.
+    pub callers: Vec<(Point, InstanceId)>,
+}
+
+/// The instances of a solution.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Contexts {
+    /// What they were made by.
+    pub options: ContextOptions,
+    /// All that the solver made, also for states that it later outgrew.
+    pub instances: IndexVec<InstanceId, Instance>,
+    /// For each procedure, those that the final states call.
+    pub live: IndexVec<ProcId, Vec<InstanceId>>,
+}
+
+impl Policy {
+    /// The largest K. It bounds the memory of one call string.
+    pub const MAX_CALL_STRING: usize = 1000;
+
+    /// What `compare` sets side by side unless told otherwise, least precise first.
+    pub const COMPARED: [Policy; 4] =
+        [Policy::Insensitive, Policy::CallString(1), Policy::CallString(2), Policy::Functional];
+}
+
+impl ContextOptions {
+    /// The cap unless the user names another.
+    pub const DEFAULT_MAX_CONTEXTS: usize = 256;
+
+    /// `policy` with the default cap.
+    pub fn new(policy: Policy) -> ContextOptions {
+        ContextOptions { policy, max_contexts: ContextOptions::DEFAULT_MAX_CONTEXTS }
+    }
+}
+
+impl Contexts {
+    /// How many instances are live.
+    pub fn count(&self) -> usize {
+        self.live.iter().map(Vec::len).sum()
+    }
+
+    /// The procedures that met the cap.
+    pub fn capped(&self) -> impl Iterator<Item = ProcId> {
+        let is_merged = |&id: &InstanceId| matches!(self.instances[id].context, Context::Merged(_));
+        self.live.indices().filter(move |&proc| self.live[proc].iter().any(is_merged))
+    }
+}
+
+/// Hands out instances while the solver runs.
+pub(crate) struct ContextTable<'a, S> {
+    program: &'a Program,
+    options: ContextOptions,
+    pub(crate) instances: IndexVec<InstanceId, Instance>,
+    ids: HashMap<(ProcId, Context, Option<S>), InstanceId>,
+    counts: IndexVec<ProcId, usize>,
+    /// How many more nodes all instances together may have. Without it, a large recursive component
+    /// would cost its size times the cap.
+    budget: usize,
+}
+
+impl<'a, S: Lattice> ContextTable<'a, S> {
+    pub(crate) fn new(program: &'a Program, options: ContextOptions) -> Self {
+        let nodes: usize = program.procs().iter().map(|proc| proc.cfg.node_count()).sum();
+        ContextTable {
+            program,
+            options,
+            instances: IndexVec::new(),
+            ids: HashMap::new(),
+            counts: index_vec![0; program.procs().len()],
+            budget: options.max_contexts.saturating_mul(4096).saturating_add(4 * nodes),
+        }
+    }
+
+    /// The instance of `proc` that starts in `state`, for a call or, with none, for a run's start.
+    pub(crate) fn instance(
+        &mut self,
+        proc: ProcId,
+        caller: Option<(Point, InstanceId)>,
+        state: &S,
+    ) -> InstanceId {
+        let mut key = match self.options.policy {
+            Policy::Insensitive => (proc, self.call_string(caller, 0), None),
+            Policy::CallString(k) => (proc, self.call_string(caller, k), None),
+            Policy::Functional => (proc, Context::EntryState, Some(state.clone())),
+        };
+        if let Some((call, _)) = caller
+            && self.is_full(proc)
+            && !self.ids.contains_key(&key)
+        {
+            key = (proc, Context::Merged(call), None);
+        }
+        let context = key.1.clone();
+        *self.ids.entry(key).or_insert_with(|| {
+            self.counts[proc] += 1;
+            self.budget = self.budget.saturating_sub(self.program[proc].cfg.node_count());
+            self.instances.push(Instance { proc, context, is_root: false, callers: Vec::new() })
+        })
+    }
+
+    fn is_full(&self, proc: ProcId) -> bool {
+        // Merging goes by call node, so it would change nothing for strings of one call or none.
+        let bounded =
+            matches!(self.options.policy, Policy::Insensitive | Policy::CallString(0 | 1));
+        let count = self.counts[proc];
+        !bounded && (count >= self.options.max_contexts || (count > 0 && self.budget == 0))
+    }
+
+    fn call_string(&self, caller: Option<(Point, InstanceId)>, k: usize) -> Context {
+        let Some((call, caller)) = caller.filter(|_| k > 0) else {
+            return Context::CallString(Arc::default());
+        };
+        let outer = match &self.instances[caller].context {
+            Context::CallString(calls) => calls,
+            Context::Merged(call) => std::slice::from_ref(call),
+            Context::EntryState => &[],
+        };
+        let kept = &outer[outer.len().saturating_sub(k - 1)..];
+        Context::CallString(kept.iter().copied().chain([call]).collect())
+    }
+}
+
+impl FromStr for Policy {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Policy, String> {
+        match (text, text.strip_prefix("callstring:").map(str::parse)) {
+            ("insensitive", _) => Ok(Policy::Insensitive),
+            ("functional", _) => Ok(Policy::Functional),
+            (_, Some(Ok(k))) if k <= Policy::MAX_CALL_STRING => Ok(Policy::CallString(k)),
+            (_, Some(_)) => Err(format!("K must be from 0 to {}", Policy::MAX_CALL_STRING)),
+            _ => Err("expected `insensitive`, `callstring:K` or `functional`".into()),
+        }
+    }
+}
+
+impl fmt::Display for Policy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Policy::Insensitive => f.write_str("insensitive"),
+            Policy::CallString(k) => write!(f, "callstring:{k}"),
+            Policy::Functional => f.write_str("functional"),
+        }
+    }
+}

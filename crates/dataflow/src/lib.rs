@@ -1,0 +1,25 @@
+//! A monotone framework with one solver, and the analyses that are instances of it.
+//!
+//! An [`Analysis`] is a [`Lattice`] and its transfer functions. [`solve`] finds the least fixpoint
+//! under any context [`Policy`]. The [`Solution`] can be read in the analysis's own terms, or
+//! through [`Results`], which is how tables and pictures show every analysis alike.
+
+pub mod analyses;
+mod analysis;
+mod compare;
+mod context;
+mod fact;
+mod shared_vec;
+mod solution;
+mod solver;
+mod stacks;
+mod values;
+
+pub use analysis::{Analysis, CallSite, Lattice};
+pub use compare::{Comparison, Difference, Side, Totals};
+pub use context::{Context, ContextOptions, Contexts, Instance, InstanceId, Policy};
+pub use fact::{Describe, Fact, Facts, Results, Value};
+pub use solution::Solution;
+pub use solver::solve;
+pub use stacks::{Stack, Stacks};
+pub use values::{Domain, Env, ValueAnalysis};

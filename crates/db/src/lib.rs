@@ -1,0 +1,180 @@
+//! The salsa database that holds every result. It has no algorithm of its own.
+//!
+//! [`Database`] is a plain Rust face on the queries, so that no other crate needs salsa. Ask for
+//! anything but diagnostics only when [`Database::diagnostics`] holds no error.
+
+mod queries;
+
+use std::sync::{Arc, Mutex};
+
+use interflow_dataflow::analyses::Constant;
+use interflow_dataflow::{Comparison, ContextOptions, Env, Results, Solution};
+use interflow_dependence::{Chain, Pdg, Sdg, Slice, SliceQuery};
+use interflow_effects::{Flow, Model};
+use interflow_ir::{Diagnostic, Globals, Name, Point, ProcId, Program, SourceFile, SourceMap};
+use interflow_run::{Outcome, Setup};
+use salsa::plumbing::AsId;
+use salsa::{DatabaseKeyIndex, EventKind, Setter};
+
+use crate::queries::Project;
+
+/// One program, and all that has been computed about it.
+pub struct Database {
+    salsa: Salsa,
+    project: Project,
+    executions: Arc<Mutex<Vec<DatabaseKeyIndex>>>,
+}
+
+/// An analysis that the solver runs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum AnalysisKind {
+    /// Constant propagation.
+    Constants,
+}
+
+/// How the solver is to run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct SolverOptions {
+    /// Which calls are told apart.
+    pub contexts: ContextOptions,
+    /// Whether a test with a known outcome prunes its other branch.
+    pub conditional: bool,
+}
+
+/// One run of a query's body, as opposed to a reuse of its result.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Execution {
+    /// The query's name.
+    pub query: String,
+    /// The procedure, for a query that has one.
+    pub proc: Option<Name>,
+}
+
+#[salsa::db]
+#[derive(Clone, Default)]
+struct Salsa {
+    storage: salsa::Storage<Self>,
+}
+
+#[salsa::db]
+impl salsa::Database for Salsa {}
+
+impl Database {
+    /// A database for one WHILE file. Nothing is computed until it is asked for.
+    pub fn new(source: SourceFile, globals: Globals) -> Database {
+        let salsa = Salsa::default();
+        Database {
+            project: Project::new(&salsa, source, globals),
+            salsa,
+            executions: Arc::default(),
+        }
+    }
+
+    /// Like [`Database::new`], and keeps a record for [`Database::take_executions`].
+    pub fn recording(source: SourceFile, globals: Globals) -> Database {
+        let executions = Arc::<Mutex<Vec<_>>>::default();
+        let record = executions.clone();
+        let storage = salsa::Storage::new(Some(Box::new(move |event| {
+            if let EventKind::WillExecute { database_key } = event.kind {
+                record.lock().expect("no holder of the lock panics").push(database_key);
+            }
+        })));
+        let salsa = Salsa { storage };
+        Database { project: Project::new(&salsa, source, globals), salsa, executions }
+    }
+
+    /// The queries that ran since the last call.
+    pub fn take_executions(&self) -> Vec<Execution> {
+        let keys = std::mem::take(&mut *self.executions.lock().expect("no holder panics"));
+        let procs = queries::procs(&self.salsa, self.project);
+        let describe = |key: DatabaseKeyIndex| Execution {
+            query: salsa::Database::ingredient_debug_name(&self.salsa, key.ingredient_index())
+                .into(),
+            proc: (procs.iter().find(|proc| proc.as_id() == key.key_index()))
+                .map(|proc| proc.name(&self.salsa).clone()),
+        };
+        keys.into_iter().map(describe).collect()
+    }
+
+    /// Replaces the program's text. Results that the edit cannot have changed are kept.
+    pub fn set_source(&mut self, source: SourceFile) {
+        self.project.set_source(&mut self.salsa).to(source);
+    }
+
+    /// The errors and warnings, in the order of the text.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &queries::syntax(&self.salsa, self.project).diagnostics
+    }
+
+    /// The files, labels and spans.
+    pub fn source_map(&self) -> &SourceMap {
+        queries::source_map(&self.salsa, self.project)
+    }
+
+    /// The control flow graphs.
+    pub fn program(&self) -> &Program {
+        queries::program(&self.salsa, self.project)
+    }
+
+    /// The program with its call graph, and what each node defines and uses.
+    pub fn model(&self) -> &Model {
+        queries::model(&self.salsa, self.project)
+    }
+
+    /// *init*, *final*, *flow* and *inter-flow*.
+    pub fn flow(&self) -> &Flow {
+        queries::flow(&self.salsa, self.project)
+    }
+
+    /// The source with every label written out.
+    pub fn labelled_source(&self) -> &str {
+        queries::labelled_source(&self.salsa, self.project)
+    }
+
+    /// A run of the program.
+    pub fn run(&self, setup: Setup) -> &Outcome {
+        queries::run(&self.salsa, self.project, setup)
+    }
+
+    /// Constant propagation.
+    pub fn constants(&self, options: SolverOptions) -> &Solution<Env<Constant>> {
+        queries::constants(&self.salsa, self.project, options)
+    }
+
+    /// Any analysis, for showing.
+    pub fn analysis(&self, kind: AnalysisKind, options: SolverOptions) -> &dyn Results {
+        match kind {
+            AnalysisKind::Constants => self.constants(options),
+        }
+    }
+
+    /// Where constant propagation differs between these runs of the solver.
+    pub fn comparison(&self, runs: Vec<SolverOptions>) -> &Comparison {
+        queries::comparison(&self.salsa, self.project, runs)
+    }
+
+    /// The dependence graph of one procedure.
+    pub fn pdg(&self, proc: ProcId) -> &Pdg {
+        queries::pdg(&self.salsa, queries::procs(&self.salsa, self.project)[proc.index()])
+    }
+
+    /// The system dependence graph.
+    pub fn sdg(&self) -> &Sdg {
+        queries::sdg(&self.salsa, self.project)
+    }
+
+    /// A slice.
+    pub fn slice(&self, query: SliceQuery) -> &Slice {
+        queries::slice(&self.salsa, self.project, query)
+    }
+
+    /// A backward slice, as a program that runs.
+    pub fn sliced_source(&self, query: SliceQuery) -> &str {
+        queries::sliced_source(&self.salsa, self.project, query)
+    }
+
+    /// A shortest chain of dependences that puts one of `targets` in a slice.
+    pub fn chain(&self, query: SliceQuery, targets: Vec<Point>) -> Option<&Chain> {
+        queries::chain(&self.salsa, self.project, query, targets).as_ref()
+    }
+}

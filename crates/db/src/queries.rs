@@ -1,0 +1,146 @@
+//! The queries.
+//!
+//! Those that take a [`Proc`] are the ones that an edit elsewhere leaves alone. Each fixpoint runs
+//! inside one query, and no query depends on another of its own kind: salsa's cycle handling is
+//! slow on large cycles, and a long chain of queries would overflow the stack.
+
+use std::sync::Arc;
+
+use index_vec::index_vec;
+use interflow_dataflow::analyses::Constant;
+use interflow_dataflow::{Comparison, Env, Solution, ValueAnalysis, solve};
+use interflow_dependence::{Chain, Pdg, Sdg, Slice, SliceQuery, executable};
+use interflow_effects::{Effects, Flow, ModRef, Model};
+use interflow_ir::{FileId, Globals, Name, Point, Procedure, Program, SourceFile, SourceMap};
+use interflow_run::{Outcome, Setup};
+use interflow_while::{Body, Syntax};
+use salsa::Database as Db;
+
+use crate::SolverOptions;
+
+/// All that results depend on.
+#[salsa::input]
+pub(crate) struct Project {
+    pub(crate) source: SourceFile,
+    #[returns(copy)]
+    pub(crate) globals: Globals,
+}
+
+/// A procedure. Its name is its identity across edits.
+#[salsa::tracked]
+pub(crate) struct Proc<'db> {
+    #[returns(copy)]
+    project: Project,
+    pub(crate) name: Name,
+    #[tracked]
+    body: Arc<Body>,
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn syntax(db: &dyn Db, project: Project) -> Syntax {
+    interflow_while::parse(FileId::new(0), project.source(db))
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn source_map(db: &dyn Db, project: Project) -> SourceMap {
+    SourceMap { files: index_vec![project.source(db).clone()], sites: syntax(db, project).sites() }
+}
+
+#[salsa::tracked]
+pub(crate) fn procs(db: &dyn Db, project: Project) -> Vec<Proc<'_>> {
+    let bodies = syntax(db, project).bodies.iter();
+    bodies.map(|body| Proc::new(db, project, body.name.clone(), body.clone())).collect()
+}
+
+#[salsa::tracked]
+fn cfg<'db>(db: &'db dyn Db, proc: Proc<'db>) -> Arc<Procedure> {
+    Arc::new(interflow_while::lower(proc.body(db)))
+}
+
+#[salsa::tracked]
+pub(crate) fn program(db: &dyn Db, project: Project) -> Arc<Program> {
+    let procs = procs(db, project).iter().map(|&proc| cfg(db, proc).clone()).collect();
+    Arc::new(Program::new(procs, syntax(db, project).main, project.globals(db)))
+}
+
+#[salsa::tracked]
+fn mod_ref(db: &dyn Db, project: Project) -> Arc<ModRef> {
+    Arc::new(ModRef::new(program(db, project)))
+}
+
+#[salsa::tracked]
+fn effects<'db>(db: &'db dyn Db, proc: Proc<'db>) -> Arc<Effects> {
+    Arc::new(Effects::new(cfg(db, proc), mod_ref(db, proc.project(db))))
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn model(db: &dyn Db, project: Project) -> Arc<Model> {
+    Arc::new(Model {
+        program: program(db, project).clone(),
+        mod_ref: mod_ref(db, project).clone(),
+        effects: procs(db, project).iter().map(|&proc| effects(db, proc).clone()).collect(),
+    })
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn flow(db: &dyn Db, project: Project) -> Flow {
+    Flow::new(model(db, project))
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn labelled_source(db: &dyn Db, project: Project) -> String {
+    syntax(db, project).labelled_source(project.source(db))
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn run(db: &dyn Db, project: Project, setup: Setup) -> Outcome {
+    interflow_run::run(program(db, project), &setup)
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn constants(
+    db: &dyn Db,
+    project: Project,
+    options: SolverOptions,
+) -> Solution<Env<Constant>> {
+    let model = model(db, project);
+    solve(model, &ValueAnalysis::new(model, options.conditional), options.contexts)
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn comparison(db: &dyn Db, project: Project, runs: Vec<SolverOptions>) -> Comparison {
+    let solutions: Vec<_> = runs.iter().map(|&options| constants(db, project, options)).collect();
+    Comparison::new(model(db, project), source_map(db, project), &solutions)
+}
+
+#[salsa::tracked]
+pub(crate) fn pdg<'db>(db: &'db dyn Db, proc: Proc<'db>) -> Arc<Pdg> {
+    Arc::new(Pdg::new(cfg(db, proc), effects(db, proc)))
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn sdg(db: &dyn Db, project: Project) -> Sdg {
+    let pdgs = procs(db, project).iter().map(|&proc| pdg(db, proc).clone()).collect();
+    Sdg::new(model(db, project).clone(), pdgs)
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn slice(db: &dyn Db, project: Project, query: SliceQuery) -> Slice {
+    Slice::new(sdg(db, project), query)
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn sliced_source(db: &dyn Db, project: Project, query: SliceQuery) -> String {
+    let selection = executable(sdg(db, project), slice(db, project, query));
+    syntax(db, project).sliced_source(project.source(db), &selection)
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn chain(
+    db: &dyn Db,
+    project: Project,
+    query: SliceQuery,
+    targets: Vec<Point>,
+) -> Option<Chain> {
+    Chain::shortest(sdg(db, project), &query, &targets)
+}

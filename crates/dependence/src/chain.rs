@@ -1,0 +1,101 @@
+//! Why a statement is in a slice: a shortest valid chain of dependences.
+
+use std::collections::VecDeque;
+
+use hashbrown::HashMap;
+use interflow_ir::Point;
+
+use crate::criterion::Seed;
+use crate::{Dependence, Direction, Role, Sdg, SdgVertex, SliceQuery};
+
+/// A path in the system dependence graph, in the direction of its edges, without joins.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Chain(pub Vec<Link>);
+
+/// One vertex of a [`Chain`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Link {
+    /// The vertex.
+    pub vertex: SdgVertex,
+    /// How the next link depends on it. None for the last.
+    pub next: Option<Dependence>,
+}
+
+/// A vertex, and whether the search has gone down into a callee and so may no longer climb.
+type State = (SdgVertex, bool);
+
+#[derive(Clone, Copy)]
+enum Origin {
+    Seed(Seed),
+    Step(State, Dependence),
+}
+
+impl Chain {
+    /// A shortest chain between the criterion and one of `targets`, if any is in the slice. It is a
+    /// breadth-first search by the two-phase rule, in which leaving a join costs nothing.
+    pub fn shortest(sdg: &Sdg, query: &SliceQuery, targets: &[Point]) -> Option<Chain> {
+        if let Some(&point) = targets.iter().find(|point| query.criterion.points.contains(point)) {
+            return Some(Chain(vec![Link { vertex: SdgVertex::statement(point), next: None }]));
+        }
+        let seeds = query.criterion.seeds(sdg, query.direction).into_iter();
+        let mut queue: VecDeque<_> = seeds.map(|s| ((s.vertex, false), Origin::Seed(s))).collect();
+        let mut origins = HashMap::new();
+        while let Some((state @ (vertex, below), origin)) = queue.pop_front() {
+            if origins.try_insert(state, origin).is_err() {
+                continue;
+            }
+            if sdg[vertex].role.counts_as_statement() && targets.contains(&sdg.point(vertex)) {
+                return Some(trace(sdg, query.direction, &origins, state));
+            }
+            let mut visit = |next, dependence, below| {
+                let step = ((next, below), Origin::Step(state, dependence));
+                match sdg[next].role {
+                    _ if origins.contains_key(&step.0) => {}
+                    Role::Join => queue.push_front(step),
+                    _ => queue.push_back(step),
+                }
+            };
+            sdg.for_each_local(vertex, query.direction, |next, d| visit(next, d, below));
+            sdg.for_each_below(vertex, query.direction, |next, d| {
+                visit(next, d, !query.insensitive)
+            });
+            if !below {
+                sdg.for_each_above(vertex, query.direction, |next, d| visit(next, d, false));
+            }
+        }
+        None
+    }
+}
+
+/// Follows `origins` from `state` back to the criterion.
+fn trace(
+    sdg: &Sdg,
+    direction: Direction,
+    origins: &HashMap<State, Origin>,
+    mut state: State,
+) -> Chain {
+    let (mut vertices, mut edges) = (Vec::new(), Vec::new());
+    loop {
+        let (previous, edge) = match origins[&state] {
+            Origin::Step(previous, dependence) => (Some(previous), Some(dependence)),
+            Origin::Seed(seed) => (None, seed.via.map(|(_, dependence)| dependence)),
+        };
+        if sdg[state.0].role != Role::Join {
+            vertices.push(state.0);
+            edges.extend(edge);
+        }
+        match (previous, origins[&state]) {
+            (Some(previous), _) => state = previous,
+            (None, Origin::Seed(Seed { via: Some((point, _)), .. })) => {
+                break vertices.push(SdgVertex::statement(point));
+            }
+            (None, _) => break,
+        }
+    }
+    if direction == Direction::Forward {
+        vertices.reverse();
+        edges.reverse();
+    }
+    let mut edges = edges.into_iter();
+    Chain(vertices.into_iter().map(|vertex| Link { vertex, next: edges.next() }).collect())
+}

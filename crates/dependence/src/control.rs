@@ -1,0 +1,38 @@
+//! Control dependence, from postdominators (Ferrante, Ottenstein and Warren, 1987).
+
+use interflow_effects::Effects;
+use interflow_ir::{Cfg, Edge, NodeId, Stmt};
+
+use crate::Dominators;
+
+/// `node` runs, or not, depending on whether `branch` takes `edge`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct ControlDependence {
+    pub(crate) branch: NodeId,
+    pub(crate) edge: Edge,
+    pub(crate) node: NodeId,
+}
+
+/// The control dependences of one procedure.
+///
+/// They are those of the graph with its pseudo edges and one more node, past the exit, where the
+/// program stops. The entry has an edge there, so what always runs depends on the entry. So has
+/// each node that may stop the program, so what follows depends on it.
+pub(crate) fn control_dependences(cfg: &Cfg, effects: &Effects) -> Vec<ControlDependence> {
+    let stop = cfg.exit() + 1;
+    let stops = cfg.nodes().filter(|&node| match cfg[node] {
+        Stmt::Entry | Stmt::Exit | Stmt::Assert(_) => true,
+        Stmt::Return => effects.callees_at(node - 1).any(|callee| callee.interface.may_halt),
+        _ => false,
+    });
+    let reversed = cfg.augmented_edges().map(|(from, to, _)| (to, from));
+    let postdominators =
+        Dominators::new(stop.index() + 1, stop, reversed.chain(stops.map(|node| (stop, node))));
+
+    let mut dependences = Vec::new();
+    for (branch, next, edge) in cfg.augmented_edges() {
+        let controlled = postdominators.path_up(next, postdominators.parent(branch));
+        dependences.extend(controlled.map(|node| ControlDependence { branch, edge, node }));
+    }
+    dependences
+}

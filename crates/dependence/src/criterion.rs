@@ -1,0 +1,184 @@
+//! Slicing criteria, and the vertices from which a slice on one starts.
+
+use hashbrown::HashSet;
+use interflow_effects::{Model, Slot};
+use interflow_ir::{Cfg, Name, Point, ProcId};
+
+use crate::{Dependence, Direction, Parameter, Role, Sdg, SdgVertex};
+
+/// What a slice is about.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Criterion {
+    /// The statements.
+    pub points: Vec<Point>,
+    /// What of them.
+    pub focus: Focus,
+}
+
+/// The part of a statement that a slice is about.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Focus {
+    /// All of it.
+    Statement,
+    /// Whether it runs, and its arguments as written, but not the globals that a callee reads.
+    Arguments,
+    /// The value of this variable just before it, whether it uses the variable or not. At a
+    /// procedure's entry or a return node, the value once the parameters are copied.
+    Variable(Name),
+}
+
+/// A vertex from which a slice starts.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Seed {
+    pub(crate) vertex: SdgVertex,
+    /// If the vertex is no part of the criterion: the statement that is, and how the two relate.
+    pub(crate) via: Option<(Point, Dependence)>,
+}
+
+/// A variable as seen from anywhere in the program.
+#[derive(Debug, Clone, Copy)]
+enum Variable<'a> {
+    Own(Slot),
+    Shared(&'a str),
+}
+
+impl Criterion {
+    /// Whether `name` means a variable at `point`.
+    pub fn is_in_scope(model: &Model, point: Point, name: &str) -> bool {
+        Variable::resolve(model, point.proc, name).is_some()
+    }
+
+    pub(crate) fn seeds(&self, sdg: &Sdg, direction: Direction) -> Vec<Seed> {
+        let mut seeds = Vec::new();
+        for &point in &self.points {
+            let Focus::Variable(name) = &self.focus else {
+                let wanted = |&vertex: &SdgVertex| match sdg[vertex].role {
+                    Role::ActualIn(_, Parameter::Shared(_)) => self.focus == Focus::Statement,
+                    role => role.counts_as_statement(),
+                };
+                let vertices = sdg.vertices_at(point).filter(wanted);
+                seeds.extend(vertices.map(|vertex| Seed { vertex, via: None }));
+                continue;
+            };
+            let mut found = |vertex, dependence| {
+                seeds.push(Seed { vertex, via: Some((point, dependence)) });
+            };
+            match (Variable::resolve(&sdg.model, point.proc, name), direction) {
+                (None, _) => {}
+                (Some(variable), Direction::Forward) => variable.uses(sdg, point, &mut found),
+                (Some(variable), Direction::Backward) => {
+                    variable.definitions(sdg, point, &mut found);
+                    // How often the statement runs is part of the value's history.
+                    let statement = SdgVertex::statement(point);
+                    sdg.for_each_above(statement, direction, &mut found);
+                    sdg.for_each_local(statement, direction, |vertex, dependence| {
+                        if let Dependence::Control(_) = dependence {
+                            found(vertex, dependence);
+                        }
+                    });
+                }
+            }
+        }
+        seeds
+    }
+}
+
+impl<'a> Variable<'a> {
+    fn resolve(model: &'a Model, proc: ProcId, name: &str) -> Option<Variable<'a>> {
+        let slots = &model.effects[proc].slots;
+        let own = slots.position(|slot| slot.location.is_none() && &*slot.name == name);
+        let locations = &model.mod_ref.locations;
+        let shared = || locations.find(name.trim_start_matches("::"));
+        own.map(Variable::Own).or_else(|| Some(Variable::Shared(&locations[shared()?].name)))
+    }
+
+    /// None for a global that neither the procedure nor its callees mention.
+    fn slot(self, sdg: &Sdg, proc: ProcId) -> Option<Slot> {
+        match self {
+            Variable::Own(slot) => Some(slot),
+            Variable::Shared(name) => sdg.model.effects[proc].slot_of_location(name),
+        }
+    }
+
+    /// Reports the definitions at `point`, last first, and tells whether one of them kills.
+    fn defs_at(self, sdg: &Sdg, point: Point, mut report: impl FnMut(SdgVertex, Slot)) -> bool {
+        let (proc, slot) = (point.proc, self.slot(sdg, point.proc));
+        let mut defs = Vec::new();
+        sdg.pdgs[proc].for_each_def(&sdg.model.effects[proc], point.node, |id, access| {
+            defs.extend((Some(access.slot) == slot).then_some((id, access)));
+        });
+        defs.into_iter().rev().any(|(id, access)| {
+            report(SdgVertex { proc, id }, access.slot);
+            access.definite
+        })
+    }
+
+    /// Finds the definitions that reach `start`. Where the variable is a global that is no
+    /// parameter of the procedure, the search goes on before each call to it.
+    fn definitions(self, sdg: &Sdg, start: Point, found: &mut impl FnMut(SdgVertex, Dependence)) {
+        let before = |point: Point| {
+            let predecessors = sdg.model.program[point.proc].cfg.predecessors(point.node);
+            predecessors.map(move |(node, _)| point.with_node(node))
+        };
+        let mut pending: Vec<Point> = if sdg.model.program.stmt(start).copies_parameters() {
+            vec![start]
+        } else {
+            before(start).collect()
+        };
+        let mut seen = HashSet::new();
+        while let Some(point) = pending.pop() {
+            if !seen.insert(point)
+                || self.defs_at(sdg, point, |vertex, slot| found(vertex, Dependence::Data(slot)))
+            {
+                continue;
+            }
+            pending.extend(before(point));
+            if let (Cfg::ENTRY, Variable::Shared(_)) = (point.node, self) {
+                pending.extend(sdg.calls_to(point.proc));
+            }
+        }
+    }
+
+    /// Finds the uses that the value at `start` reaches. Where it outlives the procedure without
+    /// being one of its outputs, the search goes on after each call to it.
+    fn uses(self, sdg: &Sdg, start: Point, found: &mut impl FnMut(SdgVertex, Dependence)) {
+        let model = &sdg.model;
+        let after = |point: Point| {
+            let successors = model.program[point.proc].cfg.successors(point.node);
+            successors.map(move |(node, _)| point.with_node(node))
+        };
+        let mut pending: Vec<Point> = if sdg.model.program.stmt(start).copies_parameters() {
+            after(start).collect()
+        } else {
+            vec![start]
+        };
+        let mut seen = HashSet::new();
+        while let Some(point) = pending.pop() {
+            if !seen.insert(point) {
+                continue;
+            }
+            let (proc, wanted) = (point.proc, self.slot(sdg, point.proc));
+            let mut is_used = false;
+            sdg.pdgs[proc].for_each_use(&model.effects[proc], point.node, |id, slot| {
+                if Some(slot) == wanted {
+                    is_used = true;
+                    found(SdgVertex { proc, id }, Dependence::Data(slot));
+                }
+            });
+            if !self.defs_at(sdg, point, |_, _| {}) {
+                pending.extend(after(point));
+            }
+            if let Variable::Shared(name) = self
+                && point == model.program.exit(proc)
+                && !is_used
+                && model
+                    .mod_ref
+                    .locations
+                    .find(name)
+                    .is_some_and(|l| model.mod_ref.survives_return(l))
+            {
+                pending.extend(sdg.calls_to(proc).flat_map(after));
+            }
+        }
+    }
+}

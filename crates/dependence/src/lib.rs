@@ -1,0 +1,25 @@
+//! Dependence graphs and slices (Horwitz, Reps and Binkley, 1990).
+//!
+//! A [`Pdg`] holds the control and data dependences of one procedure. The [`Sdg`] links them at
+//! calls and adds summary edges. A [`Slice`] is what can be reached in it along valid paths.
+
+mod chain;
+mod control;
+mod criterion;
+mod data;
+mod dominators;
+mod executable;
+mod pdg;
+mod request;
+mod sdg;
+mod slice;
+mod summary;
+
+pub use chain::{Chain, Link};
+pub use criterion::{Criterion, Focus};
+pub use dominators::Dominators;
+pub use executable::executable;
+pub use pdg::{CallSite, Dependence, Parameter, Pdg, Ports, Role, SiteId, Vertex, VertexId};
+pub use request::{Request, Target};
+pub use sdg::{Direction, Sdg, SdgVertex};
+pub use slice::{Slice, SliceQuery};

@@ -1,0 +1,382 @@
+//! The program dependence graph of one procedure.
+
+use std::ops::Range;
+
+use hashbrown::HashSet;
+use index_vec::IndexVec;
+use interflow_effects::{Access, CalleeId, Effects, Interface, Slot};
+use interflow_ir::{Cfg, Edge, NodeId, Procedure, Stmt};
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::EdgeRef;
+
+use crate::control::{ControlDependence, control_dependences};
+use crate::{Direction, data};
+
+index_vec::define_index_type! {
+    /// A vertex of one procedure's dependence graph.
+    pub struct VertexId = u32;
+}
+
+index_vec::define_index_type! {
+    /// A call site of one procedure.
+    pub struct SiteId = u32;
+}
+
+/// A procedure's dependence graph. Its first vertices are the nodes of the control flow graph.
+#[derive(Debug, Clone)]
+pub struct Pdg {
+    graph: DiGraph<Vertex, Dependence>,
+    /// The formal-in and formal-out vertices.
+    pub formals: Ports,
+    /// In the order of their nodes.
+    pub sites: IndexVec<SiteId, CallSite>,
+}
+
+/// A call node and one procedure that it may call.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct CallSite {
+    /// The call node.
+    pub node: NodeId,
+    /// The procedure.
+    pub callee: CalleeId,
+    /// The actual-in and actual-out vertices, in the order of the callee's formals.
+    pub actuals: Ports,
+}
+
+/// The vertices through which values enter and leave a procedure.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Ports {
+    /// The `val` parameters, then the shared locations.
+    pub ins: Range<usize>,
+    /// The shared locations, then the `res` parameters in the order in which they are copied, and
+    /// last [`Parameter::Returns`].
+    pub outs: Range<usize>,
+}
+
+/// What a vertex stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Vertex {
+    /// The node at which it happens: for an actual-out, the return node.
+    pub node: NodeId,
+    /// Which part of that node it is.
+    pub role: Role,
+}
+
+/// The kinds of vertices.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// The node itself.
+    Statement,
+    /// A value that the procedure receives.
+    FormalIn(Parameter),
+    /// A value that it hands back.
+    FormalOut(Parameter),
+    /// A value that a call passes.
+    ActualIn(SiteId, Parameter),
+    /// A value that a call gets back.
+    ActualOut(SiteId, Parameter),
+    /// Where definitions meet. Users never see one: see [`Pdg::def_use_edges`].
+    Join,
+}
+
+/// What passes between caller and callee.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Parameter {
+    /// The `val` or `res` parameter at this position.
+    Position(u32),
+    /// A shared location.
+    Shared(Slot),
+    /// A shared location that the callee never reads. It comes in only to go out again along the
+    /// paths that do not assign it.
+    PassedThrough(Slot),
+    /// Whether the callee returns at all.
+    Returns,
+}
+
+/// The kinds of edges.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Dependence {
+    /// The target runs only if the source takes this edge.
+    Control(Edge),
+    /// The target may use the value that the source gives this slot.
+    Data(Slot),
+    /// From a call to the callee's entry.
+    Call,
+    /// From an actual-in to its formal-in.
+    ParamIn,
+    /// From a formal-out to its actual-out.
+    ParamOut,
+    /// The [`Dependence::ParamOut`] of [`Parameter::Returns`].
+    Return,
+    /// From an actual-in to an actual-out that depends on it through the callee.
+    Summary,
+}
+
+impl Pdg {
+    /// The graph of `proc`.
+    pub fn new(proc: &Procedure, effects: &Effects) -> Pdg {
+        let mut pdg =
+            Pdg { graph: DiGraph::new(), formals: Ports::default(), sites: IndexVec::new() };
+        for node in proc.cfg.nodes() {
+            pdg.add_vertex(node, Role::Statement);
+        }
+        pdg.formals = pdg.add_ports(
+            (Cfg::ENTRY, proc.params.len(), Role::FormalIn),
+            (proc.cfg.exit(), proc.results.len(), Role::FormalOut),
+            &effects.interface,
+        );
+        for (node, call) in proc.cfg.calls() {
+            for &callee in &effects.call(node).callees {
+                let site = pdg.sites.next_idx();
+                let actuals = pdg.add_ports(
+                    (node, call.args.len(), |parameter| Role::ActualIn(site, parameter)),
+                    (node + 1, call.results.len(), |parameter| Role::ActualOut(site, parameter)),
+                    &effects.callees[callee].interface,
+                );
+                pdg.sites.push(CallSite { node, callee, actuals });
+            }
+        }
+        pdg.add_control_edges(&proc.cfg, effects);
+        data::add_data_edges(&mut pdg, &proc.cfg, effects);
+        pdg
+    }
+
+    /// Each side is given by its node, its number of explicit parameters, and its role.
+    fn add_ports(
+        &mut self,
+        (owner, params, in_role): (NodeId, usize, impl Fn(Parameter) -> Role),
+        (out_node, results, out_role): (NodeId, usize, impl Fn(Parameter) -> Role),
+        interface: &Interface,
+    ) -> Ports {
+        let positions = |count: usize| (0..count as u32).map(Parameter::Position);
+        let shared_ins = interface.shared.iter().filter_map(|shared| match shared.read {
+            true => Some(Parameter::Shared(shared.slot)),
+            false => shared.written.then_some(Parameter::PassedThrough(shared.slot)),
+        });
+        let written = interface.shared.iter().filter(|shared| shared.written);
+        let outs = (written.map(|shared| Parameter::Shared(shared.slot)))
+            .chain(positions(results))
+            .chain(interface.may_halt.then_some(Parameter::Returns));
+
+        let first = self.vertex_count();
+        for parameter in positions(params).chain(shared_ins) {
+            self.add_vertex(owner, in_role(parameter));
+        }
+        let middle = self.vertex_count();
+        for parameter in outs {
+            self.add_vertex(out_node, out_role(parameter));
+        }
+        for vertex in (first..self.vertex_count()).map(VertexId::new) {
+            if self[vertex].role != Role::FormalOut(Parameter::Returns) {
+                self.add_edge(Pdg::statement(owner), vertex, Dependence::Control(Edge::Next));
+            }
+        }
+        Ports { ins: first..middle, outs: middle..self.vertex_count() }
+    }
+
+    fn add_control_edges(&mut self, cfg: &Cfg, effects: &Effects) {
+        for (node, _) in cfg.calls() {
+            let control = Dependence::Control(Edge::Next);
+            self.add_edge(Pdg::statement(node), Pdg::statement(node + 1), control);
+        }
+        for ControlDependence { branch, edge, node } in control_dependences(cfg, effects) {
+            if matches!(cfg[node], Stmt::Return) {
+                continue;
+            }
+            // A return node branches on whether the callee returns, and the exit tells its callers.
+            let sources: Vec<VertexId> = match cfg[branch] {
+                Stmt::Return => (self.sites_at(branch - 1).iter())
+                    .filter_map(|site| self.returns(&site.actuals))
+                    .collect(),
+                _ => vec![Pdg::statement(branch)],
+            };
+            let returns = self.returns(&self.formals).filter(|_| node == cfg.exit());
+            for source in sources {
+                for target in returns.into_iter().chain([Pdg::statement(node)]) {
+                    self.add_edge(source, target, Dependence::Control(edge));
+                }
+            }
+        }
+    }
+
+    fn returns(&self, ports: &Ports) -> Option<VertexId> {
+        let last = ports.outs.clone().map(VertexId::new).next_back();
+        last.filter(|&vertex| self[vertex].role.parameter() == Some(Parameter::Returns))
+    }
+
+    /// The vertex of a node itself.
+    pub fn statement(node: NodeId) -> VertexId {
+        VertexId::new(node.index())
+    }
+
+    /// The number of vertices, joins included.
+    pub fn vertex_count(&self) -> usize {
+        self.graph.node_count()
+    }
+
+    /// The number of edges, those of joins included.
+    pub fn edge_count(&self) -> usize {
+        self.graph.edge_count()
+    }
+
+    /// The sites of the call node `node`. Any other node has none.
+    pub fn sites_at(&self, node: NodeId) -> &[CallSite] {
+        let from = &self.sites.raw[self.sites.raw.partition_point(|site| site.node < node)..];
+        &from[..from.iter().take_while(|site| site.node == node).count()]
+    }
+
+    /// The vertices through which values enter a callee, or leave this procedure, at `node`.
+    fn using_ports(&self, node: NodeId, is_exit: bool) -> impl Iterator<Item = VertexId> {
+        let formals = is_exit.then(|| self.formals.outs.clone());
+        let actuals = self.sites_at(node).iter().map(|site| site.actuals.ins.clone());
+        formals.into_iter().chain(actuals).flatten().map(VertexId::new)
+    }
+
+    /// The vertices through which values enter this procedure, or leave a callee, at `node`.
+    fn defining_ports(&self, node: NodeId) -> impl Iterator<Item = VertexId> {
+        let formals = (node == Cfg::ENTRY).then(|| self.formals.ins.clone());
+        let sites = if node == Cfg::ENTRY { &[] } else { self.sites_at(node - 1) };
+        let actuals = sites.iter().map(|site| site.actuals.outs.clone());
+        formals.into_iter().chain(actuals).flatten().map(VertexId::new)
+    }
+
+    /// The vertices of `node`: itself and its parameters.
+    pub fn vertices_at(&self, cfg: &Cfg, node: NodeId) -> impl Iterator<Item = VertexId> {
+        let ports = self.using_ports(node, node == cfg.exit()).chain(self.defining_ports(node));
+        std::iter::once(Pdg::statement(node)).chain(ports)
+    }
+
+    /// Reports each use at `node`, with the vertex that makes it.
+    pub(crate) fn for_each_use(
+        &self,
+        effects: &Effects,
+        node: NodeId,
+        mut report: impl FnMut(VertexId, Slot),
+    ) {
+        let is_exit = node == effects.nodes.last_idx();
+        let positions = match &effects.nodes[node].call {
+            Some(call) => &call.args,
+            None if is_exit => &effects.results,
+            None => {
+                let uses = effects.nodes[node].uses.iter();
+                return uses.for_each(|access| report(Pdg::statement(node), access.slot));
+            }
+        };
+        for vertex in self.using_ports(node, is_exit) {
+            self.for_each_access(vertex, positions, |access| report(vertex, access.slot));
+        }
+    }
+
+    /// Reports each definition at `node` in order, with the vertex that makes it.
+    pub(crate) fn for_each_def(
+        &self,
+        effects: &Effects,
+        node: NodeId,
+        mut report: impl FnMut(VertexId, Access),
+    ) {
+        let call = || effects.nodes[node - 1].call.as_ref();
+        let positions = match node {
+            Cfg::ENTRY => &effects.params,
+            _ if let Some(call) = call() => &call.results,
+            _ => {
+                let defs = effects.nodes[node].defs.iter();
+                return defs.for_each(|&access| report(Pdg::statement(node), access));
+            }
+        };
+        for vertex in self.defining_ports(node) {
+            self.for_each_access(vertex, positions, |access| report(vertex, access));
+        }
+    }
+
+    fn for_each_access(
+        &self,
+        port: VertexId,
+        positions: &[interflow_effects::Accesses],
+        mut report: impl FnMut(Access),
+    ) {
+        match self[port].role.parameter() {
+            Some(Parameter::Position(position)) => {
+                positions[position as usize].iter().copied().for_each(report);
+            }
+            Some(Parameter::Shared(slot) | Parameter::PassedThrough(slot)) => {
+                report(Access { slot, definite: true });
+            }
+            Some(Parameter::Returns) | None => {}
+        }
+    }
+
+    /// The vertices that `vertex` depends on (backward), or that depend on it (forward).
+    pub fn neighbours(
+        &self,
+        vertex: VertexId,
+        direction: Direction,
+    ) -> impl Iterator<Item = (VertexId, Dependence)> {
+        let (index, forward) = (NodeIndex::new(vertex.index()), direction == Direction::Forward);
+        let direction = if forward { petgraph::Outgoing } else { petgraph::Incoming };
+        self.graph.edges_directed(index, direction).map(move |edge| {
+            let other = if forward { edge.target() } else { edge.source() };
+            (VertexId::new(other.index()), *edge.weight())
+        })
+    }
+
+    /// What `vertex` depends on as the textbook has it, sorted: joins are replaced by the
+    /// definitions that meet in them.
+    pub fn def_use_edges(&self, vertex: VertexId) -> Vec<(VertexId, Dependence)> {
+        let mut pending: Vec<_> = self.neighbours(vertex, Direction::Backward).collect();
+        let (mut edges, mut seen) = (Vec::new(), HashSet::new());
+        while let Some((source, dependence)) = pending.pop() {
+            if self[source].role != Role::Join {
+                edges.push((source, dependence));
+            } else if seen.insert(source) {
+                pending.extend(self.neighbours(source, Direction::Backward));
+            }
+        }
+        edges.sort_unstable();
+        edges.dedup();
+        edges
+    }
+
+    pub(crate) fn add_vertex(&mut self, node: NodeId, role: Role) -> VertexId {
+        VertexId::new(self.graph.add_node(Vertex { node, role }).index())
+    }
+
+    pub(crate) fn add_edge(&mut self, from: VertexId, to: VertexId, dependence: Dependence) {
+        self.graph.add_edge(NodeIndex::new(from.index()), NodeIndex::new(to.index()), dependence);
+    }
+}
+
+impl std::ops::Index<VertexId> for Pdg {
+    type Output = Vertex;
+
+    fn index(&self, vertex: VertexId) -> &Vertex {
+        &self.graph[NodeIndex::new(vertex.index())]
+    }
+}
+
+// petgraph has no equality of its own, and salsa needs one to see that an edit changed nothing.
+impl PartialEq for Pdg {
+    fn eq(&self, other: &Pdg) -> bool {
+        let edge = |edge: &petgraph::graph::Edge<_>| (edge.source(), edge.target(), edge.weight);
+        (&self.formals, &self.sites) == (&other.formals, &other.sites)
+            && self.graph.node_weights().eq(other.graph.node_weights())
+            && self.graph.raw_edges().iter().map(edge).eq(other.graph.raw_edges().iter().map(edge))
+    }
+}
+
+impl Role {
+    /// What passes through the vertex, if it is a formal or an actual.
+    pub fn parameter(self) -> Option<Parameter> {
+        match self {
+            Role::FormalIn(parameter)
+            | Role::FormalOut(parameter)
+            | Role::ActualIn(_, parameter)
+            | Role::ActualOut(_, parameter) => Some(parameter),
+            Role::Statement | Role::Join => None,
+        }
+    }
+
+    /// Whether a slice that holds the vertex holds its node's statement.
+    pub fn counts_as_statement(self) -> bool {
+        self != Role::Join && !matches!(self.parameter(), Some(Parameter::PassedThrough(_)))
+    }
+}

@@ -1,0 +1,88 @@
+//! From the user's words to a criterion.
+
+use std::fmt;
+
+use interflow_effects::Model;
+use interflow_ir::{Diagnostic, Place, Point, SourceMap, Stmt, nearest_name};
+
+use crate::{Criterion, Focus};
+
+/// A criterion as the user names it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Request {
+    /// The statements.
+    pub target: Target,
+    /// The variable that narrows it.
+    pub var: Option<String>,
+}
+
+/// Statements as the user names them.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Target {
+    /// Those at a place.
+    At(Place),
+    /// The calls to a procedure, or the statements `print`, `read` or `assert`.
+    Calls(String),
+}
+
+impl Request {
+    /// The criterion. If nothing matches, the error suggests what is nearest.
+    pub fn resolve(&self, model: &Model, map: &SourceMap) -> Result<Criterion, Box<Diagnostic>> {
+        let (mut points, focus) = match &self.target {
+            Target::At(place) => (map.points_at(place)?, Focus::Statement),
+            Target::Calls(name) => (calls(model, map, name)?, Focus::Arguments),
+        };
+        let Some(var) = &self.var else { return Ok(Criterion { points, focus }) };
+        // A line is "before" its call, not before the return from it.
+        if points.len() > 1 {
+            points.retain(|&point| !matches!(model.program.stmt(point), Stmt::Return));
+        }
+        let first = points[0];
+        points.retain(|&point| Criterion::is_in_scope(model, point, var));
+        if points.is_empty() {
+            let own = model.effects[first.proc].slots.iter().filter(|slot| slot.ty.is_some());
+            let shared = model.mod_ref.locations.iter().filter(|(_, l)| l.ty.is_some());
+            let names = own.map(|slot| &*slot.name).chain(shared.map(|(_, l)| &*l.name));
+            let hint = nearest_name(var, names).map(|name| format!("did you mean `{name}`?"));
+            let error = Diagnostic::error()
+                .with_message(format!("no variable `{var}` is in scope here"))
+                .with_label(map.span(first).primary(hint.unwrap_or_default()));
+            return Err(Box::new(error));
+        }
+        Ok(Criterion { points, focus: Focus::Variable(var.as_str().into()) })
+    }
+}
+
+fn calls(model: &Model, map: &SourceMap, name: &str) -> Result<Vec<Point>, Box<Diagnostic>> {
+    let callees = |point: Point| match model.program.stmt(point) {
+        Stmt::Call(call) => vec![&*call.callee],
+        Stmt::Print(_) => vec!["print", "write"],
+        Stmt::Read(_) => vec!["read"],
+        Stmt::Assert(_) => vec!["assert"],
+        _ => Vec::new(),
+    };
+    let all = || map.labelled().map(|(_, point)| point);
+    let calls_to = |name| all().filter(move |&point| callees(point).contains(&name));
+    let points: Vec<Point> = calls_to(name).collect();
+    if !points.is_empty() {
+        return Ok(points);
+    }
+    let hint = nearest_name(name, all().flat_map(callees)).and_then(|nearest| {
+        let span = map.span(calls_to(nearest).next()?);
+        Some(span.primary(format!("the nearest name is `{nearest}`")))
+    });
+    let error = Diagnostic::error().with_message(format!("the program never calls `{name}`"));
+    Err(Box::new(error.with_labels_iter(hint)))
+}
+
+impl fmt::Display for Request {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(var) = &self.var {
+            write!(f, "{var} at ")?;
+        }
+        match &self.target {
+            Target::At(place) => place.fmt(f),
+            Target::Calls(name) => write!(f, "the calls to {name}"),
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! The system dependence graph: the procedures' graphs, and the edges between them.
+
+use std::sync::Arc;
+
+use index_vec::{IndexVec, index_vec};
+use interflow_effects::{CalleeId, Model};
+use interflow_ir::{Cfg, Point, ProcId, Stmt};
+
+use crate::summary::{Summary, summarise_all};
+use crate::{Dependence, Parameter, Pdg, Role, SiteId, Vertex, VertexId};
+
+/// The dependence graph of a whole program.
+///
+/// Call, parameter and summary edges are not stored. Actuals and formals stand in the same order,
+/// so a vertex's position tells where its edges lead.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Sdg {
+    /// The program.
+    pub model: Arc<Model>,
+    /// The graph of each procedure.
+    pub pdgs: IndexVec<ProcId, Arc<Pdg>>,
+    callees: IndexVec<ProcId, IndexVec<CalleeId, ProcId>>,
+    pub(crate) callers: IndexVec<ProcId, Vec<(ProcId, SiteId)>>,
+    pub(crate) summaries: IndexVec<ProcId, Summary>,
+}
+
+/// A vertex, and the procedure that it is in.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SdgVertex {
+    /// The procedure.
+    pub proc: ProcId,
+    /// The vertex in its graph.
+    pub id: VertexId,
+}
+
+/// Which way edges are followed.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Direction {
+    /// To what a vertex depends on.
+    #[default]
+    Backward,
+    /// To what depends on it.
+    Forward,
+}
+
+impl SdgVertex {
+    /// The vertex of a node itself.
+    pub fn statement(point: Point) -> SdgVertex {
+        SdgVertex { proc: point.proc, id: Pdg::statement(point.node) }
+    }
+
+    fn new(proc: ProcId, index: usize) -> SdgVertex {
+        SdgVertex { proc, id: VertexId::new(index) }
+    }
+}
+
+impl Sdg {
+    /// Links the graphs of a program's procedures, and computes the summary edges.
+    pub fn new(model: Arc<Model>, pdgs: IndexVec<ProcId, Arc<Pdg>>) -> Sdg {
+        let id = |callee: &interflow_effects::Callee| model.call_graph().id(&callee.name);
+        let callees = model.effects.iter().map(|e| e.callees.iter().map(id).collect()).collect();
+        let callers = index_vec![Vec::new(); pdgs.len()];
+        let summaries = index_vec![Summary::default(); pdgs.len()];
+        let mut sdg = Sdg { model, pdgs, callees, callers, summaries };
+        for proc in sdg.pdgs.indices() {
+            for site in sdg.pdgs[proc].sites.indices() {
+                let callee = sdg.callee(proc, site);
+                sdg.callers[callee].push((proc, site));
+            }
+        }
+        summarise_all(&mut sdg);
+        sdg
+    }
+
+    /// The procedure that a call site calls.
+    pub fn callee(&self, proc: ProcId, site: SiteId) -> ProcId {
+        self.callees[proc][self.pdgs[proc].sites[site].callee]
+    }
+
+    /// The call nodes that may call `proc`.
+    pub fn calls_to(&self, proc: ProcId) -> impl Iterator<Item = Point> {
+        let call = |&(proc, site): &(ProcId, SiteId)| Point {
+            proc,
+            node: self.pdgs[proc].sites[site].node,
+        };
+        self.callers[proc].iter().map(call)
+    }
+
+    /// The node at which `vertex` happens.
+    pub fn point(&self, vertex: SdgVertex) -> Point {
+        Point { proc: vertex.proc, node: self[vertex].node }
+    }
+
+    /// The vertices of `point`: itself and its parameters.
+    pub fn vertices_at(&self, point: Point) -> impl Iterator<Item = SdgVertex> {
+        let ids =
+            self.pdgs[point.proc].vertices_at(&self.model.program[point.proc].cfg, point.node);
+        ids.map(move |id| SdgVertex { proc: point.proc, id })
+    }
+
+    /// The number of summary edges.
+    pub fn summary_edge_count(&self) -> usize {
+        let counts = self.summaries.iter().zip(&self.callers);
+        counts.map(|(summary, callers)| summary.edge_count() * callers.len()).sum()
+    }
+
+    /// Reports the neighbours in the same procedure, over control, data and summary edges.
+    pub fn for_each_local(
+        &self,
+        vertex: SdgVertex,
+        direction: Direction,
+        mut report: impl FnMut(SdgVertex, Dependence),
+    ) {
+        let (proc, pdg) = (vertex.proc, &self.pdgs[vertex.proc]);
+        for (id, dependence) in pdg.neighbours(vertex.id, direction) {
+            report(SdgVertex { proc, id }, dependence);
+        }
+        let summary = |index| report(SdgVertex::new(proc, index), Dependence::Summary);
+        match (self[vertex].role, direction) {
+            (Role::ActualOut(site, _), Direction::Backward) => {
+                let actuals = &pdg.sites[site].actuals;
+                let out = vertex.id.index() - actuals.outs.start;
+                let ins = self.summaries[self.callee(proc, site)].ins_of(out);
+                ins.map(|position| actuals.ins.start + position).for_each(summary);
+            }
+            (Role::ActualIn(site, _), Direction::Forward) => {
+                let actuals = &pdg.sites[site].actuals;
+                let input = vertex.id.index() - actuals.ins.start;
+                let outs = self.summaries[self.callee(proc, site)].outs_of(input);
+                outs.map(|position| actuals.outs.start + position).for_each(summary);
+            }
+            _ => {}
+        }
+    }
+
+    /// Reports the neighbours in callers.
+    pub fn for_each_above(
+        &self,
+        vertex: SdgVertex,
+        direction: Direction,
+        mut report: impl FnMut(SdgVertex, Dependence),
+    ) {
+        let (formals, index) = (&self.pdgs[vertex.proc].formals, vertex.id.index());
+        let info = self[vertex];
+        for &(caller, site) in &self.callers[vertex.proc] {
+            let site = &self.pdgs[caller].sites[site];
+            let (index, dependence) = match (info.role, direction) {
+                (Role::Statement, Direction::Backward) if info.node == Cfg::ENTRY => {
+                    (site.node.index(), Dependence::Call)
+                }
+                (Role::FormalIn(_), Direction::Backward) => {
+                    (site.actuals.ins.start + index - formals.ins.start, Dependence::ParamIn)
+                }
+                (Role::FormalOut(parameter), Direction::Forward) => {
+                    (site.actuals.outs.start + index - formals.outs.start, out_edge(parameter))
+                }
+                _ => return,
+            };
+            report(SdgVertex::new(caller, index), dependence);
+        }
+    }
+
+    /// Reports the neighbours in callees.
+    pub fn for_each_below(
+        &self,
+        vertex: SdgVertex,
+        direction: Direction,
+        mut report: impl FnMut(SdgVertex, Dependence),
+    ) {
+        let (proc, pdg, index) = (vertex.proc, &self.pdgs[vertex.proc], vertex.id.index());
+        match (self[vertex].role, direction) {
+            (Role::Statement, Direction::Forward) => {
+                let point = self.point(vertex);
+                if let Stmt::Call(_) = self.model.program.stmt(point) {
+                    for site in pdg.sites_at(point.node) {
+                        let entry = self.model.program.entry(self.callees[proc][site.callee]);
+                        report(SdgVertex::statement(entry), Dependence::Call);
+                    }
+                }
+            }
+            (Role::ActualIn(site, _), Direction::Forward) => {
+                let (callee, position) =
+                    (self.callee(proc, site), index - pdg.sites[site].actuals.ins.start);
+                let formal = self.pdgs[callee].formals.ins.start + position;
+                report(SdgVertex::new(callee, formal), Dependence::ParamIn);
+            }
+            (Role::ActualOut(site, parameter), Direction::Backward) => {
+                let (callee, position) =
+                    (self.callee(proc, site), index - pdg.sites[site].actuals.outs.start);
+                let formal = self.pdgs[callee].formals.outs.start + position;
+                report(SdgVertex::new(callee, formal), out_edge(parameter));
+            }
+            _ => {}
+        }
+    }
+}
+
+fn out_edge(parameter: Parameter) -> Dependence {
+    if parameter == Parameter::Returns { Dependence::Return } else { Dependence::ParamOut }
+}
+
+impl std::ops::Index<SdgVertex> for Sdg {
+    type Output = Vertex;
+
+    fn index(&self, vertex: SdgVertex) -> &Vertex {
+        &self.pdgs[vertex.proc][vertex.id]
+    }
+}

@@ -1,0 +1,101 @@
+//! Slices in two phases.
+//!
+//! Phase one may climb into callers, and steps over calls by their summary edges. Phase two starts
+//! where phase one could have gone down into a callee, and never climbs. So no path leaves a
+//! procedure towards another call than the one it came from.
+
+use fixedbitset::FixedBitSet;
+use index_vec::{IndexVec, index_vec};
+use interflow_ir::{Point, ProcId};
+
+use crate::{Criterion, Direction, Sdg, SdgVertex, VertexId};
+
+/// Which slice is wanted.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct SliceQuery {
+    /// What it is about.
+    pub criterion: Criterion,
+    /// What affects the criterion, or what it affects.
+    pub direction: Direction,
+    /// Whether invalid paths count too, as in Weiser's algorithm: plain reachability.
+    pub insensitive: bool,
+}
+
+/// The vertices that a criterion depends on, or that depend on it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Slice {
+    /// What was asked.
+    pub query: SliceQuery,
+    pub(crate) vertices: VertexSet,
+}
+
+/// A set of vertices that costs nothing for the procedures it does not touch.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct VertexSet(IndexVec<ProcId, FixedBitSet>);
+
+impl Slice {
+    /// Computes a slice.
+    pub fn new(sdg: &Sdg, query: SliceQuery) -> Slice {
+        let direction = query.direction;
+        let mut vertices = VertexSet::new(sdg);
+        let seeds = query.criterion.seeds(sdg, direction);
+        let mut first: Vec<_> = seeds.iter().map(|seed| seed.vertex).collect();
+        let mut second = Vec::new();
+        while let Some(vertex) = first.pop() {
+            if vertices.insert(sdg, vertex) {
+                let mut visit = |next, _| first.extend((!vertices.contains(next)).then_some(next));
+                sdg.for_each_local(vertex, direction, &mut visit);
+                sdg.for_each_above(vertex, direction, &mut visit);
+                let phase = if query.insensitive { &mut first } else { &mut second };
+                sdg.for_each_below(vertex, direction, |next, _| phase.push(next));
+            }
+        }
+        while let Some(vertex) = second.pop() {
+            if vertices.insert(sdg, vertex) {
+                let mut visit = |next, _| second.extend((!vertices.contains(next)).then_some(next));
+                sdg.for_each_local(vertex, direction, &mut visit);
+                sdg.for_each_below(vertex, direction, &mut visit);
+            }
+        }
+        Slice { query, vertices }
+    }
+
+    /// Whether the slice holds `vertex`.
+    pub fn contains(&self, vertex: SdgVertex) -> bool {
+        self.vertices.contains(vertex)
+    }
+
+    /// The statements of the slice, those of the criterion included, in order.
+    pub fn points(&self, sdg: &Sdg) -> Vec<Point> {
+        let vertices =
+            self.vertices.iter().filter(|&vertex| sdg[vertex].role.counts_as_statement());
+        let mut points: Vec<_> = vertices.map(|vertex| sdg.point(vertex)).collect();
+        points.extend(&self.query.criterion.points);
+        points.sort_unstable();
+        points.dedup();
+        points
+    }
+}
+
+impl VertexSet {
+    pub(crate) fn new(sdg: &Sdg) -> VertexSet {
+        VertexSet(index_vec![FixedBitSet::new(); sdg.pdgs.len()])
+    }
+
+    pub(crate) fn contains(&self, vertex: SdgVertex) -> bool {
+        self.0[vertex.proc].contains(vertex.id.index())
+    }
+
+    /// Tells whether the vertex is new.
+    pub(crate) fn insert(&mut self, sdg: &Sdg, vertex: SdgVertex) -> bool {
+        let set = &mut self.0[vertex.proc];
+        set.grow(sdg.pdgs[vertex.proc].vertex_count());
+        !set.put(vertex.id.index())
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = SdgVertex> {
+        self.0.iter_enumerated().flat_map(|(proc, set)| {
+            set.ones().map(move |index| SdgVertex { proc, id: VertexId::new(index) })
+        })
+    }
+}

@@ -1,0 +1,82 @@
+//! Who calls whom.
+
+use hashbrown::HashMap;
+use index_vec::{IndexVec, index_vec};
+use interflow_ir::{Name, ProcId, Program};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+/// The call graph and its strongly connected components.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct CallGraph {
+    by_name: HashMap<Name, ProcId>,
+    callees: IndexVec<ProcId, Vec<ProcId>>,
+    components: Vec<Vec<ProcId>>,
+    component_of: IndexVec<ProcId, usize>,
+    entries: Vec<ProcId>,
+}
+
+impl CallGraph {
+    /// The call graph of `program`.
+    pub fn new(program: &Program) -> CallGraph {
+        let procs = program.procs();
+        let callees: IndexVec<ProcId, Vec<ProcId>> = procs
+            .iter()
+            .map(|proc| crate::mod_ref::sorted(proc.cfg.calls().map(|(_, c)| program.callee(c))))
+            .collect();
+        let components = components(&callees);
+        let mut component_of = index_vec![0; procs.len()];
+        for (index, component) in components.iter().enumerate() {
+            component.iter().for_each(|&proc| component_of[proc] = index);
+        }
+        let mut called = vec![false; components.len()];
+        for (caller, callees) in callees.iter_enumerated() {
+            for &callee in callees {
+                called[component_of[callee]] |= component_of[callee] != component_of[caller];
+            }
+        }
+        let entries = match program.main() {
+            Some(main) => vec![main],
+            None => procs.indices().filter(|&proc| !called[component_of[proc]]).collect(),
+        };
+        let by_name = procs.iter_enumerated().map(|(id, proc)| (proc.name.clone(), id)).collect();
+        CallGraph { by_name, callees, components, component_of, entries }
+    }
+
+    /// The procedure of this name, which must exist.
+    pub fn id(&self, name: &str) -> ProcId {
+        self.by_name[name]
+    }
+
+    /// The procedures that `proc` calls, each once.
+    pub fn callees(&self, proc: ProcId) -> &[ProcId] {
+        &self.callees[proc]
+    }
+
+    /// The sets of mutually recursive procedures, callees before their callers.
+    pub fn components(&self) -> &[Vec<ProcId>] {
+        &self.components
+    }
+
+    /// Whether each of the two procedures calls the other, directly or not, or they are one.
+    pub fn same_component(&self, a: ProcId, b: ProcId) -> bool {
+        self.component_of[a] == self.component_of[b]
+    }
+
+    /// Where runs start: the main program, or in a library each procedure that is called only by
+    /// its own recursion, if at all.
+    pub fn entries(&self) -> &[ProcId] {
+        &self.entries
+    }
+}
+
+fn components(callees: &IndexVec<ProcId, Vec<ProcId>>) -> Vec<Vec<ProcId>> {
+    let mut graph = DiGraph::<(), ()>::new();
+    let nodes: IndexVec<ProcId, NodeIndex> = callees.iter().map(|_| graph.add_node(())).collect();
+    for (caller, callees) in callees.iter_enumerated() {
+        graph.extend_with_edges(callees.iter().map(|&callee| (nodes[caller], nodes[callee])));
+    }
+    // Unlike petgraph's Tarjan, its Kosaraju does not recurse, so a long chain of calls is safe.
+    let ids = |nodes: Vec<NodeIndex>| nodes.iter().map(|node| ProcId::new(node.index())).collect();
+    kosaraju_scc(&graph).into_iter().map(ids).collect()
+}

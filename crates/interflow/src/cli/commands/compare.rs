@@ -1,0 +1,59 @@
+//! `interflow compare`.
+
+use interflow_dataflow::Policy;
+use interflow_db::AnalysisKind;
+use interflow_dependence::{Direction, Request, SliceQuery};
+use interflow_render::picture::control_flow_graph;
+use interflow_render::report::compare::{Report, Slices};
+use interflow_render::report::slice::statements;
+use interflow_render::{Colour, View, json_text};
+
+use super::procs_to_draw;
+use crate::args::CompareArgs;
+use crate::error::Result;
+use crate::format::Format;
+use crate::graphviz::draw;
+use crate::session::Session;
+
+pub(super) fn compare(
+    session: &Session,
+    args: &CompareArgs,
+    format: Format,
+    colour: Colour,
+) -> Result<String> {
+    let view = session.view();
+    let procs = procs_to_draw(session, args.proc.as_deref(), format)?;
+    let slices =
+        args.criterion.request().map(|request| slices(session, view, &request)).transpose()?;
+    let policies = if args.context.is_empty() { &Policy::COMPARED[..] } else { &args.context };
+    let runs: Vec<_> = policies.iter().map(|&policy| args.solver.options(policy)).collect();
+    for &options in &runs {
+        session.solve(AnalysisKind::Constants, options);
+    }
+    let comparison = session.phase("comparing", || session.db.comparison(runs));
+    let report = Report { view, comparison, procs: &procs, slices };
+    match format {
+        Format::Dot | Format::Svg => {
+            let mut picture = control_flow_graph(view, &procs, true);
+            picture.show_differences(comparison);
+            report.slices.inspect(|slices| picture.show_slices(slices));
+            draw(session, &picture, format, args.layout.layout)
+        }
+        Format::Json => Ok(session.phase("printing", || json_text(&report.json()))),
+        _ => Ok(session.phase("printing", || report.text(colour))),
+    }
+}
+
+fn slices(session: &Session, view: View<'_>, request: &Request) -> Result<Slices> {
+    let criterion = request.resolve(view.model, view.map)?;
+    let sdg = session.sdg();
+    let [insensitive, sensitive] = [true, false].map(|insensitive| {
+        let query = SliceQuery {
+            criterion: criterion.clone(),
+            direction: Direction::Backward,
+            insensitive,
+        };
+        statements(view, sdg, session.phase("slicing", || session.db.slice(query)))
+    });
+    Ok(Slices { insensitive, sensitive })
+}

@@ -1,0 +1,32 @@
+//! `interflow graph`.
+
+use interflow_render::picture::{call_graph, control_flow_graph, dependence_graph};
+
+use super::procs_to_draw;
+use crate::args::{GraphArgs, GraphKind, name_of};
+use crate::error::Result;
+use crate::format::Format;
+use crate::graphviz::draw;
+use crate::session::Session;
+
+pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Result<String> {
+    let view = session.view();
+    let procs = || procs_to_draw(session, args.proc.as_deref(), format);
+    let mut picture = match args.kind {
+        GraphKind::Callgraph => call_graph(view, session.find_proc(args.proc.as_deref())?),
+        GraphKind::Cfg | GraphKind::Icfg => {
+            control_flow_graph(view, &procs()?, args.kind == GraphKind::Icfg)
+        }
+        GraphKind::Pdg | GraphKind::Sdg => {
+            let procs = procs()?;
+            dependence_graph(view, session.sdg(), &procs, args.kind == GraphKind::Sdg, None)
+        }
+    };
+    if let Some(analysis) = args.show {
+        let results = session.solve(analysis.kind(), args.solver.options(args.context));
+        picture.show_facts(&name_of(&analysis), results);
+    }
+    session.count("nodes drawn", picture.node_count());
+    session.count("edges drawn", picture.edge_count());
+    draw(session, &picture, format, args.layout.layout)
+}

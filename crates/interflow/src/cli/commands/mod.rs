@@ -1,0 +1,48 @@
+//! The commands that work on one program. Each asks the database and hands the answer to `render`.
+
+mod analyze;
+mod check;
+mod compare;
+mod flow;
+mod graph;
+mod run;
+mod slice;
+
+use interflow_ir::{ProcId, has_errors};
+use interflow_render::Colour;
+
+use crate::args::ProgramCommand;
+use crate::error::Result;
+use crate::format::Format;
+use crate::graphviz::check_size;
+use crate::session::Session;
+
+/// The command's result. There is none if the program has errors, which the session then holds.
+pub(crate) fn execute(
+    session: &Session,
+    command: &ProgramCommand,
+    format: Format,
+    colour: Colour,
+) -> Result<Option<String>> {
+    let broken = session.phase("parsing", || has_errors(session.db.diagnostics()));
+    let text = match command {
+        ProgramCommand::Check(_) => return Ok(check::check(session, format)),
+        _ if broken => return Ok(None),
+        ProgramCommand::Graph(args) => graph::graph(session, args, format),
+        ProgramCommand::Analyze(args) => analyze::analyze(session, args, format, colour),
+        ProgramCommand::Compare(args) => compare::compare(session, args, format, colour),
+        ProgramCommand::Slice(args) => slice::slice(session, args, format, colour),
+        ProgramCommand::Flow(args) => flow::flow(session, args, format, colour),
+        ProgramCommand::Run(args) => run::run(session, args, format),
+    };
+    text.map(Some)
+}
+
+/// The procedures to draw. If their statements alone are too many, it says so before any work.
+fn procs_to_draw(session: &Session, only: Option<&str>, format: Format) -> Result<Vec<ProcId>> {
+    let (procs, program) = (session.procs(only)?, session.db.program());
+    let cfgs = procs.iter().map(|&proc| &program[proc].cfg);
+    // A dependence graph shows neither the exit nor the return nodes.
+    check_size(format, cfgs.map(|cfg| cfg.node_count() - 1 - cfg.calls().count()).sum(), 0)?;
+    Ok(procs)
+}

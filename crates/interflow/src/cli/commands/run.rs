@@ -1,0 +1,55 @@
+//! `interflow run`.
+
+use interflow_ir::{Diagnostic, Stmt};
+use interflow_render::json_text;
+use interflow_render::report::run as report;
+use interflow_run::Setup;
+use itertools::Itertools;
+
+use crate::args::{RunArgs, SetupArgs};
+use crate::error::{Error, Result};
+use crate::format::Format;
+use crate::session::Session;
+
+pub(super) fn run(session: &Session, args: &RunArgs, format: Format) -> Result<String> {
+    let view = session.view();
+    let setup = setup(session, &args.setup)?;
+    let outcome = session.phase("running", || session.db.run(setup));
+    session.count("steps", outcome.steps as usize);
+    for (name, _) in &args.setup.set {
+        if outcome.state.binary_search_by(|(known, _)| known.cmp(name)).is_err() {
+            let message = format!("`--set {name}` has no effect: the program has no such global");
+            session.report(Diagnostic::warning().with_message(message));
+        }
+    }
+    if let Some(failure) = &outcome.failure {
+        session.report(report::diagnostic(view.map, failure));
+    }
+    if format == Format::Json {
+        return Ok(json_text(&report::json(view.map, outcome)));
+    }
+    let program = &view.model.program;
+    let prints =
+        view.map.labelled().any(|(_, point)| matches!(program.stmt(point), Stmt::Print(_)));
+    if !prints && !args.state && outcome.failure.is_none() {
+        let note =
+            Diagnostic::note().with_message("the program has no `print`; it ends in this state");
+        session.report(note.with_note(report::state_text(outcome).trim_end()));
+    }
+    let state = args.state.then(|| report::state_text(outcome));
+    Ok(report::output_text(outcome) + &state.unwrap_or_default())
+}
+
+fn setup(session: &Session, args: &SetupArgs) -> Result<Setup> {
+    let model = session.db.model();
+    let entry = match (session.find_proc(args.entry.as_deref())?, model.call_graph().entries()) {
+        (Some(entry), _) | (None, &[entry]) => entry,
+        (None, entries) => {
+            let names = entries.iter().take(10).map(|&proc| &model.program[proc].name).join(", ");
+            let error = Error::new("the program is a library with several entry points");
+            return Err(error.with_note(format!("choose one with `--entry`: {names}")));
+        }
+    };
+    let input = args.input.iter().flat_map(|values| values.0.iter().copied()).collect();
+    Ok(Setup { entry, input, set: args.set.clone(), max_steps: args.max_steps })
+}

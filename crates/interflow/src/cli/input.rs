@@ -1,0 +1,103 @@
+//! Reading files as people save them.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use interflow_ir::SourceFile;
+
+use crate::error::{Error, Result};
+
+/// Whether `path` stands for a standard stream.
+pub(crate) fn is_dash(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Reads a text file, or standard input for `-`.
+pub(crate) fn read_source(path: &Path) -> Result<SourceFile> {
+    let name = if is_dash(path) { "<stdin>".into() } else { path.display().to_string() };
+    let refuse = |problem: &str| Error::new(format!("`{name}` {problem}"));
+    if path.is_dir() {
+        let note = "name a program in it, or run `interflow test` on the folder";
+        return Err(refuse("is a folder (directory), not a file").with_note(note));
+    }
+    let bytes = read_bounded(path).map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => refuse("does not exist: no such file"),
+        io::ErrorKind::FileTooLarge => refuse("is too large: the limit is 64 MiB of source"),
+        _ => refuse(&format!("cannot be read: {error}")),
+    })?;
+    let text = decode(&bytes).map_err(|problem| refuse(&problem))?;
+    if text.trim().is_empty() {
+        return Err(refuse("is empty"));
+    }
+    Ok(SourceFile::new(&name, &text))
+}
+
+fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
+    let limit = SourceFile::MAX_BYTES as u64;
+    let mut bytes = Vec::new();
+    if is_dash(path) {
+        io::stdin().take(limit + 1).read_to_end(&mut bytes)?;
+    } else if path.metadata()?.len() > limit {
+        return Err(io::ErrorKind::FileTooLarge.into());
+    } else {
+        // A device or a pipe has no length to go by.
+        File::open(path)?.take(limit + 1).read_to_end(&mut bytes)?;
+    }
+    if bytes.len() as u64 > limit { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(bytes) }
+}
+
+/// The text of a file: by its byte-order mark, or else UTF-16 or UTF-8 if it looks so, or else
+/// Windows-1252. The error completes a sentence about the file.
+fn decode(bytes: &[u8]) -> std::result::Result<String, String> {
+    const BINARY: &str = "is a binary file, not text";
+    if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
+        return Err("is in UTF-32: save it as UTF-8".into());
+    }
+    let marked = Encoding::for_bom(bytes);
+    let (encoding, bytes) = match marked {
+        Some((encoding, mark)) => (encoding, &bytes[mark..]),
+        None => (unmarked_utf16(bytes).unwrap_or(UTF_8), bytes),
+    };
+    let text = match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
+        Some(text) => text.into_owned(),
+        None if encoding == UTF_8 => mixed_utf8(bytes),
+        None if marked.is_some() => return Err(format!("is not valid {}", encoding.name())),
+        None => return Err(BINARY.into()),
+    };
+    let is_odd = |byte: &u8| *byte < b' ' && !byte.is_ascii_whitespace();
+    if text.contains('\0') || text.bytes().filter(is_odd).count() > 2 + text.len() / 20 {
+        return Err(BINARY.into());
+    }
+    // Word processors end lines with these.
+    let is_line_end = |character| matches!(character, '\u{85}' | '\u{2028}' | '\u{2029}');
+    Ok(if !text.is_ascii() && text.contains(is_line_end) {
+        text.replace(is_line_end, "\n")
+    } else {
+        text
+    })
+}
+
+/// Source code is mostly ASCII, so in UTF-16 most of every other byte is zero.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let units = &bytes.as_chunks::<2>().0[..(bytes.len() / 2).min(2048)];
+    let zeros = |at: usize| units.iter().filter(|unit| unit[at] == 0 && unit[1 - at] != 0).count();
+    [(UTF_16LE, zeros(1)), (UTF_16BE, zeros(0))]
+        .into_iter()
+        .find_map(|(encoding, zeros)| (zeros * 4 > units.len()).then_some(encoding))
+}
+
+/// A file that is not UTF-8 is Windows-1252, unless it is mostly UTF-8 with some bytes pasted in.
+fn mixed_utf8(bytes: &[u8]) -> String {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+        invalid += chunk.invalid().len();
+    }
+    if valid < invalid {
+        return legacy(bytes).into();
+    }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+}

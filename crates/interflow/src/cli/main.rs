@@ -1,0 +1,60 @@
+//! The `interflow` command.
+
+mod args;
+mod commands;
+mod corpus;
+mod error;
+mod format;
+mod graphviz;
+mod input;
+mod output;
+mod session;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::args::{Cli, Command, ProgramCommand};
+use crate::error::Result;
+use crate::output::Stream;
+use crate::session::Session;
+
+fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Program(command) => run(&command),
+        Command::Test(args) => corpus::test(&args),
+    };
+    match result {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            output::report(&[], error.diagnostics());
+            error.exit_code()
+        }
+    }
+}
+
+/// Runs a command on one program, and tells whether it went without an error.
+fn run(command: &ProgramCommand) -> Result<bool> {
+    let common = command.common();
+    let format = format::choose(command)?;
+    let destination = common.output.as_deref().filter(|path| !input::is_dash(path));
+    if let Some(path) = destination {
+        output::refuse_input(path, [common.file.as_path()])?;
+    }
+    let session = Session::open(common)?;
+    let colour = interflow_render::Colour(destination.is_none() && Stream::Out.colour().0);
+    let result = commands::execute(&session, command, format, colour);
+    let written = result.and_then(|text| match (text, destination) {
+        (None, _) => Ok(()),
+        (Some(text), None) => output::print(&text),
+        (Some(text), Some(path)) => output::write_file(path, &text),
+    });
+    let mut diagnostics = session.diagnostics();
+    diagnostics.extend(written.as_ref().err().into_iter().flat_map(|e| e.diagnostics().to_vec()));
+    output::report(session.files(), &diagnostics);
+    if common.stats {
+        Stream::Err.write(&session.stats()).ok();
+    }
+    Ok(!interflow_ir::has_errors(&diagnostics))
+}

@@ -1,0 +1,141 @@
+//! One command's work on one program: the database, and what is to be said on standard error.
+
+use std::cell::RefCell;
+use std::time::{Duration, Instant};
+
+use interflow_dataflow::Results;
+use interflow_db::{AnalysisKind, Database, SolverOptions};
+use interflow_dependence::Sdg;
+use interflow_ir::{Diagnostic, Globals, ProcId, SourceFile, count, nearest_name};
+use interflow_render::View;
+use itertools::Itertools;
+
+use crate::args::Common;
+use crate::error::{Error, Result};
+use crate::input::read_source;
+
+pub(crate) struct Session {
+    pub(crate) db: Database,
+    reports: RefCell<Vec<Diagnostic>>,
+    times: RefCell<Vec<(String, Duration)>>,
+    counts: RefCell<Vec<(String, usize)>>,
+}
+
+impl Session {
+    pub(crate) fn open(common: &Common) -> Result<Session> {
+        let start = Instant::now();
+        let session = Session::new(read_source(&common.file)?, common.globals.unwrap_or_default());
+        session.times.borrow_mut().push(("reading".into(), start.elapsed()));
+        Ok(session)
+    }
+
+    pub(crate) fn new(source: SourceFile, globals: Globals) -> Session {
+        let (reports, times, counts) = Default::default();
+        Session { db: Database::new(source, globals), reports, times, counts }
+    }
+
+    pub(crate) fn files(&self) -> &[SourceFile] {
+        &self.db.source_map().files.raw
+    }
+
+    /// The program's own diagnostics, and then those of the command.
+    pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
+        self.db.diagnostics().iter().chain(&*self.reports.borrow()).cloned().collect()
+    }
+
+    pub(crate) fn report(&self, diagnostic: Diagnostic) {
+        self.reports.borrow_mut().push(diagnostic);
+    }
+
+    /// Does `work`, and books its time under `name`.
+    pub(crate) fn phase<T>(&self, name: &str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        let mut times = self.times.borrow_mut();
+        match times.iter_mut().find(|(phase, _)| phase == name) {
+            Some((_, time)) => *time += start.elapsed(),
+            None => times.push((name.into(), start.elapsed())),
+        }
+        result
+    }
+
+    pub(crate) fn count(&self, name: &str, number: usize) {
+        let mut counts = self.counts.borrow_mut();
+        counts.retain(|(other, _)| other != name);
+        counts.push((name.into(), number));
+    }
+
+    /// The text of `--stats`.
+    pub(crate) fn stats(&self) -> String {
+        let (times, counts) = (self.times.borrow(), self.counts.borrow());
+        let times =
+            times.iter().map(|(name, t)| format!("{name:32}{:>12.2} ms\n", t.as_secs_f64() * 1e3));
+        times
+            .chain(counts.iter().map(|(name, number)| format!("{name:32}{number:>12}\n")))
+            .collect()
+    }
+
+    pub(crate) fn view(&self) -> View<'_> {
+        let program = self.phase("control flow", || self.db.program());
+        let map = self.phase("control flow", || self.db.source_map());
+        self.count("procedures", program.procs().len());
+        self.count("labels", map.labelled().count());
+        View { model: self.phase("effects", || self.db.model()), map }
+    }
+
+    pub(crate) fn sdg(&self) -> &Sdg {
+        let procs = self.db.program().procs().indices();
+        self.phase("dependence graphs", || procs.for_each(|proc| _ = self.db.pdg(proc)));
+        let sdg = self.phase("summary edges", || self.db.sdg());
+        self.count("vertices", sdg.pdgs.iter().map(|pdg| pdg.vertex_count()).sum());
+        self.count("control and data edges", sdg.pdgs.iter().map(|pdg| pdg.edge_count()).sum());
+        self.count("summary edges", sdg.summary_edge_count());
+        sdg
+    }
+
+    /// Runs the solver, and warns if it met the cap on contexts.
+    pub(crate) fn solve(&self, kind: AnalysisKind, options: SolverOptions) -> &dyn Results {
+        const MAX_NAMES: usize = 5;
+        let policy = options.contexts.policy;
+        let results = self.phase(&format!("solver, {policy}"), || self.db.analysis(kind, options));
+        self.count(&format!("contexts, {policy}"), results.contexts().count());
+        self.count(&format!("solver steps, {policy}"), results.steps());
+        let capped: Vec<ProcId> = results.contexts().capped().collect();
+        if let Some(&first) = capped.first() {
+            let program = self.db.program();
+            let mut names =
+                capped.iter().take(MAX_NAMES).map(|&p| format!("`{}`", program[p].name)).join(", ");
+            if capped.len() > MAX_NAMES {
+                names += &format!(" and {}", count(capped.len() - MAX_NAMES, "other"));
+            }
+            let span = self.db.source_map().span(program.entry(first));
+            let cap = options.contexts.max_contexts;
+            self.report(
+                Diagnostic::warning()
+                    .with_message(format!("{names} reached the cap on contexts under `{policy}`"))
+                    .with_label(span.primary("the states of further calls are joined"))
+                    .with_note(format!(
+                        "the result is sound; `--max-contexts` raises the cap of {cap}"
+                    )),
+            );
+        }
+        results
+    }
+
+    /// The procedure that the user named, if any.
+    pub(crate) fn find_proc(&self, name: Option<&str>) -> Result<Option<ProcId>> {
+        let Some(name) = name else { return Ok(None) };
+        let program = self.db.program();
+        program.find(name).map(Some).ok_or_else(|| {
+            let nearest = nearest_name(name, program.procs().iter().map(|proc| &*proc.name));
+            let error = Error::new(format!("unknown procedure `{name}`"));
+            error.with_note(format!("did you mean `{}`?", nearest.unwrap_or_default()))
+        })
+    }
+
+    /// The procedure that the user named, or else all.
+    pub(crate) fn procs(&self, name: Option<&str>) -> Result<Vec<ProcId>> {
+        let all = || self.db.program().procs().indices().collect();
+        Ok(self.find_proc(name)?.map_or_else(all, |proc| vec![proc]))
+    }
+}

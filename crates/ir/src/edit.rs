@@ -1,0 +1,87 @@
+//! What front ends share to turn a slice back into source text.
+
+use std::ops::Range;
+
+use hashbrown::HashSet;
+
+use crate::Point;
+
+/// The part of a program that is to be kept.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Selection {
+    /// The nodes to keep.
+    pub points: HashSet<Point>,
+    /// Arguments of kept calls, by position, that nothing kept needs and that are unsafe to
+    /// evaluate without the statements that are dropped.
+    pub blanked_args: HashSet<(Point, usize)>,
+}
+
+/// Replacements in a text. They must not overlap, except that deletions may.
+#[derive(Debug, Default)]
+pub struct Edits(Vec<(Range<usize>, String)>);
+
+impl Edits {
+    /// Puts `text` in place of `range`.
+    pub fn replace(&mut self, range: Range<usize>, text: impl Into<String>) {
+        self.0.push((range, text.into()));
+    }
+
+    /// Removes `range`.
+    pub fn delete(&mut self, range: Range<usize>) {
+        self.replace(range, "");
+    }
+
+    /// The edited text. A line from which all code was deleted goes whole, with its comment;
+    /// `is_comment` tells whether the rest of a line is one.
+    pub fn apply(mut self, text: &str, is_comment: impl Fn(&str) -> bool) -> String {
+        self.0.sort_by_key(|(range, _)| (range.start, range.end));
+        let mut lines = Lines { is_comment, out: String::new(), line_start: 0, cut: false };
+        let mut done = 0;
+        for (range, replacement) in &self.0 {
+            lines.push(&text[done..range.start.max(done)]);
+            lines.push(replacement);
+            done = done.max(range.end);
+            if replacement.is_empty() {
+                lines.cut = true;
+                if lines.out.is_empty() || lines.out.ends_with([' ', '\t', '\n', '(']) {
+                    done = text.len() - text[done..].trim_start_matches([' ', '\t']).len();
+                }
+            }
+        }
+        lines.push(&text[done..]);
+        lines.end_line("");
+        lines.out
+    }
+}
+
+/// Output that tidies each line on which something was deleted.
+struct Lines<F> {
+    is_comment: F,
+    out: String,
+    line_start: usize,
+    cut: bool,
+}
+
+impl<F: Fn(&str) -> bool> Lines<F> {
+    fn push(&mut self, text: &str) {
+        for piece in text.split_inclusive('\n') {
+            self.out.push_str(piece.trim_end_matches('\n'));
+            if piece.ends_with('\n') {
+                self.end_line("\n");
+            }
+        }
+    }
+
+    fn end_line(&mut self, end: &str) {
+        let line = &self.out[self.line_start..];
+        if !std::mem::take(&mut self.cut) {
+            self.out.push_str(end);
+        } else if line.trim().is_empty() || (self.is_comment)(line.trim()) {
+            self.out.truncate(self.line_start);
+        } else {
+            self.out.truncate(self.line_start + line.trim_end().len());
+            self.out.push_str(end);
+        }
+        self.line_start = self.out.len();
+    }
+}

@@ -1,0 +1,33 @@
+//! The intermediate representation that interflow's front ends and analyses share.
+//!
+//! A [`Program`] is a set of [`Procedure`]s, and a procedure is a control flow graph ([`Cfg`]) of
+//! [`Stmt`]s. A procedure holds no position, no label and no program-wide id: it names its callees
+//! and globals as an object file does, and the program links them. So an edit to one procedure
+//! leaves the others equal. Labels and spans live beside the IR, in the [`SourceMap`].
+
+mod cfg;
+mod diagnostic;
+mod edit;
+mod expr;
+mod ids;
+mod operator;
+mod place;
+mod print;
+mod procedure;
+mod program;
+mod source;
+mod source_map;
+mod stmt;
+
+pub use cfg::{Cfg, Edge};
+pub use diagnostic::{Diagnostic, Severity, count, has_errors, nearest_name};
+pub use edit::{Edits, Selection};
+pub use expr::{Expr, Op, Term};
+pub use ids::{FileId, Label, Name, NodeId, Point, ProcId, VarId};
+pub use operator::{BinaryOp, Fault, IntType, UnaryOp};
+pub use place::Place;
+pub use procedure::{Procedure, Scope, Variable};
+pub use program::{Globals, Program};
+pub use source::{SourceFile, Span};
+pub use source_map::{Site, SourceMap};
+pub use stmt::{Call, Stmt};

@@ -1,0 +1,110 @@
+//! Whole programs.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use index_vec::IndexVec;
+
+use crate::{Call, Cfg, Name, Point, ProcId, Procedure, Stmt};
+
+/// Procedures, linked by name. Every callee is among them.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Program {
+    procs: IndexVec<ProcId, Arc<Procedure>>,
+    by_name: HashMap<Name, ProcId>,
+    main: Option<ProcId>,
+    globals: Globals,
+}
+
+/// What becomes of a callee's writes to globals.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Globals {
+    /// They survive, as in Nielson, Nielson and Hankin.
+    #[default]
+    Shared,
+    /// They are undone on return, as in the RWTH Aachen lectures.
+    Restored,
+}
+
+impl Program {
+    /// Links `procs`. A program with no `main` is a library.
+    pub fn new(
+        procs: IndexVec<ProcId, Arc<Procedure>>,
+        main: Option<ProcId>,
+        globals: Globals,
+    ) -> Program {
+        let by_name = procs.iter_enumerated().map(|(id, proc)| (proc.name.clone(), id)).collect();
+        Program { procs, by_name, main, globals }
+    }
+
+    /// All procedures, in the order of the text.
+    pub fn procs(&self) -> &IndexVec<ProcId, Arc<Procedure>> {
+        &self.procs
+    }
+
+    /// The procedure of this name.
+    pub fn find(&self, name: &str) -> Option<ProcId> {
+        self.by_name.get(name).copied()
+    }
+
+    /// The main program, which nobody calls.
+    pub fn main(&self) -> Option<ProcId> {
+        self.main
+    }
+
+    /// The rule for globals.
+    pub fn globals(&self) -> Globals {
+        self.globals
+    }
+
+    /// The procedure that `call` calls.
+    pub fn callee(&self, call: &Call) -> ProcId {
+        self.by_name[&call.callee]
+    }
+
+    /// The statement at `point`.
+    pub fn stmt(&self, point: Point) -> &Stmt {
+        &self[point.proc].cfg[point.node]
+    }
+
+    /// Where `proc` starts.
+    pub fn entry(&self, proc: ProcId) -> Point {
+        Point { proc, node: Cfg::ENTRY }
+    }
+
+    /// Where `proc` ends.
+    pub fn exit(&self, proc: ProcId) -> Point {
+        Point { proc, node: self[proc].cfg.exit() }
+    }
+}
+
+impl std::ops::Index<ProcId> for Program {
+    type Output = Procedure;
+
+    fn index(&self, proc: ProcId) -> &Procedure {
+        &self.procs[proc]
+    }
+}
+
+impl FromStr for Globals {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Globals, String> {
+        match text {
+            "shared" => Ok(Globals::Shared),
+            "restored" => Ok(Globals::Restored),
+            _ => Err("expected `shared` or `restored`".into()),
+        }
+    }
+}
+
+impl fmt::Display for Globals {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Globals::Shared => "shared",
+            Globals::Restored => "restored",
+        })
+    }
+}

@@ -1,0 +1,32 @@
+//! What all JSON documents share.
+
+use itertools::Itertools;
+use serde_json::{Map, Value, json};
+
+/// Raised only if a key is removed or changes its meaning.
+const VERSION: u32 = 1;
+
+/// `fields`, which must be an object, as a whole document.
+pub(crate) fn document(fields: Value) -> Value {
+    merged(json!({ "version": VERSION }), fields)
+}
+
+/// The fields of two objects.
+pub(crate) fn merged(mut first: Value, second: Value) -> Value {
+    if let (Value::Object(first), Value::Object(second)) = (&mut first, second) {
+        first.extend(second);
+    }
+    first
+}
+
+/// A document as text, with each key and each object in a list on a line of its own.
+pub fn json_text(document: &Value) -> String {
+    let field = |(key, value): (&String, &Value)| match value {
+        Value::Array(items) if items.first().is_some_and(Value::is_object) => {
+            format!("  {}: [\n    {}\n  ]", json!(key), items.iter().format(",\n    "))
+        }
+        _ => format!("  {}: {value}", json!(key)),
+    };
+    let fields = document.as_object().into_iter().flat_map(Map::iter).map(field);
+    format!("{{\n{}\n}}\n", fields.format(",\n"))
+}

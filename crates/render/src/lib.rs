@@ -1,0 +1,18 @@
+//! Results as text, JSON and pictures. Everything here returns a string or a value: the caller
+//! decides where it goes.
+//!
+//! Each module of [`report`] shows one command's result. All graphs go through one model,
+//! [`picture::Picture`], which has one writer for each format.
+
+mod diagnostics;
+mod json;
+pub mod picture;
+pub mod report;
+mod table;
+mod text;
+mod view;
+
+pub use diagnostics::{diagnostics_json, diagnostics_text};
+pub use json::json_text;
+pub use text::Colour;
+pub use view::View;

@@ -1,0 +1,95 @@
+//! Dependence graphs.
+
+use hashbrown::HashMap;
+use interflow_dependence::{Dependence, Direction, Role, Sdg, SdgVertex, Slice};
+use interflow_ir::{Point, ProcId};
+use itertools::Itertools;
+
+use super::{Edge, EdgeKind, Mark, NodeKind, Picture, branch_text};
+use crate::View;
+
+/// The dependence graphs of `procs`. With `linked` they form the system dependence graph, with its
+/// call, parameter and summary edges. What lies outside `slice` is faded.
+pub fn dependence_graph<'a>(
+    view: View<'a>,
+    sdg: &Sdg,
+    procs: &[ProcId],
+    linked: bool,
+    slice: Option<&Slice>,
+) -> Picture<'a> {
+    let mut picture = match linked {
+        true => Picture::new(view, "sdg", "System dependence graph"),
+        false => Picture::new(view, "pdg", "Program dependence graph"),
+    };
+    let vertices: Vec<SdgVertex> =
+        procs.iter().flat_map(|&proc| drawn_vertices(sdg, proc)).collect();
+    let indices: HashMap<SdgVertex, usize> = vertices.iter().copied().zip(0..).collect();
+    for &vertex in &vertices {
+        let kind = NodeKind::of_vertex(sdg, vertex);
+        let index = picture.add_node(kind, sdg.point(vertex), view.vertex_text(sdg, vertex));
+        if let Some(slice) = slice {
+            let mark = mark(sdg, slice, vertex);
+            picture.nodes[index].mark = mark;
+            picture.nodes[index].extra["in_slice"] = (mark != Mark::Faded).into();
+        }
+    }
+    if slice.is_some() {
+        picture.key.push((Some(Mark::Criterion), "criterion".into()));
+        picture.key.push((Some(Mark::Highlighted), "in the slice".into()));
+    }
+
+    let mut edges = Vec::new();
+    for (to, &vertex) in vertices.iter().enumerate() {
+        let mut add = |source: SdgVertex, dependence| {
+            edges.extend(indices.get(&source).map(|&from| (from, to, dependence)));
+        };
+        for (id, dependence) in sdg.pdgs[vertex.proc].def_use_edges(vertex.id) {
+            add(SdgVertex { id, ..vertex }, dependence);
+        }
+        if linked {
+            sdg.for_each_above(vertex, Direction::Backward, &mut add);
+            sdg.for_each_below(vertex, Direction::Backward, &mut add);
+            sdg.for_each_local(vertex, Direction::Backward, |source, dependence| {
+                if dependence == Dependence::Summary {
+                    add(source, dependence);
+                }
+            });
+        }
+    }
+    edges.sort_unstable();
+    // Parallel edges of one kind are drawn as one, with all their names.
+    let same =
+        |&(from, to, dependence): &(_, _, Dependence)| (from, to, EdgeKind::from(dependence));
+    for ((from, to, kind), parallel) in &edges.into_iter().chunk_by(same) {
+        let names = parallel.filter_map(|(_, _, dependence)| match dependence {
+            Dependence::Control(edge) => branch_text(edge),
+            Dependence::Data(slot) => Some(view.slot_name(vertices[from].proc, slot)),
+            _ => None,
+        });
+        let text = Some(names.format(", ").to_string()).filter(|text| !text.is_empty());
+        let ranks = match kind {
+            EdgeKind::Control | EdgeKind::Data | EdgeKind::Summary => from < to,
+            _ => false,
+        };
+        picture.edges.push(Edge { from, to, kind, text, ranks });
+    }
+    picture
+}
+
+/// The vertices of `proc` in the order of the text. The exit and the return nodes are left out, as
+/// in the textbook: their parameters say all.
+fn drawn_vertices(sdg: &Sdg, proc: ProcId) -> impl Iterator<Item = SdgVertex> {
+    let nodes = sdg.model.program[proc].cfg.nodes();
+    let vertices = nodes.flat_map(move |node| sdg.vertices_at(Point { proc, node }));
+    vertices.filter(|&v| !matches!(NodeKind::of_vertex(sdg, v), NodeKind::Exit | NodeKind::Return))
+}
+
+fn mark(sdg: &Sdg, slice: &Slice, vertex: SdgVertex) -> Mark {
+    let at_criterion = slice.query.criterion.points.binary_search(&sdg.point(vertex)).is_ok();
+    match sdg[vertex].role {
+        Role::Statement if at_criterion => Mark::Criterion,
+        _ if !slice.contains(vertex) => Mark::Faded,
+        Role::FormalOut(_) | Role::ActualOut(..) if at_criterion => Mark::Criterion,
+        _ => Mark::Highlighted,
+    }
+}

@@ -1,0 +1,72 @@
+//! Control flow graphs and the call graph.
+
+use hashbrown::HashMap;
+use interflow_ir::{Point, ProcId, Stmt};
+
+use super::{Edge, EdgeKind, NodeKind, Picture, branch_text};
+use crate::View;
+
+/// The control flow graphs of `procs`. With `linked`, a call leads through its callee, if that is
+/// among them, and not straight to its return node.
+pub fn control_flow_graph<'a>(view: View<'a>, procs: &[ProcId], linked: bool) -> Picture<'a> {
+    let mut picture = match linked {
+        true => Picture::new(view, "icfg", "Interprocedural control flow graph"),
+        false => Picture::new(view, "cfg", "Control flow graph"),
+    };
+    let program = &view.model.program;
+    let mut first_nodes = HashMap::new();
+    for &proc in procs {
+        first_nodes.insert(proc, picture.nodes.len());
+        for point in program[proc].cfg.nodes().map(|node| Point { proc, node }) {
+            picture.add_node(NodeKind::of_stmt(program.stmt(point)), point, view.text(point));
+        }
+    }
+    let index = |point: Point| Some(first_nodes.get(&point.proc)? + point.node.index());
+    for &proc in procs {
+        let mut edges: Vec<_> = program[proc].cfg.edges().collect();
+        edges.sort_unstable();
+        for (node, next, edge) in edges {
+            let point = Point { proc, node };
+            let (from, to) = (first_nodes[&proc] + node.index(), first_nodes[&proc] + next.index());
+            let mut add = |from, to, kind, text: Option<&str>, ranks| {
+                picture.edges.push(Edge { from, to, kind, text: text.map(String::from), ranks });
+            };
+            let mut through_callee = false;
+            if linked && matches!(program.stmt(point), Stmt::Call(_)) {
+                for (callee, _) in view.model.callees(point) {
+                    if let (Some(entry), Some(exit)) =
+                        (index(program.entry(callee)), index(program.exit(callee)))
+                    {
+                        add(from, entry, EdgeKind::Call, None, false);
+                        add(exit, to, EdgeKind::Return, None, false);
+                        through_callee = true;
+                    }
+                }
+            }
+            if through_callee {
+                picture.above.push((from, to));
+            } else {
+                add(from, to, EdgeKind::Flow, branch_text(edge), from < to);
+            }
+        }
+    }
+    picture
+}
+
+/// The call graph, or with `around` only that procedure, its callers and its callees.
+pub fn call_graph(view: View<'_>, around: Option<ProcId>) -> Picture<'_> {
+    let mut picture = Picture::new(view, "callgraph", "Call graph");
+    picture.clustered = false;
+    let (program, graph) = (&view.model.program, view.model.call_graph());
+    let calls = |caller, callee| graph.callees(caller).binary_search(&callee).is_ok();
+    let is_shown =
+        |&proc: &ProcId| around.is_none_or(|p| p == proc || calls(p, proc) || calls(proc, p));
+    let procs: Vec<ProcId> = program.procs().indices().filter(is_shown).collect();
+    for (from, &proc) in procs.iter().enumerate() {
+        picture.add_node(NodeKind::Procedure, program.entry(proc), view.proc_name(proc).into());
+        for to in graph.callees(proc).iter().filter_map(|callee| procs.binary_search(callee).ok()) {
+            picture.edges.push(Edge { from, to, kind: EdgeKind::Call, text: None, ranks: true });
+        }
+    }
+    picture
+}

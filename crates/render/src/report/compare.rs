@@ -1,0 +1,137 @@
+//! Context policies side by side.
+
+use interflow_dataflow::{Comparison, Difference, Side};
+use interflow_ir::{Point, ProcId};
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::fact::{value_json, value_text};
+use super::slice::statements_json;
+use crate::json::{document, merged};
+use crate::table::Table;
+use crate::{Colour, View};
+
+/// What context sensitivity gains on one program.
+#[derive(Debug)]
+pub struct Report<'a> {
+    /// The program.
+    pub view: View<'a>,
+    /// For constants.
+    pub comparison: &'a Comparison,
+    /// The procedures whose differences are shown, in order.
+    pub procs: &'a [ProcId],
+    /// For a slice, if there is a criterion.
+    pub slices: Option<Slices>,
+}
+
+/// The labelled statements of one criterion's two slices, in order.
+#[derive(Debug)]
+pub struct Slices {
+    /// Along all paths.
+    pub insensitive: Vec<Point>,
+    /// Along valid paths. It lies within the other.
+    pub sensitive: Vec<Point>,
+}
+
+impl Report<'_> {
+    /// The differences, each policy's totals, and the slices.
+    pub fn text(&self, colour: Colour) -> String {
+        let mut parts = vec![self.differences_text(colour), self.totals_table().text(colour)];
+        parts.extend(self.slices.as_ref().map(|slices| self.slices_text(slices, colour)));
+        parts.join("\n")
+    }
+
+    /// The same, as a document.
+    pub fn json(&self) -> Value {
+        let contexts = self.comparison.totals.iter().map(|totals| {
+            json!({
+                "context": totals.policy.to_string(),
+                "constant_uses": totals.constant_uses,
+                "uses": totals.uses,
+                "contexts": totals.contexts,
+                "steps": totals.steps,
+            })
+        });
+        let differences = self.differences().map(|difference| {
+            let fields = json!({
+                "at": if difference.side == Side::Entry { "entry" } else { "exit" },
+                "var": self.view.slot_name(difference.point.proc, difference.slot),
+                "values": Value::from_iter(difference.values.iter().copied().map(value_json)),
+            });
+            merged(self.view.point_json(difference.point), fields)
+        });
+        let mut fields = json!({
+            "contexts": Value::from_iter(contexts),
+            "differences": Value::from_iter(differences),
+        });
+        if let Some(slices) = &self.slices {
+            fields["slices"] = json!({
+                "insensitive": statements_json(self.view, &slices.insensitive),
+                "sensitive": statements_json(self.view, &slices.sensitive),
+            });
+        }
+        document(fields)
+    }
+
+    fn differences(&self) -> impl Iterator<Item = &Difference> {
+        let all = self.comparison.differences.iter();
+        all.filter(|difference| self.procs.binary_search(&difference.point.proc).is_ok())
+    }
+
+    fn differences_text(&self, colour: Colour) -> String {
+        if self.differences().next().is_none() {
+            return "The policies agree at every label.\n".into();
+        }
+        let policies = self.comparison.totals.iter().map(|totals| totals.policy.to_string());
+        let columns = ["label", "line", "statement", "variable"].map(String::from);
+        let mut table = Table::new(columns.into_iter().chain(policies));
+        for (point, differences) in &self.differences().chunk_by(|difference| difference.point) {
+            let mut head = self.identify(point);
+            for difference in differences {
+                let values = difference.values.iter().copied().map(value_text);
+                let variable = [variable_text(self.view, difference)];
+                table.row(std::mem::take(&mut head).into_iter().chain(variable).chain(values));
+            }
+        }
+        table.text(colour)
+    }
+
+    fn totals_table(&self) -> Table {
+        let mut table = Table::new(["policy", "constant uses", "contexts", "solver steps"]);
+        for totals in &self.comparison.totals {
+            table.row([
+                totals.policy.to_string(),
+                format!("{} of {}", totals.constant_uses, totals.uses),
+                totals.contexts.to_string(),
+                totals.steps.to_string(),
+            ]);
+        }
+        table
+    }
+
+    fn slices_text(&self, slices: &Slices, colour: Colour) -> String {
+        let mut table = Table::new(["label", "line", "statement", "insensitive", "sensitive"]);
+        for &point in &slices.insensitive {
+            let sensitive = if slices.sensitive.binary_search(&point).is_ok() { "in" } else { "-" };
+            table.row(self.identify(point).into_iter().chain(["in", sensitive].map(String::from)));
+        }
+        let sizes = [&slices.insensitive, &slices.sensitive].map(|slice| slice.len().to_string());
+        table.row(["", "", "labels in the slice"].map(String::from).into_iter().chain(sizes));
+        table.text(colour)
+    }
+
+    fn identify(&self, point: Point) -> [String; 3] {
+        [self.view.label(point), self.view.line(point), self.view.text(point)]
+    }
+}
+
+fn variable_text(view: View<'_>, difference: &Difference) -> String {
+    let name = view.slot_name(difference.point.proc, difference.slot);
+    if difference.side == Side::Exit { format!("{name} (after)") } else { name.into() }
+}
+
+/// `z: ⊤ | 6 | 6`, for a picture.
+pub(crate) fn difference_note(view: View<'_>, difference: &Difference) -> String {
+    let values = difference.values.iter().copied().map(value_text);
+    format!("{}: {}", variable_text(view, difference), values.format(" | "))
+}

@@ -1,0 +1,129 @@
+//! The flow of a program, and a path through it.
+
+use interflow_effects::{Flow, PathError, Walk};
+use interflow_ir::{Label, Point};
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use crate::json::document;
+use crate::table::Table;
+use crate::text::{printable, wrap};
+use crate::{Colour, View};
+
+const LINE_WIDTH: usize = 88;
+
+/// A program's flow, in labels.
+#[derive(Debug)]
+pub struct Report<'a> {
+    /// The program.
+    pub view: View<'a>,
+    /// Its flow.
+    pub flow: &'a Flow,
+    /// A path that was followed.
+    pub walk: Option<Walk>,
+}
+
+impl Report<'_> {
+    /// The labelled program and the four sets, and then the path.
+    pub fn text(&self, labelled_source: &str, colour: Colour) -> String {
+        let mut text: String = labelled_source.trim_end().chars().map(printable).collect();
+        text.push_str("\n\n");
+        let tuple = |labels: &[Label]| format!("({})", labels.iter().format(","));
+        let sets: [(&str, Vec<String>); 4] = [
+            ("init", self.labels(&self.flow.inits).iter().map(Label::to_string).collect()),
+            ("final", self.labels(&self.flow.finals).iter().map(Label::to_string).collect()),
+            ("flow", self.pairs().iter().map(|pair| tuple(pair)).collect()),
+            ("inter-flow", self.inter_flow().iter().map(|four| tuple(four)).collect()),
+        ];
+        for (name, items) in sets {
+            let lines =
+                if items.is_empty() { vec!["∅".into()] } else { wrap(items, " ", LINE_WIDTH) };
+            let name = colour.bold(&format!("{name:12}"));
+            text += &format!("{name}{}\n", lines.join(&format!("\n{:12}", "")));
+        }
+        if let Some(walk) = &self.walk {
+            text += &format!("\n{}\n{}\n", self.walk_table(walk).text(colour), self.verdict(walk));
+        }
+        text
+    }
+
+    /// The same, as a document.
+    pub fn json(&self) -> Value {
+        let inits = self.labels(&self.flow.inits);
+        let mut fields = json!({
+            "init": inits.first(),
+            "inits": inits,
+            "final": self.labels(&self.flow.finals),
+            "flow": self.pairs(),
+            "interflow": self.inter_flow(),
+        });
+        if let Some(walk) = &self.walk {
+            let steps = walk.steps.iter().map(
+                |step| json!({ "label": self.label(step.point), "stack": self.stack(&step.stack) }),
+            );
+            fields["path"] = json!({
+                "valid": walk.error.is_none(),
+                "complete": walk.complete,
+                "steps": Value::from_iter(steps),
+                "invalid_at": walk.error.map(|(point, _)| self.label(point)),
+                "verdict": self.verdict(walk),
+            });
+        }
+        document(fields)
+    }
+
+    fn label(&self, point: Point) -> Label {
+        self.view.map.label(point).expect("the flow holds only labelled points")
+    }
+
+    fn labels(&self, points: &[Point]) -> Vec<Label> {
+        self.stack(points).into_iter().sorted().collect()
+    }
+
+    fn stack(&self, calls: &[Point]) -> Vec<Label> {
+        calls.iter().map(|&call| self.label(call)).collect()
+    }
+
+    fn pairs(&self) -> Vec<[Label; 2]> {
+        let pairs = self.flow.pairs().map(|(from, to)| [self.label(from), self.label(to)]);
+        pairs.sorted().dedup().collect()
+    }
+
+    fn inter_flow(&self) -> Vec<[Label; 4]> {
+        let tuples = self.flow.inter_flow.iter().map(|f| [f.call, f.entry, f.exit, f.ret]);
+        tuples.map(|points| points.map(|point| self.label(point))).sorted().collect()
+    }
+
+    fn walk_table(&self, walk: &Walk) -> Table {
+        let mut table = Table::new(["label", "statement", "call stack"]);
+        for step in &walk.steps {
+            let stack = format!("[{}]", self.stack(&step.stack).iter().format(","));
+            table.row([self.view.label(step.point), self.view.text(step.point), stack]);
+        }
+        if let Some((point, _)) = walk.error {
+            table.row([self.view.label(point), self.view.text(point), "invalid".into()]);
+        }
+        table
+    }
+
+    fn verdict(&self, walk: &Walk) -> String {
+        let (Some((point, error)), Some(last)) = (walk.error, walk.steps.last()) else {
+            return match walk.complete {
+                true => "The path is valid and complete.".into(),
+                false => "The path is valid, but it is only a part of a run.".into(),
+            };
+        };
+        let (from, to) = (self.label(last.point), self.label(point));
+        let reason = match error {
+            PathError::NoEdge => format!("({from},{to}) is not in the flow"),
+            PathError::NoCaller => format!("({from},{to}) returns, but no call is pending"),
+            PathError::WrongCaller { pending } => format!(
+                "({from},{to}) returns to the wrong caller. The pending call is {}, which returns \
+                 to {}",
+                self.label(pending),
+                self.label(pending.with_node(pending.node + 1)),
+            ),
+        };
+        format!("The path is not valid: {reason}.")
+    }
+}

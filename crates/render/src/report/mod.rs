@@ -1,0 +1,8 @@
+//! Each command's result, as text and as JSON.
+
+pub mod analysis;
+pub mod compare;
+pub(crate) mod fact;
+pub mod flow;
+pub mod run;
+pub mod slice;

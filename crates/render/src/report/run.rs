@@ -1,0 +1,51 @@
+//! What a run printed, and how it ended.
+
+use interflow_ir::{Diagnostic, SourceMap};
+use interflow_run::{Failure, Outcome, Stop};
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use crate::json::document;
+
+/// How many of the pending calls a failure shows.
+const MAX_CALLS: usize = 3;
+
+/// One line for each `print`.
+pub fn output_text(outcome: &Outcome) -> String {
+    outcome.output.iter().map(|values| values.iter().join(" ") + "\n").collect()
+}
+
+/// One line for each variable of the final state.
+pub fn state_text(outcome: &Outcome) -> String {
+    outcome.state.iter().map(|(name, value)| format!("{name} = {value}\n")).collect()
+}
+
+/// The output and the final state, and the failure if there is one.
+pub fn json(map: &SourceMap, outcome: &Outcome) -> Value {
+    let mut fields = json!({
+        "output": outcome.output,
+        "state": Value::from_iter(outcome.state.iter().map(|(name, value)| (&**name, *value))),
+        "steps": outcome.steps,
+    });
+    if let Some(Failure { point, stop, .. }) = outcome.failure {
+        let (label, line) = (map.label(point), map.line(point));
+        fields["error"] = json!({ "message": stop.to_string(), "label": label, "line": line });
+    }
+    document(fields)
+}
+
+/// Where the run stopped, and the innermost calls that led there.
+pub fn diagnostic(map: &SourceMap, failure: &Failure) -> Diagnostic {
+    let calls = failure.calls.iter().rev().unique().take(MAX_CALLS);
+    let calls = calls.filter(|&&call| call != failure.point);
+    let advice = match failure.stop {
+        Stop::InputExhausted => Some("give the values with `--input 1,2`"),
+        Stop::StepLimit(_) => Some("the program may not end; `--max-steps` raises the limit"),
+        _ => None,
+    };
+    Diagnostic::error()
+        .with_message(failure.stop)
+        .with_label(map.span(failure.point).primary("the run stops here"))
+        .with_labels_iter(calls.map(|&call| map.span(call).secondary("inside this call")))
+        .with_notes_iter(advice.map(String::from))
+}

@@ -1,0 +1,194 @@
+//! A slice, marked in the source, and the chain that puts a statement in it.
+
+use std::collections::BTreeMap;
+
+use interflow_dependence::{Chain, Dependence, Direction, Link, Sdg, Slice};
+use interflow_ir::{FileId, Place, Point, SourceFile, Span, count};
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use crate::json::{document, merged};
+use crate::picture::{EdgeKind, NodeKind, branch_text};
+use crate::table::Table;
+use crate::text::{printable, width, wrap};
+use crate::{Colour, View};
+
+/// A file with more lines is shown only around the slice.
+const MAX_WHOLE_FILE: usize = 200;
+const CONTEXT_LINES: usize = 2;
+
+/// A slice.
+#[derive(Debug)]
+pub struct Report<'a> {
+    /// The program.
+    pub view: View<'a>,
+    /// Its dependence graph.
+    pub sdg: &'a Sdg,
+    /// The slice.
+    pub slice: &'a Slice,
+    /// The criterion, in words.
+    pub criterion: &'a str,
+    /// A place that was asked about, and the chain that puts it in the slice.
+    pub why: Option<(&'a Place, Option<&'a Chain>)>,
+}
+
+/// The statements that have text on one line.
+#[derive(Default)]
+struct Line {
+    in_slice: Vec<Span>,
+    has_criterion: bool,
+    others: Vec<Span>,
+}
+
+/// The labelled statements of a slice, in order.
+pub fn statements(view: View<'_>, sdg: &Sdg, slice: &Slice) -> Vec<Point> {
+    slice.points(sdg).into_iter().filter(|&point| view.map.label(point).is_some()).collect()
+}
+
+pub(crate) fn statements_json(view: View<'_>, points: &[Point]) -> Value {
+    let by_label = points.iter().sorted_by_key(|&&point| view.map.label(point));
+    by_label.map(|&point| view.point_json(point)).collect()
+}
+
+impl Report<'_> {
+    /// "Backward slice on label 8".
+    pub fn title(&self) -> String {
+        let kind = match (self.slice.query.direction, self.slice.query.insensitive) {
+            (Direction::Backward, false) => "Backward",
+            (Direction::Forward, false) => "Forward",
+            (Direction::Backward, true) => "Insensitive backward",
+            (Direction::Forward, true) => "Insensitive forward",
+        };
+        format!("{kind} slice on {}", self.criterion)
+    }
+
+    /// The marked source or, if a place was asked about, the chain.
+    pub fn text(&self, colour: Colour) -> String {
+        match self.why {
+            None => self.marked_source(colour),
+            Some((place, None)) => format!("{}: {place} is not in it.\n", self.title()),
+            Some((place, Some(chain))) => {
+                let (title, table) = (self.title(), self.chain_table(chain).text(colour));
+                format!("{title}: {place} is in it, by this chain.\n\n{table}")
+            }
+        }
+    }
+
+    /// The statements, and the chain if a place was asked about.
+    pub fn json(&self) -> Value {
+        let query = &self.slice.query;
+        let mut fields = json!({
+            "direction": if query.direction == Direction::Forward { "forward" } else { "backward" },
+            "insensitive": query.insensitive,
+            "criterion": statements_json(self.view, &query.criterion.points),
+            "statements": statements_json(self.view, &statements(self.view, self.sdg, self.slice)),
+        });
+        if let Some((_, chain)) = self.why {
+            let link = |link: &Link| {
+                let fields = json!({
+                    "kind": NodeKind::of_vertex(self.sdg, link.vertex).name(),
+                    "text": self.view.vertex_text(self.sdg, link.vertex),
+                    "edge": link.next.map(|dependence| EdgeKind::from(dependence).name()),
+                });
+                merged(self.view.point_json(self.sdg.point(link.vertex)), fields)
+            };
+            fields["why"] =
+                chain.map(|chain| chain.0.iter().map(link).collect()).unwrap_or_default();
+        }
+        document(fields)
+    }
+
+    fn chain_table(&self, chain: &Chain) -> Table {
+        let mut table = Table::new(["label", "line", "procedure", "node", "leads to the next by"]);
+        for &Link { vertex, next } in &chain.0 {
+            let point = self.sdg.point(vertex);
+            let mut node = self.view.vertex_text(self.sdg, vertex);
+            if self.sdg[vertex].role.parameter().is_some() {
+                node += &format!(" ({})", NodeKind::of_vertex(self.sdg, vertex).name());
+            }
+            let detail = match next {
+                Some(Dependence::Data(slot)) => Some(self.view.slot_name(point.proc, slot)),
+                Some(Dependence::Control(edge)) => branch_text(edge),
+                _ => None,
+            };
+            let kind = next.map(|dependence| EdgeKind::from(dependence).name());
+            let proc = self.view.proc_name(point.proc).into();
+            let edge = kind.into_iter().chain(detail).join(" ");
+            table.row([self.view.label(point), self.view.line(point), proc, node, edge]);
+        }
+        table
+    }
+
+    fn marked_source(&self, colour: Colour) -> String {
+        let map = self.view.map;
+        let points = statements(self.view, self.sdg, self.slice);
+        let mut lines = BTreeMap::<(FileId, usize), Line>::new();
+        let mut total = 0;
+        for (_, point) in map.labelled() {
+            total += 1;
+            let (span, file) = (map.span(point), map.file(point));
+            let in_slice = points.binary_search(&point).is_ok();
+            for number in file.line_of(span.start)..=file.line_of(span.end) {
+                let line = lines.entry((span.file, number)).or_default();
+                if in_slice { &mut line.in_slice } else { &mut line.others }.push(span);
+                line.has_criterion |=
+                    self.slice.query.criterion.points.binary_search(&point).is_ok();
+            }
+        }
+        let size = format!("{} of {}", points.len(), count(total, "label"));
+        let mut text = format!("{}: {size}\n", colour.bold(&self.title()));
+        for (id, file) in map.files.iter_enumerated() {
+            let marked = |range: std::ops::RangeInclusive<usize>| {
+                let mut found = lines.range((id, *range.start())..=(id, *range.end()));
+                found.any(|(_, line)| !line.in_slice.is_empty())
+            };
+            if !marked(0..=usize::MAX) {
+                continue;
+            }
+            text.push('\n');
+            if map.files.len() > 1 {
+                text += &(colour.accent(file.name()) + "\n");
+            }
+            let mut shown = 0;
+            for number in 1..=file.line_count() {
+                let near = number.saturating_sub(CONTEXT_LINES)..=number + CONTEXT_LINES;
+                if file.line_count() <= MAX_WHOLE_FILE || marked(near) {
+                    text += if number > shown + 1 { "  ⋮\n" } else { "" };
+                    text += &marked_line(file, number, lines.get(&(id, number)), colour);
+                    shown = number;
+                }
+            }
+        }
+        let labels = points.iter().filter_map(|&point| map.label(point)).sorted();
+        let labels = wrap(labels.map(|label| label.to_string()), " ", 88);
+        text + &format!("\nlabels: {}\n", labels.join("\n        "))
+    }
+}
+
+/// `>` marks the criterion and `*` the slice. Where a line is only partly in, carets say which part.
+fn marked_line(file: &SourceFile, number: usize, line: Option<&Line>, colour: Colour) -> String {
+    let range = file.line_range(number);
+    let shown =
+        |text: &str| -> String { text.replace('\t', "    ").chars().map(printable).collect() };
+    let source = shown(&file.text()[range.clone()]);
+    let digits = file.line_count().to_string().len();
+    let gutter = |mark: char| format!("{mark} {number:>digits$} │ ");
+    let Some(line) = line.filter(|line| !line.in_slice.is_empty()) else {
+        return colour.dim((gutter(' ') + &source).trim_end()) + "\n";
+    };
+    let mark = if line.has_criterion { '>' } else { '*' };
+    let mut text = colour.accent(&gutter(mark)) + &colour.bold(&source) + "\n";
+    let in_slice: Vec<Span> = line.in_slice.iter().copied().sorted().dedup().collect();
+    if line.others.iter().any(|span| in_slice.binary_search(span).is_err()) {
+        let (mut carets, mut done) = (String::new(), range.start);
+        for span in in_slice {
+            let start = span.range().start.clamp(done, range.end);
+            let end = span.range().end.clamp(start, range.end);
+            carets += &" ".repeat(width(&shown(&file.text()[done..start])));
+            carets += &"^".repeat(width(&shown(&file.text()[start..end])));
+            done = end;
+        }
+        text += &(colour.accent(&format!("  {:digits$} │ {carets}", "")) + "\n");
+    }
+    text
+}

@@ -1,0 +1,111 @@
+//! The names under which users know the parts of a program.
+
+use interflow_dependence::{Parameter, Role, Sdg, SdgVertex};
+use interflow_effects::{Model, Slot};
+use interflow_ir::{Point, ProcId, SourceMap, Stmt};
+use serde_json::{Value, json};
+
+use crate::text::one_line;
+
+/// Statements are cut to this many characters where they only identify a row or a node.
+const MAX_TEXT: usize = 60;
+
+/// A program, and where its parts stand.
+#[derive(Debug, Clone, Copy)]
+pub struct View<'a> {
+    /// The program.
+    pub model: &'a Model,
+    /// Its source.
+    pub map: &'a SourceMap,
+}
+
+impl<'a> View<'a> {
+    pub(crate) fn proc_name(self, proc: ProcId) -> &'a str {
+        &self.model.program[proc].name
+    }
+
+    pub(crate) fn slot_name(self, proc: ProcId, slot: Slot) -> &'a str {
+        &self.model.effects[proc].slots[slot].name
+    }
+
+    /// The label, or nothing for a point that has none.
+    pub(crate) fn label(self, point: Point) -> String {
+        self.map.label(point).map(|label| label.to_string()).unwrap_or_default()
+    }
+
+    /// The line, with its file if the program has several.
+    pub(crate) fn line(self, point: Point) -> String {
+        match self.map.files.len() {
+            1 => self.map.line(point).to_string(),
+            _ => format!("{}:{}", self.map.file(point).name(), self.map.line(point)),
+        }
+    }
+
+    /// The statement at `point`, on one short line.
+    pub(crate) fn text(self, point: Point) -> String {
+        let proc = &self.model.program[point.proc];
+        let text = match (&proc.cfg[point.node], self.map.label(point)) {
+            (Stmt::Entry, None) => format!("start {}", proc.name),
+            (Stmt::Exit, _) => format!("end {}", proc.name),
+            (Stmt::Return, _) if let Some((_, call)) = proc.cfg.call_at(point.node) => {
+                format!("return from {}", call.callee)
+            }
+            _ => return one_line(self.map.text(point), MAX_TEXT),
+        };
+        one_line(&text, MAX_TEXT)
+    }
+
+    /// The keys that identify a statement in every document.
+    pub(crate) fn point_json(self, point: Point) -> Value {
+        json!({
+            "label": self.map.label(point),
+            "proc": self.proc_name(point.proc),
+            "file": self.map.file(point).name(),
+            "line": self.map.line(point),
+        })
+    }
+
+    /// A vertex as the assignment that it stands for: `x := a + 1` passes an argument to `x`.
+    pub(crate) fn vertex_text(self, sdg: &Sdg, vertex: SdgVertex) -> String {
+        let point = sdg.point(vertex);
+        let program = &self.model.program;
+        let proc = &program[point.proc];
+        let call = || proc.cfg.call_at(point.node).expect("actuals belong to calls").1;
+        let role = sdg[vertex].role;
+        let text = match role {
+            Role::Statement | Role::Join => return self.text(point),
+            Role::FormalIn(Parameter::Position(i)) => {
+                format!("{} in", proc.vars[proc.params[i as usize]].name)
+            }
+            Role::FormalOut(Parameter::Position(i)) => {
+                format!("{} out", proc.vars[proc.results[i as usize]].name)
+            }
+            Role::ActualIn(site, Parameter::Position(i)) => {
+                let callee = &program[sdg.callee(point.proc, site)];
+                let formal = &callee.vars[callee.params[i as usize]].name;
+                format!("{formal} := {}", proc.print(&call().args[i as usize]))
+            }
+            Role::ActualOut(site, Parameter::Position(i)) => {
+                let callee = &program[sdg.callee(point.proc, site)];
+                let formal = &callee.vars[callee.results[i as usize]].name;
+                format!("{} := {formal}", proc.vars[call().results[i as usize]].name)
+            }
+            Role::FormalIn(parameter) | Role::ActualIn(_, parameter) => {
+                self.implicit(point.proc, parameter, "in")
+            }
+            Role::FormalOut(parameter) | Role::ActualOut(_, parameter) => {
+                self.implicit(point.proc, parameter, "out")
+            }
+        };
+        one_line(&text, MAX_TEXT)
+    }
+
+    fn implicit(self, proc: ProcId, parameter: Parameter, way: &str) -> String {
+        match parameter {
+            Parameter::Shared(slot) | Parameter::PassedThrough(slot) => {
+                format!("{} {way}", self.slot_name(proc, slot))
+            }
+            _ => "returns".into(),
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! interflow's interpreter: the meaning of a program, against which the analyses are tested.
+//!
+//! It reads the IR and nothing that an analysis computed. [`run`] runs a program to its end, and
+//! [`Machine`] does so step by step.
+
+mod machine;
+
+use std::fmt;
+
+use interflow_ir::{Fault, Name, Point, ProcId, Program};
+
+pub use machine::Machine;
+
+/// What a run starts with.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Setup {
+    /// The procedure to run.
+    pub entry: ProcId,
+    /// The values that `read` takes.
+    pub input: Vec<i64>,
+    /// Values for globals and for the entry's own variables. The others start at 0.
+    pub set: Vec<(Name, i64)>,
+    /// How many nodes may run.
+    pub max_steps: u64,
+}
+
+/// What a run did.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Outcome {
+    /// One line for each `print`.
+    pub output: Vec<Vec<i64>>,
+    /// The globals and the entry's own variables at the end, by name.
+    pub state: Vec<(Name, i64)>,
+    /// How many nodes ran.
+    pub steps: u64,
+    /// Why the run ended early.
+    pub failure: Option<Failure>,
+}
+
+/// Where and why a run ended early.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Failure {
+    /// The node that could not run.
+    pub point: Point,
+    /// Why not.
+    pub stop: Stop,
+    /// The calls that had not returned, outermost first.
+    pub calls: Vec<Point>,
+}
+
+/// Why a node cannot run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stop {
+    /// An operation has no result.
+    Fault(Fault),
+    /// The condition of an `assert` is false.
+    AssertionFailed,
+    /// `read` has nothing left to take.
+    InputExhausted,
+    /// The run has taken [`Setup::max_steps`] steps.
+    StepLimit(u64),
+    /// The pending calls and the output would hold more than [`MAX_VALUES`] values.
+    OutOfMemory,
+}
+
+/// The step limit of a run that names none.
+pub const DEFAULT_MAX_STEPS: u64 = 10_000_000;
+
+/// How many values the pending calls and the output may hold.
+pub const MAX_VALUES: usize = 1 << 26;
+
+/// Runs `program` to its end, or until it fails.
+pub fn run(program: &Program, setup: &Setup) -> Outcome {
+    let mut machine = Machine::new(program, setup);
+    let mut failure = None;
+    while let Some(point) = machine.point() {
+        if let Err(stop) = machine.step() {
+            failure = Some(Failure { point, stop, calls: machine.pending_calls().collect() });
+            break;
+        }
+    }
+    Outcome { state: machine.state(), steps: machine.steps, output: machine.output, failure }
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Stop::Fault(fault) => fault.fmt(f),
+            Stop::AssertionFailed => f.write_str("assertion failed"),
+            Stop::InputExhausted => f.write_str("no input is left to read"),
+            Stop::StepLimit(steps) => write!(f, "step limit reached after {steps} steps"),
+            Stop::OutOfMemory => write!(f, "the calls and the output pass {MAX_VALUES} values"),
+        }
+    }
+}

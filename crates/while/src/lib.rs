@@ -1,0 +1,42 @@
+//! interflow's front end for the WHILE language.
+//!
+//! [`parse`] reads a file into a [`Syntax`]: for each procedure a [`Body`], which holds no
+//! positions, and beside it where everything stands. [`lower`] turns one body into a control flow
+//! graph. [`Syntax::sliced_source`] and [`Syntax::labelled_source`] go back to the user's text.
+
+mod calls;
+mod labels;
+mod lexer;
+mod lower;
+mod parser;
+mod rewrite;
+mod style;
+mod syntax;
+mod token;
+
+use interflow_ir::{FileId, SourceFile};
+
+pub use lower::lower;
+pub use syntax::{Body, Syntax};
+
+/// How deep statements, and apart from them brackets in an expression, may nest.
+pub const MAX_NESTING: usize = 1000;
+
+/// After this many errors the rest of a file is not checked.
+const MAX_ERRORS: usize = 50;
+
+/// Reads a WHILE program in any of the accepted spellings. Errors do not stop it: they are in
+/// [`Syntax::diagnostics`], and the result leaves out the statements that had them.
+pub fn parse(file: FileId, source: &SourceFile) -> Syntax {
+    let mut syntax = style::parse_in_best_style(file, source.text());
+    calls::resolve(&mut syntax);
+    labels::number(&mut syntax);
+    syntax.diagnostics.sort_by_key(|d| d.labels.first().map_or(usize::MAX, |l| l.range.start));
+    syntax
+}
+
+/// Runs `f`, on a fresh piece of stack if this one is nearly used up. An `else if` chain is not
+/// nesting to the user, but it is to the functions that walk the tree.
+fn with_stack<R>(f: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(128 << 10, 8 << 20, f)
+}

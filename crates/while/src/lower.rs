@@ -1,0 +1,89 @@
+//! From a syntax tree to a control flow graph: the textbook's *init*, *final* and *flow*.
+
+use interflow_ir::{Cfg, Edge, NodeId, Procedure, Stmt};
+
+use crate::syntax::{Body, Jump, Mode, Tree, TreeId};
+
+/// The control flow graph of one procedure.
+pub fn lower(body: &Body) -> Procedure {
+    let mut cfg = Cfg::default();
+    for stmt in &body.stmts {
+        cfg.add_node(stmt.clone());
+    }
+    let mut flow = Flow { body, cfg, loops: Vec::new() };
+    let finals = flow.tree(body.root(), vec![(Cfg::ENTRY, Edge::Next)]);
+    flow.connect(finals, flow.cfg.exit());
+    Procedure {
+        name: body.name.clone(),
+        vars: body.vars.clone(),
+        params: body.parameters(Mode::Val),
+        results: body.parameters(Mode::Res),
+        cfg: flow.cfg,
+    }
+}
+
+/// Edges that lead to whatever statement comes next.
+type Finals = Vec<(NodeId, Edge)>;
+
+struct Flow<'a> {
+    body: &'a Body,
+    cfg: Cfg,
+    /// For each enclosing loop, its test and the `break`s met so far.
+    loops: Vec<(NodeId, Finals)>,
+}
+
+impl Flow<'_> {
+    /// Leads `before` to the start of `tree`, and gives the edges that leave it.
+    fn tree(&mut self, tree: TreeId, before: Finals) -> Finals {
+        crate::with_stack(|| match self.body.trees[tree] {
+            Tree::Sequence(ref children) => {
+                children.iter().fold(before, |finals, &child| self.tree(child, finals))
+            }
+            Tree::Simple(node) => {
+                let mut finals = self.connect(before, node);
+                if let Stmt::Call(_) = self.cfg[node] {
+                    self.cfg.add_edge(node, node + 1, Edge::Next);
+                    finals.push((node + 1, Edge::Next));
+                } else {
+                    finals.push((node, Edge::Next));
+                }
+                finals
+            }
+            Tree::Jump(node, jump) => {
+                self.connect(before, node);
+                match (jump, self.loops.last_mut()) {
+                    (Jump::Break, Some((_, breaks))) => breaks.push((node, Edge::Next)),
+                    (Jump::Continue, Some((test, _))) => self.cfg.add_edge(node, *test, Edge::Next),
+                    _ => self.cfg.add_edge(node, self.cfg.exit(), Edge::Next),
+                }
+                vec![(node, Edge::Pseudo)]
+            }
+            Tree::If { test, then, otherwise } => {
+                self.connect(before, test);
+                let first = self.tree(then, vec![(test, Edge::True)]);
+                let mut second = vec![(test, Edge::False)];
+                if let Some(otherwise) = otherwise {
+                    second = self.tree(otherwise, second);
+                }
+                // In this order, an `else if` chain copies each edge once.
+                second.extend(first);
+                second
+            }
+            Tree::While { test, body } => {
+                self.connect(before, test);
+                self.loops.push((test, vec![(test, Edge::False)]));
+                let finals = self.tree(body, vec![(test, Edge::True)]);
+                self.connect(finals, test);
+                self.loops.pop().expect("pushed above").1
+            }
+        })
+    }
+
+    /// Leads `edges` to `target`, and hands back the emptied list for reuse.
+    fn connect(&mut self, mut edges: Finals, target: NodeId) -> Finals {
+        for (node, edge) in edges.drain(..) {
+            self.cfg.add_edge(node, target, edge);
+        }
+        edges
+    }
+}

@@ -1,0 +1,155 @@
+//! Back to source. The user's text is edited, not printed anew, so spelling and comments survive.
+
+use index_vec::IndexVec;
+use interflow_ir::{Edits, NodeId, Point, ProcId, Selection, SourceFile, Stmt};
+
+use crate::lexer::is_comment;
+use crate::syntax::{Body, Layout, Syntax, Tree, TreeId};
+
+impl Syntax {
+    /// The program with every label written out.
+    pub fn labelled_source(&self, source: &SourceFile) -> String {
+        let mut edits = Edits::default();
+        for (body, layout) in self.bodies.iter().zip(&self.layouts) {
+            for (node, block) in layout.blocks.iter_enumerated() {
+                let Some(label) = block.label else { continue };
+                let mut script = match body.stmts[node] {
+                    Stmt::Return => continue,
+                    Stmt::Call(_) => {
+                        format!("^{label}_{}", layout.blocks[node + 1].label.unwrap_or_default())
+                    }
+                    _ => format!("^{label}"),
+                };
+                if block.needs_brackets {
+                    let start = block.span.range().start;
+                    edits.replace(start..start, "[");
+                    script.insert(0, ']');
+                }
+                edits.replace(block.label_span.range(), script);
+            }
+        }
+        edits.apply(source.text(), is_comment)
+    }
+
+    /// The program without the statements and procedures that `selection` leaves out.
+    pub fn sliced_source(&self, source: &SourceFile, selection: &Selection) -> String {
+        let mut edits = Edits::default();
+        for (proc, body) in self.bodies.iter_enumerated() {
+            let layout = &self.layouts[proc];
+            let keeps = |node| selection.points.contains(&Point { proc, node });
+            if Some(proc) != self.main && !body.stmts.indices().any(keeps) {
+                edits.delete(layout.span.range());
+                continue;
+            }
+            let kept = kept_trees(body, keeps);
+            let text = source.text();
+            Pruner { text, body, layout, kept, edits: &mut edits }.body(body.root(), false);
+            blank_arguments(proc, layout, selection, &mut edits);
+        }
+        edits.apply(source.text(), is_comment)
+    }
+}
+
+fn blank_arguments(proc: ProcId, layout: &Layout, selection: &Selection, edits: &mut Edits) {
+    for call in &layout.calls {
+        for (position, arg) in call.args.iter().enumerate() {
+            if selection.blanked_args.contains(&(Point { proc, node: call.node }, position)) {
+                edits.replace(arg.range(), "0");
+            }
+        }
+    }
+}
+
+/// Which trees hold a block that is kept.
+fn kept_trees(body: &Body, keeps: impl Fn(NodeId) -> bool) -> IndexVec<TreeId, bool> {
+    let mut kept = IndexVec::<TreeId, bool>::new();
+    for tree in &body.trees {
+        kept.push(match *tree {
+            Tree::Simple(node) | Tree::Jump(node, _) => keeps(node),
+            Tree::If { test, then, otherwise } => {
+                keeps(test) || kept[then] || otherwise.is_some_and(|tree| kept[tree])
+            }
+            Tree::While { test, body } => keeps(test) || kept[body],
+            Tree::Sequence(ref children) => children.iter().any(|&child| kept[child]),
+        });
+    }
+    kept
+}
+
+struct Pruner<'a> {
+    text: &'a str,
+    body: &'a Body,
+    layout: &'a Layout,
+    kept: IndexVec<TreeId, bool>,
+    edits: &'a mut Edits,
+}
+
+impl Pruner<'_> {
+    /// Prunes a tree that the grammar needs: if nothing of it is kept, `skip` takes its place.
+    /// `before_else` says that an `else` follows it, which an `if` at its end must not capture.
+    /// If the tree's last token is gone, the result is where it ends now.
+    fn body(&mut self, tree: TreeId, before_else: bool) -> Option<usize> {
+        let extent = self.layout.extents[tree];
+        let (last, new_end) = crate::with_stack(|| match self.body.trees[tree] {
+            Tree::Sequence(ref children) => {
+                self.sequence(children);
+                (tree, None)
+            }
+            _ if !self.kept[tree] => {
+                self.edits.replace(extent.span.range(), "skip");
+                (tree, Some(self.end(tree)))
+            }
+            Tree::Simple(_) | Tree::Jump(..) => (tree, None),
+            Tree::While { body, .. } => (body, self.body(body, before_else)),
+            Tree::If { then, otherwise: None, .. } => (then, self.body(then, before_else)),
+            Tree::If { then, otherwise: Some(otherwise), .. } => {
+                if self.kept[otherwise] || before_else {
+                    self.body(then, true);
+                    return (otherwise, self.body(otherwise, before_else));
+                }
+                let word = extent.else_word.expect("an `else` branch has its word").range();
+                self.edits.delete(word.start..self.end(otherwise).max(word.end));
+                self.delete_separator(then);
+                (otherwise, Some(self.body(then, false).unwrap_or(self.end(then))))
+            }
+        });
+        new_end.filter(|_| self.end(last) == self.end(tree))
+    }
+
+    fn sequence(&mut self, children: &[TreeId]) {
+        let Some(&last) = children.last() else { return };
+        // With nothing kept, the last statement becomes the `skip`.
+        let last_kept = children.iter().copied().rfind(|&child| self.kept[child]).unwrap_or(last);
+        for (position, &child) in children.iter().enumerate() {
+            if !self.kept[child] && child != last_kept {
+                self.edits.delete(self.layout.extents[child].span.range());
+                self.delete_separator(child);
+                continue;
+            }
+            let new_end = self.body(child, false);
+            let has_separator = |tree: TreeId| self.layout.extents[tree].separator.is_some();
+            let wants_separator = if child == last_kept {
+                has_separator(last) && has_separator(child)
+            } else {
+                let next = self.layout.extents[children[position + 1]].span.range().start;
+                has_separator(child) || !self.text[self.end(child)..next].contains('\n')
+            };
+            if !wants_separator || new_end.is_some() {
+                self.delete_separator(child);
+            }
+            if let (true, Some(end)) = (wants_separator, new_end) {
+                self.edits.replace(end..end, ";");
+            }
+        }
+    }
+
+    fn end(&self, tree: TreeId) -> usize {
+        self.layout.extents[tree].span.range().end
+    }
+
+    fn delete_separator(&mut self, tree: TreeId) {
+        if let Some(separator) = self.layout.extents[tree].separator {
+            self.edits.delete(separator.range());
+        }
+    }
+}
