@@ -54,8 +54,10 @@ impl Stacks {
             self.more = self.stacks.len() == Stacks::MAX_COUNT;
             self.stacks.extend((!self.more).then(|| Stack { cut, ..stack.clone() }));
         }
-        // Procedures come before the main program, so this order gives the shortest chains first.
-        for &caller in instance.callers.iter().rev().filter(|_| !cut) {
+        // Older instances are nearer to a root, so the shortest chains come first.
+        let mut callers = if cut { Vec::new() } else { instance.callers.clone() };
+        callers.sort_by_key(|&(call, caller)| (caller, call));
+        for caller in callers {
             if self.more {
                 return;
             }

@@ -15,11 +15,12 @@ pub(crate) struct Style {
     pub(crate) bracketed_procs: bool,
 }
 
+/// A body that starts with a bracket most likely ends with it, so those styles come first.
 const STYLES: [Style; 4] = [
-    Style { closing_words: false, bracketed_procs: false },
-    Style { closing_words: true, bracketed_procs: false },
     Style { closing_words: false, bracketed_procs: true },
     Style { closing_words: true, bracketed_procs: true },
+    Style { closing_words: false, bracketed_procs: false },
+    Style { closing_words: true, bracketed_procs: false },
 ];
 
 /// Parses in the first style that fits. Each style needs its own number of closing words, so a

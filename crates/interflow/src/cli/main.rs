@@ -3,9 +3,9 @@
 mod args;
 mod commands;
 mod corpus;
+mod draw;
 mod error;
 mod format;
-mod graphviz;
 mod input;
 mod output;
 mod session;
@@ -18,6 +18,10 @@ use crate::args::{Cli, Command, ProgramCommand};
 use crate::error::Result;
 use crate::output::Stream;
 use crate::session::Session;
+
+/// The analyses make many small allocations, at which it is faster than the system's allocator.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
@@ -56,5 +60,7 @@ fn run(command: &ProgramCommand) -> Result<bool> {
     if common.stats {
         Stream::Err.write(&session.stats()).ok();
     }
+    // The process is about to end, and freeing a large database piece by piece takes long.
+    std::mem::forget(session);
     Ok(!interflow_ir::has_errors(&diagnostics))
 }

@@ -10,13 +10,16 @@ use crate::View;
 
 /// The dependence graphs of `procs`. With `linked` they form the system dependence graph, with its
 /// call, parameter and summary edges. What lies outside `slice` is faded.
+///
+/// Def-use edges can be quadratic in number, so it gives up past `max_edges`.
 pub fn dependence_graph<'a>(
     view: View<'a>,
     sdg: &Sdg,
     procs: &[ProcId],
     linked: bool,
     slice: Option<&Slice>,
-) -> Picture<'a> {
+    max_edges: usize,
+) -> Option<Picture<'a>> {
     let mut picture = match linked {
         true => Picture::new(view, "sdg", "System dependence graph"),
         false => Picture::new(view, "pdg", "Program dependence graph"),
@@ -55,6 +58,9 @@ pub fn dependence_graph<'a>(
                 }
             });
         }
+        if edges.len() > max_edges {
+            return None;
+        }
     }
     edges.sort_unstable();
     // Parallel edges of one kind are drawn as one, with all their names.
@@ -67,13 +73,14 @@ pub fn dependence_graph<'a>(
             _ => None,
         });
         let text = Some(names.format(", ").to_string()).filter(|text| !text.is_empty());
-        let ranks = match kind {
-            EdgeKind::Control | EdgeKind::Data | EdgeKind::Summary => from < to,
-            _ => false,
-        };
-        picture.edges.push(Edge { from, to, kind, text, ranks });
+        picture.edges.push(Edge { from, to, kind, text });
     }
-    picture
+    let statements =
+        (0..vertices.len()).filter(|&index| sdg[vertices[index]].role == Role::Statement);
+    let follows = |&(a, b): &(usize, usize)| vertices[a].proc == vertices[b].proc;
+    picture.above = statements.tuple_windows().filter(follows).collect();
+    picture.order_by_first_call();
+    Some(picture)
 }
 
 /// The vertices of `proc` in the order of the text. The exit and the return nodes are left out, as

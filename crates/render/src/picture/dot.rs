@@ -4,6 +4,7 @@ use graphviz_rust::dot_structures::{
     Attribute, Edge, EdgeTy, Graph, GraphAttributes, Id, Node, NodeId, Stmt, Subgraph, Vertex,
 };
 use graphviz_rust::printer::{DotPrinter, PrinterContext};
+use interflow_ir::ProcId;
 use itertools::Itertools;
 
 use super::style::{self, Dash, EdgeStyle, Shape, edge_style, escape_xml, node_style};
@@ -16,8 +17,18 @@ const MAX_NAME: usize = 120;
 impl Picture<'_> {
     /// The picture in Graphviz's language.
     pub fn dot(&self) -> String {
+        self.print_dot(false)
+    }
+
+    /// DOT that is only for drawing. Edges that point up are written from head to tail, which gives
+    /// them far better routes but would mislead a program that reads the graph.
+    pub fn dot_for_layout(&self) -> String {
+        self.print_dot(true)
+    }
+
+    fn print_dot(&self, for_layout: bool) -> String {
         let font = || attribute("fontname", style::FONT);
-        let mut stmts = vec![
+        let defaults = [
             Stmt::GAttribute(GraphAttributes::Graph(vec![
                 font(),
                 Attribute(plain("label"), Id::Html(self.legend_html())),
@@ -37,30 +48,43 @@ impl Picture<'_> {
                 attribute("arrowsize", "0.7"),
             ])),
         ];
-        for (proc, nodes) in self.clusters() {
-            let nodes = nodes.into_iter().map(|index| self.dot_node(index));
-            if !self.clustered {
-                stmts.extend(nodes);
-                continue;
-            }
-            let look = GraphAttributes::Graph(vec![
-                attribute("label", &one_line(self.view.proc_name(proc), MAX_NAME)),
-                attribute("labeljust", "l"),
-                attribute("labelloc", "t"),
-                attribute("fontsize", "16"),
-                attribute("style", "rounded,filled"),
-                attribute("color", style::CLUSTER_LINE),
-                attribute("fillcolor", style::CLUSTER_FILL),
-            ]);
-            let id = plain(&format!("cluster_{}", proc.index()));
-            let body = [Stmt::GAttribute(look)].into_iter().chain(nodes).collect();
-            stmts.push(Stmt::Subgraph(Subgraph { id, stmts: body }));
+        let nodes =
+            self.clusters().into_iter().flat_map(|(proc, nodes)| self.dot_cluster(proc, nodes));
+        let edges = self.edges.iter().map(|edge| self.dot_edge(edge, for_layout));
+        let guides = self.above.iter().map(|&(from, to)| {
+            let is_return = self.nodes[to].kind == NodeKind::Return;
+            let gap = if is_return { attribute("weight", "4") } else { attribute("minlen", "0") };
+            edge(from, to, vec![attribute("style", "invis"), gap])
+        });
+
+        // The syntax tree is many times the size of its text, so it is printed a piece at a time.
+        // Printing an empty digraph first sets the printer up for one, and gives the frame.
+        let mut printer = PrinterContext::default();
+        let frame = Graph::DiGraph { id: plain(self.kind), strict: false, stmts: Vec::new() };
+        let mut text = frame.print(printer.with_semi()).trim_end_matches(['\n', '}']).to_string();
+        for stmt in defaults.into_iter().chain(nodes).chain(edges).chain(guides) {
+            text.extend(["\n", &stmt.print(&mut printer)]);
         }
-        stmts.extend(self.edges.iter().map(|edge| self.dot_edge(edge)));
-        let invisible = || vec![attribute("style", "invis"), attribute("weight", "4")];
-        stmts.extend(self.above.iter().map(|&(from, to)| edge(from, to, invisible())));
-        let graph = Graph::DiGraph { id: plain(self.kind), strict: false, stmts };
-        graph.print(PrinterContext::default().with_semi()) + "\n"
+        text + "\n}\n"
+    }
+
+    fn dot_cluster(&self, proc: ProcId, nodes: Vec<usize>) -> Vec<Stmt> {
+        let nodes = nodes.into_iter().map(|index| self.dot_node(index));
+        if !self.clustered {
+            return nodes.collect();
+        }
+        let look = GraphAttributes::Graph(vec![
+            attribute("label", &one_line(self.view.proc_name(proc), MAX_NAME)),
+            attribute("labeljust", "l"),
+            attribute("labelloc", "t"),
+            attribute("fontsize", "16"),
+            attribute("style", "rounded,filled"),
+            attribute("color", style::CLUSTER_LINE),
+            attribute("fillcolor", style::CLUSTER_FILL),
+        ]);
+        let id = plain(&format!("cluster_{}", proc.index()));
+        let stmts = [Stmt::GAttribute(look)].into_iter().chain(nodes).collect();
+        vec![Stmt::Subgraph(Subgraph { id, stmts })]
     }
 
     fn dot_node(&self, index: usize) -> Stmt {
@@ -89,7 +113,8 @@ impl Picture<'_> {
         Stmt::Node(Node::new(node_id(index), attributes))
     }
 
-    fn dot_edge(&self, model: &super::Edge) -> Stmt {
+    fn dot_edge(&self, model: &super::Edge, for_layout: bool) -> Stmt {
+        let reversed = for_layout && self.points_up(model);
         let look = edge_style(model.kind, self.is_faded(model));
         let dash = match look.dash {
             Dash::Solid => "solid",
@@ -103,14 +128,20 @@ impl Picture<'_> {
             attribute("penwidth", &look.width.to_string()),
         ];
         if look.hollow {
-            attributes.push(attribute("arrowhead", "empty"));
+            attributes.push(attribute(if reversed { "arrowtail" } else { "arrowhead" }, "empty"));
         }
         if let Some(text) = &model.text {
             attributes.push(attribute("label", &format!(" {} ", one_line(text, MAX_NAME))));
             attributes.push(attribute("fontcolor", look.colour));
         }
-        if !model.ranks {
+        if reversed {
+            attributes.push(attribute("dir", "back"));
+            return edge(model.to, model.from, attributes);
+        }
+        if self.points_up(model) {
             attributes.push(attribute("constraint", "false"));
+        } else if self.stays_inside(model) {
+            attributes.push(attribute("weight", "3"));
         }
         edge(model.from, model.to, attributes)
     }
@@ -119,20 +150,21 @@ impl Picture<'_> {
     fn legend_html(&self) -> String {
         let edges = self.edge_kinds().into_iter().map(|kind| {
             let look = edge_style(kind, false);
-            let sample = format!("<font color=\"{}\">{}</font>", look.colour, line_sample(look));
-            format!("<td>{sample} {}</td>", kind.name())
+            let sample =
+                format!("<font color=\"{}\">{}&#160;</font>", look.colour, line_sample(look));
+            format!("<td>{sample}&#160;{}</td>", kind.name())
         });
         let key = self.key.iter().map(|(mark, text)| {
             let fill = mark.map(|mark| node_style(NodeKind::Statement, mark).fill);
-            let fill = fill.map(|fill| format!(" border=\"1\" bgcolor=\"{fill}\""));
-            format!("<td{}>{}</td>", fill.unwrap_or_default(), html_text(text))
+            let swatch = fill.map(|fill| format!("<font color=\"{fill}\">██</font> "));
+            format!("<td>{}{}</td>", swatch.unwrap_or_default(), html_text(text))
         });
         let title = format!("<td><b>{}</b></td>", html_text(&self.title));
         let rows =
             [title, edges.collect(), key.collect()].into_iter().filter(|row| !row.is_empty());
         let rows = rows.map(|cells| {
             format!(
-                "<tr><td><table border=\"0\" cellspacing=\"8\"><tr>{cells}</tr></table></td></tr>"
+                "<tr><td><table border=\"0\" cellspacing=\"4\"><tr>{cells}</tr></table></td></tr>"
             )
         });
         format!(

@@ -28,8 +28,8 @@ pub fn control_flow_graph<'a>(view: View<'a>, procs: &[ProcId], linked: bool) ->
         for (node, next, edge) in edges {
             let point = Point { proc, node };
             let (from, to) = (first_nodes[&proc] + node.index(), first_nodes[&proc] + next.index());
-            let mut add = |from, to, kind, text: Option<&str>, ranks| {
-                picture.edges.push(Edge { from, to, kind, text: text.map(String::from), ranks });
+            let mut add = |from, to, kind, text: Option<&str>| {
+                picture.edges.push(Edge { from, to, kind, text: text.map(String::from) });
             };
             let mut through_callee = false;
             if linked && matches!(program.stmt(point), Stmt::Call(_)) {
@@ -37,8 +37,8 @@ pub fn control_flow_graph<'a>(view: View<'a>, procs: &[ProcId], linked: bool) ->
                     if let (Some(entry), Some(exit)) =
                         (index(program.entry(callee)), index(program.exit(callee)))
                     {
-                        add(from, entry, EdgeKind::Call, None, false);
-                        add(exit, to, EdgeKind::Return, None, false);
+                        add(from, entry, EdgeKind::Call, None);
+                        add(exit, to, EdgeKind::Return, None);
                         through_callee = true;
                     }
                 }
@@ -46,10 +46,11 @@ pub fn control_flow_graph<'a>(view: View<'a>, procs: &[ProcId], linked: bool) ->
             if through_callee {
                 picture.above.push((from, to));
             } else {
-                add(from, to, EdgeKind::Flow, branch_text(edge), from < to);
+                add(from, to, EdgeKind::Flow, branch_text(edge));
             }
         }
     }
+    picture.order_by_first_call();
     picture
 }
 
@@ -65,8 +66,14 @@ pub fn call_graph(view: View<'_>, around: Option<ProcId>) -> Picture<'_> {
     for (from, &proc) in procs.iter().enumerate() {
         picture.add_node(NodeKind::Procedure, program.entry(proc), view.proc_name(proc).into());
         for to in graph.callees(proc).iter().filter_map(|callee| procs.binary_search(callee).ok()) {
-            picture.edges.push(Edge { from, to, kind: EdgeKind::Call, text: None, ranks: true });
+            picture.edges.push(Edge { from, to, kind: EdgeKind::Call, text: None });
         }
+    }
+    let callers_first = graph.components().iter().rev().flatten();
+    for (position, index) in
+        callers_first.filter_map(|proc| procs.binary_search(proc).ok()).enumerate()
+    {
+        picture.nodes[index].position = position;
     }
     picture
 }

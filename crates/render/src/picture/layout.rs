@@ -89,7 +89,7 @@ impl Picture<'_> {
             let size =
                 |text: &String| (text_width(&one_line(text, 120), EDGE_FONT_SIZE) + 4.0, 12.0);
             let (width, height) = edge.text.as_ref().map(size).unwrap_or_default();
-            let weight = if edge.ranks { 2.0 } else { 1.0 };
+            let weight = if self.stays_inside(edge) { 3.0 } else { 1.0 };
             let label = EdgeLabel {
                 width,
                 height,
@@ -102,7 +102,7 @@ impl Picture<'_> {
             graph.set_edge_named(from, to, Some(format!("e{index}")), Some(label));
         }
         for &(from, to) in &self.above {
-            let label = EdgeLabel { weight: 4.0, ..EdgeLabel::default() };
+            let label = EdgeLabel { weight: 1.0, ..EdgeLabel::default() };
             graph.set_edge_named(node_id(from), node_id(to), Some("above"), Some(label));
         }
         dugong::layout_controlled(&mut graph, &mut Budget(MAX_WORK)).map_err(|_| LayoutError)?;
@@ -132,11 +132,6 @@ impl Picture<'_> {
             })
         };
         layout().ok_or(LayoutError)
-    }
-
-    fn points_up(&self, edge: &super::Edge) -> bool {
-        let procs = [edge.from, edge.to].map(|node| self.nodes[node].point.proc);
-        !edge.ranks && edge.from > edge.to && procs[0] == procs[1]
     }
 
     fn node_size(&self, node: &super::Node) -> (f64, f64) {

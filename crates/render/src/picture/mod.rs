@@ -4,6 +4,7 @@ mod dependence;
 mod dot;
 mod flow;
 mod layout;
+mod order;
 mod style;
 mod svg;
 
@@ -40,7 +41,7 @@ pub struct Picture<'a> {
     /// Procedure by procedure, in the order of the text.
     nodes: Vec<Node>,
     edges: Vec<Edge>,
-    /// Pairs of nodes, the first to be drawn above the second, though no edge joins them.
+    /// Pairs of nodes, the first not to be drawn below the second, though no edge joins them.
     above: Vec<(usize, usize)>,
     /// Lines of the legend that explain marks and notes.
     key: Vec<(Option<Mark>, String)>,
@@ -53,6 +54,8 @@ struct Node {
     text: String,
     notes: Vec<String>,
     mark: Mark,
+    /// Nodes with lower positions go higher up.
+    position: usize,
     /// Further keys for JSON.
     extra: Value,
 }
@@ -63,8 +66,6 @@ struct Edge {
     to: usize,
     kind: EdgeKind,
     text: Option<String>,
-    /// Whether the layout should put `from` above `to`.
-    ranks: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -110,7 +111,7 @@ impl<'a> Picture<'a> {
 
     fn add_node(&mut self, kind: NodeKind, point: Point, text: String) -> usize {
         let (notes, mark, extra) = (Vec::new(), Mark::Plain, json!({}));
-        self.nodes.push(Node { kind, point, text, notes, mark, extra });
+        self.nodes.push(Node { kind, point, text, notes, mark, position: 0, extra });
         self.nodes.len() - 1
     }
 

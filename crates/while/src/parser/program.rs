@@ -55,10 +55,13 @@ impl Parser<'_> {
 
     /// Parses a procedure that stands among statements, so that calls to it are still checked.
     pub(super) fn misplaced_procedure(&mut self) {
-        let diagnostic = Diagnostic::error()
+        let mut diagnostic = Diagnostic::error()
             .with_message("a procedure is declared among statements")
-            .with_label(self.span(self.token).primary("procedures come first, and do not nest"))
-            .with_note("globals need no declaration, so no `var` goes before the procedures");
+            .with_label(self.span(self.token).primary("procedures come first, and do not nest"));
+        if self.unit.body.vars.iter().any(|var| var.scope == Scope::Local) {
+            let note = "globals need no declaration, so no `var` goes before the procedures";
+            diagnostic.notes.push(note.into());
+        }
         self.error(diagnostic);
         let outer = std::mem::replace(&mut self.unit, Unit::new(Span::new(self.file, 0..0)));
         let loops = std::mem::take(&mut self.loops);

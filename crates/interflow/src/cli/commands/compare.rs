@@ -10,9 +10,9 @@ use interflow_render::{Colour, View, json_text};
 
 use super::procs_to_draw;
 use crate::args::CompareArgs;
+use crate::draw::draw;
 use crate::error::Result;
 use crate::format::Format;
-use crate::graphviz::draw;
 use crate::session::Session;
 
 pub(super) fn compare(

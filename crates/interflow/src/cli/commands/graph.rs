@@ -4,9 +4,9 @@ use interflow_render::picture::{call_graph, control_flow_graph, dependence_graph
 
 use super::procs_to_draw;
 use crate::args::{GraphArgs, GraphKind, name_of};
+use crate::draw::{draw, within_edge_limit};
 use crate::error::Result;
 use crate::format::Format;
-use crate::graphviz::draw;
 use crate::session::Session;
 
 pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Result<String> {
@@ -19,7 +19,10 @@ pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Resu
         }
         GraphKind::Pdg | GraphKind::Sdg => {
             let procs = procs()?;
-            dependence_graph(view, session.sdg(), &procs, args.kind == GraphKind::Sdg, None)
+            let (sdg, linked) = (session.sdg(), args.kind == GraphKind::Sdg);
+            within_edge_limit(format, |most| {
+                dependence_graph(view, sdg, &procs, linked, None, most)
+            })?
         }
     };
     if let Some(analysis) = args.show {

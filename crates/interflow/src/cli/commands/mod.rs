@@ -12,9 +12,9 @@ use interflow_ir::{ProcId, has_errors};
 use interflow_render::Colour;
 
 use crate::args::ProgramCommand;
+use crate::draw::check_size;
 use crate::error::Result;
 use crate::format::Format;
-use crate::graphviz::check_size;
 use crate::session::Session;
 
 /// The command's result. There is none if the program has errors, which the session then holds.

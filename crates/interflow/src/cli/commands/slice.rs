@@ -8,9 +8,9 @@ use interflow_render::{Colour, View, json_text};
 
 use super::procs_to_draw;
 use crate::args::SliceArgs;
+use crate::draw::{draw, within_edge_limit};
 use crate::error::Result;
 use crate::format::Format;
-use crate::graphviz::draw;
 use crate::session::Session;
 
 pub(super) fn slice(
@@ -36,7 +36,8 @@ pub(super) fn slice(
     let why = args.why.as_ref().zip(chain);
     let report = Report { view, sdg, slice, criterion: &request.to_string(), why };
     if let Format::Dot | Format::Svg = format {
-        let mut picture = dependence_graph(view, sdg, &procs, true, Some(slice));
+        let build = |most| dependence_graph(view, sdg, &procs, true, Some(slice), most);
+        let mut picture = within_edge_limit(format, build)?;
         picture.title = report.title();
         return draw(session, &picture, format, args.layout.layout);
     }

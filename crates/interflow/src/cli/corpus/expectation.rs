@@ -19,6 +19,16 @@ pub(super) fn expectations(text: &str) -> Vec<Expectation<'_>> {
         .collect()
 }
 
+/// The program with its expectations cut out of their comments. Some results quote the source, and
+/// a claim must not be satisfied by its own text.
+pub(super) fn without_expectations(text: &str) -> String {
+    let cut = |line: &str| match after_keyword(line).and_then(|text| line.rsplit_once(text)) {
+        Some((before, after)) => format!("{before}{after}"),
+        None => line.into(),
+    };
+    text.split_inclusive('\n').map(cut).collect()
+}
+
 fn after_keyword(line: &str) -> Option<&str> {
     line.to_ascii_lowercase().match_indices("expect").find_map(|(offset, keyword)| {
         let (before, after) = (line[..offset].trim_end(), &line[offset + keyword.len()..]);

@@ -9,10 +9,10 @@ mod snapshot;
 use std::path::Path;
 use std::time::Instant;
 
-use interflow_ir::count;
+use interflow_ir::{SourceFile, count};
 use itertools::Itertools;
 
-use self::expectation::expectations;
+use self::expectation::{expectations, without_expectations};
 use self::probe::Subject;
 use self::snapshot::Verdict;
 use crate::args::TestArgs;
@@ -67,11 +67,13 @@ pub(crate) fn test(args: &TestArgs) -> Result<bool> {
 }
 
 fn test_program(path: &Path, args: &TestArgs) -> Status {
-    let subject = match read_source(path) {
-        Ok(source) => Subject { source, globals: args.globals },
+    let source = match read_source(path) {
+        Ok(source) => source,
         Err(error) => return Status::Failed(vec![error.message().into()]),
     };
-    let expectations = expectations(subject.source.text());
+    let expectations = expectations(source.text());
+    let source = SourceFile::new(source.name(), &without_expectations(source.text()));
+    let subject = Subject { source, globals: args.globals };
     let mut failures: Vec<String> =
         expectations.iter().flat_map(|e| e.failures(&subject)).collect();
     // A snapshot of results that are known to be wrong would guard nothing.

@@ -18,6 +18,9 @@ use crate::session::Session;
 const MAX_NODES: usize = 600;
 const MAX_EDGES: usize = 1500;
 
+/// Past this, not even DOT or JSON is written: the text would run to gigabytes.
+const MAX_WRITTEN_EDGES: usize = 3_000_000;
+
 /// Graphviz has no time limit of its own, and some graphs keep it busy for hours.
 const GRAPHVIZ_TIME_LIMIT: Duration = Duration::from_secs(15);
 
@@ -29,6 +32,20 @@ pub(crate) fn check_size(format: Format, nodes: usize, edges: usize) -> Result<(
         _ => return Ok(()),
     };
     Err(too_large(&format!("it has at least {size}, and the limit is {limit}")))
+}
+
+/// What `build` gives when it may make as many edges as `format` can take.
+pub(crate) fn within_edge_limit<T>(
+    format: Format,
+    build: impl FnOnce(usize) -> Option<T>,
+) -> Result<T> {
+    // Parallel edges are drawn as one, so more may be made than are drawn.
+    let limit = if format == Format::Svg { 20 * MAX_EDGES } else { MAX_WRITTEN_EDGES };
+    build(limit).ok_or_else(|| match format {
+        Format::Svg => too_large(&format!("it has more than {MAX_EDGES} edges")),
+        _ => Error::new(format!("the graph is too large to write: it has more than {limit} edges"))
+            .with_note("write one procedure with `--proc`"),
+    })
 }
 
 /// `picture` as DOT, JSON or SVG.
@@ -48,7 +65,7 @@ pub(crate) fn draw(
 
 fn svg(session: &Session, picture: &Picture<'_>, layout: Layout) -> Result<String> {
     if layout != Layout::Builtin {
-        let error = match run_dot(&picture.dot()) {
+        let error = match run_dot(&picture.dot_for_layout()) {
             Ok(svg) => return Ok(svg),
             Err(error) => error,
         };

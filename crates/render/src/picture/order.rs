@@ -1,0 +1,45 @@
+//! Which nodes go above which. Both layouts take their ranks from this one order.
+
+use hashbrown::{HashMap, HashSet};
+use interflow_ir::Stmt;
+
+use super::{Edge, Picture};
+
+impl Picture<'_> {
+    /// Orders the nodes as a reader meets them: in the order of the text, with each procedure at
+    /// its first call. Values then run down the page, into a callee and out of it again.
+    pub(super) fn order_by_first_call(&mut self) {
+        let model = self.view.model;
+        let nodes_of: HashMap<_, _> = self.clusters().into_iter().collect();
+        let callers_first = model.call_graph().components().iter().rev().flatten();
+        let roots = model.call_graph().entries().iter().chain(callers_first);
+        let (mut placed, mut next) = (HashSet::new(), 0);
+        for &root in roots {
+            let mut pending = Vec::new();
+            let mut place = |proc, pending: &mut Vec<usize>| {
+                let nodes = nodes_of.get(&proc).filter(|_| placed.insert(proc));
+                pending.extend(nodes.into_iter().flatten().rev());
+            };
+            place(root, &mut pending);
+            while let Some(index) = pending.pop() {
+                self.nodes[index].position = next;
+                next += 1;
+                let point = self.nodes[index].point;
+                let arguments_done = self.nodes.get(index + 1).is_none_or(|n| n.point != point);
+                if arguments_done && matches!(model.program.stmt(point), Stmt::Call(_)) {
+                    model.callees(point).for_each(|(callee, _)| place(callee, &mut pending));
+                }
+            }
+        }
+    }
+
+    /// Whether `edge` joins two nodes of one procedure. Such edges are the ones to keep short.
+    pub(super) fn stays_inside(&self, edge: &Edge) -> bool {
+        self.nodes[edge.from].point.proc == self.nodes[edge.to].point.proc
+    }
+
+    /// Whether `edge` goes against the order, as a loop's or a second call's does.
+    pub(super) fn points_up(&self, edge: &Edge) -> bool {
+        self.nodes[edge.from].position > self.nodes[edge.to].position
+    }
+}
