@@ -1,1 +1,11 @@
-//! x
+//! Programs for the tests and benchmarks: random ones, and large ones of a given shape.
+//!
+//! Nothing here uses interflow. The syntax tree, its printer, its interpreter and its inliner are
+//! written apart, so that they can check it.
+
+pub mod ast;
+pub mod eval;
+pub mod generate;
+pub mod inline;
+pub mod print;
+pub mod shapes;

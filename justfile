@@ -1,0 +1,46 @@
+interflow := "cargo run --quiet --release --"
+
+# List the recipes
+default:
+    @just --list --unsorted
+
+# Run the tests that need only Rust
+test:
+    cargo test
+
+# Install the outside tools, and run the tests that need them
+test-tools:
+    .ci/install graphviz
+    cargo test -- --ignored
+
+# Install interflow from git and from its packages, and use it outside the checkout
+test-install:
+    .ci/test-install
+
+# Check formatting, lints and types
+lint:
+    cargo fmt --all --check
+    cargo clippy --workspace --all-targets -- -D warnings
+    cargo fmt --manifest-path tests/fuzz/Cargo.toml --check
+    cargo clippy --manifest-path tests/fuzz/Cargo.toml -- -D warnings
+
+# Write the corpus's snapshots anew
+bless:
+    {{interflow}} test corpus --bless
+
+# Draw the pictures in out/gallery
+gallery:
+    {{interflow}} graph sdg corpus/textbook/noll-23-1-two-arguments.while --layout builtin -o out/gallery/sdg.svg
+    {{interflow}} slice corpus/textbook/horwitz-reps-binkley.while --label 13 --layout builtin -o out/gallery/slice.svg
+    {{interflow}} compare corpus/textbook/noll-23-1-two-arguments.while --layout builtin -o out/gallery/compare.svg
+    {{interflow}} graph icfg corpus/textbook/fibonacci.while --layout builtin -o out/gallery/icfg.svg
+
+# Run the benchmarks
+bench:
+    cargo bench --package interflow-tests --bench phases
+
+# Fuzz the WHILE parser
+fuzz seconds="600":
+    cargo fuzz --version || cargo install cargo-fuzz --locked
+    mkdir -p tests/fuzz/corpus/parse
+    cargo fuzz run --fuzz-dir tests/fuzz --sanitizer none parse tests/fuzz/corpus/parse corpus -- -max_total_time={{seconds}} -timeout=5

@@ -1,0 +1,120 @@
+//! A big-step interpreter on the tree, as a second opinion on interflow's own.
+
+use std::collections::HashMap;
+
+use crate::ast::{Expr, Kind, Program, Stmt};
+
+type Variables = HashMap<String, i64>;
+
+/// Why a statement does not go on to the next.
+enum Leave {
+    Break,
+    Continue,
+    Return,
+    Fault,
+    TooLong,
+}
+
+/// What the program prints and whether it ends without a fault, or none if it runs for long.
+pub fn eval(program: &Program, input: &[i64], restored: bool) -> Option<(Vec<Vec<i64>>, bool)> {
+    let (globals, output) = Default::default();
+    let mut run = Run { program, restored, globals, input: input.iter(), output, fuel: 400 };
+    match run.block(&program.main, &mut Variables::new()) {
+        Err(Leave::TooLong) => None,
+        result => Some((run.output, !matches!(result, Err(Leave::Fault)))),
+    }
+}
+
+struct Run<'a> {
+    program: &'a Program,
+    restored: bool,
+    globals: Variables,
+    input: std::slice::Iter<'a, i64>,
+    output: Vec<Vec<i64>>,
+    fuel: usize,
+}
+
+impl Run<'_> {
+    fn block(&mut self, stmts: &[Stmt], own: &mut Variables) -> Result<(), Leave> {
+        stmts.iter().try_for_each(|stmt| self.stmt(&stmt.kind, own))
+    }
+
+    fn stmt(&mut self, kind: &Kind, own: &mut Variables) -> Result<(), Leave> {
+        self.fuel = self.fuel.checked_sub(1).ok_or(Leave::TooLong)?;
+        match kind {
+            Kind::Assign(var, expr) => self.store(var, self.expr(expr, own)?, own),
+            Kind::Read(var) => {
+                let value = *self.input.next().ok_or(Leave::Fault)?;
+                self.store(var, value, own);
+            }
+            Kind::Print(exprs) => self.output.push(self.exprs(exprs, own)?),
+            Kind::Assert(expr) if self.expr(expr, own)? == 0 => return Err(Leave::Fault),
+            Kind::Skip | Kind::Assert(_) => {}
+            Kind::If(test, then, _) if self.expr(test, own)? != 0 => self.block(then, own)?,
+            Kind::If(_, _, otherwise) => self.block(otherwise, own)?,
+            Kind::While(test, body) => {
+                while self.expr(test, own)? != 0 {
+                    match self.block(body, own) {
+                        Ok(()) | Err(Leave::Continue) => {}
+                        Err(Leave::Break) => break,
+                        other => return other,
+                    }
+                }
+            }
+            Kind::Call(callee, args, results) => {
+                let callee = &self.program.procs[*callee];
+                let values = self.exprs(args, own)?.into_iter().chain(std::iter::repeat(0));
+                let mut frame: Variables = callee.own().cloned().zip(values).collect();
+                let before = self.globals.clone();
+                match self.block(&callee.body, &mut frame) {
+                    Ok(()) | Err(Leave::Return) if self.restored => self.globals = before,
+                    Ok(()) | Err(Leave::Return) => {}
+                    other => return other,
+                }
+                results
+                    .iter()
+                    .zip(&callee.results)
+                    .for_each(|(to, from)| self.store(to, frame[from], own));
+            }
+            Kind::Break => return Err(Leave::Break),
+            Kind::Continue => return Err(Leave::Continue),
+            Kind::Return => return Err(Leave::Return),
+        }
+        Ok(())
+    }
+
+    fn store(&mut self, var: &str, value: i64, own: &mut Variables) {
+        if own.contains_key(var) { own } else { &mut self.globals }.insert(var.into(), value);
+    }
+
+    fn exprs(&self, exprs: &[Expr], own: &Variables) -> Result<Vec<i64>, Leave> {
+        exprs.iter().map(|expr| self.expr(expr, own)).collect()
+    }
+
+    fn expr(&self, expr: &Expr, own: &Variables) -> Result<i64, Leave> {
+        let value = match expr {
+            Expr::Int(value) => Some(*value),
+            Expr::Var(name) => Some(*own.get(name).or(self.globals.get(name)).unwrap_or(&0)),
+            Expr::Neg(operand) => self.expr(operand, own)?.checked_neg(),
+            Expr::Not(operand) => Some((self.expr(operand, own)? == 0).into()),
+            Expr::Binary(op, left, right) => {
+                let (a, b) = (self.expr(left, own)?, || self.expr(right, own));
+                match *op {
+                    "+" => a.checked_add(b()?),
+                    "-" => a.checked_sub(b()?),
+                    "*" => a.checked_mul(b()?),
+                    "/" => a.checked_div(b()?),
+                    "%" => a.checked_rem(b()?),
+                    "and" => Some((a != 0 && b()? != 0).into()),
+                    "or" => Some((a != 0 || b()? != 0).into()),
+                    "!=" => Some((a != b()?).into()),
+                    _ => {
+                        let sign = ['<', '=', '>'][(a.cmp(&b()?) as isize + 1) as usize];
+                        Some(op.contains(sign).into())
+                    }
+                }
+            }
+        };
+        value.ok_or(Leave::Fault)
+    }
+}

@@ -1,0 +1,57 @@
+//! The examples in the README and in `docs/`.
+//!
+//! A `console` block is run command by command, and must print what it shows; a line `...` stands
+//! for any lines. A `while` block must be free of errors, and its expectations must hold.
+
+use std::path::PathBuf;
+
+use rstest::rstest;
+
+use crate::support::Folder;
+
+fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
+    let fenced = page.split("```").skip(1).step_by(2);
+    fenced.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
+}
+
+fn matches(pattern: &[&str], lines: &[&str]) -> bool {
+    match pattern.split_first() {
+        None => lines.is_empty(),
+        Some((&"...", rest)) => (0..=lines.len()).any(|skipped| matches(rest, &lines[skipped..])),
+        Some((first, rest)) => lines.first() == Some(first) && matches(rest, &lines[1..]),
+    }
+}
+
+#[rstest]
+fn examples_run(
+    #[files("../README.md")]
+    #[files("../docs/*.md")]
+    path: PathBuf,
+) {
+    let page = std::fs::read_to_string(&path).unwrap();
+    let folder = Folder::with_corpus();
+    for program in blocks(&page, "while") {
+        folder.write("example.while", program);
+        folder.run("check example.while").ok();
+        if program.contains("expect:") {
+            folder.run("test example.while").ok();
+        }
+    }
+    for example in
+        blocks(&page, "console").iter().flat_map(|block| block.split("$ interflow ").skip(1))
+    {
+        let (line, expected) = example.split_once('\n').unwrap();
+        let ran = folder.run(line);
+        let actual = ran.stdout + &ran.stderr;
+        let [pattern, lines] =
+            [expected, &actual].map(|text| text.trim_end().lines().collect::<Vec<_>>());
+        assert!(matches(&pattern, &lines), "interflow {line}\n{actual}");
+    }
+    for line in blocks(&page, "sh").iter().flat_map(|block| block.lines()) {
+        line.strip_prefix("cargo run --release -- ").inspect(|line| _ = folder.run(line).ok());
+    }
+    let links = page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
+    for link in links.filter(|link| !link.is_empty() && !link.contains("://")) {
+        assert!(path.with_file_name(link).exists(), "{link} is a dead link");
+    }
+}

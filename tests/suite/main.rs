@@ -1,0 +1,13 @@
+//! The end-to-end and property tests, in one binary so that they link once.
+
+mod command;
+mod corpus;
+mod docs;
+mod files;
+mod graphviz;
+mod incremental;
+mod limits;
+mod pictures;
+mod properties;
+mod spellings;
+mod support;

@@ -1,0 +1,86 @@
+//! The parser, on generated programs in every spelling and on mutations of them.
+
+use interflow_db::Database;
+use interflow_dependence::Direction;
+use interflow_ir::{Globals, SourceFile, has_errors};
+use interflow_tests::generate::{self, Features};
+use interflow_tests::print::{Style, print};
+use rstest::rstest;
+
+use crate::properties::{points, programs, query, seeds};
+use crate::support::database;
+
+#[rstest]
+fn printing_then_parsing_keeps_a_program(
+    #[values(false, true)] closing_words: bool,
+    #[values(false, true)] bracketed_procs: bool,
+) {
+    for seed in seeds(300) {
+        let program = generate::program(seed, Features::ALL);
+        // That the core spelling means the tree is checked by running both.
+        let core = database(&print(&program, Style::default()).text, Globals::Shared);
+        let text =
+            print(&program, Style { closing_words, bracketed_procs, spelling: Some(seed) }).text;
+        let spelled = database(&text, Globals::Shared);
+        assert_eq!(spelled.diagnostics(), [], "{text}");
+        for db in [&spelled, &database(spelled.labelled_source(), Globals::Shared)] {
+            assert!(db.program() == core.program(), "{text}");
+            assert_eq!(db.source_map().by_label(), core.source_map().by_label(), "{text}");
+        }
+    }
+}
+
+#[test]
+fn mutated_text_never_panics() {
+    const PIECES: [&str; 24] = [
+        "(",
+        ")",
+        "{",
+        "}",
+        "[",
+        "]",
+        ";",
+        "^",
+        "_",
+        "%",
+        "--",
+        "/*",
+        "\n",
+        "⁴",
+        "é",
+        " end ",
+        " fi ",
+        " else ",
+        " proc ",
+        " if ",
+        " while ",
+        " call ",
+        " begin ",
+        "99999999999999999999",
+    ];
+    let (mut rng, mut accepted) = (fastrand::Rng::with_seed(1), 0);
+    for (original, _) in programs(100, Globals::Shared) {
+        for _ in 0..30 {
+            let mut text = original.clone();
+            for _ in 0..rng.usize(1..4) {
+                let start = text.floor_char_boundary(rng.usize(..=text.len()));
+                let end = text.floor_char_boundary(start + [0, 1, 4, 30][rng.usize(..4)]);
+                text.replace_range(
+                    start..end,
+                    if rng.bool() { PIECES[rng.usize(..24)] } else { "" },
+                );
+            }
+            let db = Database::new(SourceFile::new("a", &text), Globals::Shared);
+            let labels = db.diagnostics().iter().flat_map(|diagnostic| &diagnostic.labels);
+            labels.for_each(|label| assert!(text.get(label.range.clone()).is_some(), "{text}"));
+            if !has_errors(db.diagnostics()) {
+                let all = points(&db);
+                let sliced =
+                    db.sliced_source(query(all[rng.usize(..all.len())], Direction::Backward));
+                database(sliced, Globals::Shared);
+                accepted += 1;
+            }
+        }
+    }
+    assert!(accepted > 100, "only {accepted} mutants were programs");
+}
