@@ -95,7 +95,7 @@ fn diagnostic(answer: &Answer, severity: &str, rest: &str, here: usize) -> Check
 fn state(labels: &Value, side: &str, word: &str, rest: &str) -> Checked {
     let (label, values) =
         rest.split_once(':').ok_or(format!("the claim is `{word} LABEL: X = VALUE`"))?;
-    let entry = items(labels).iter().find(|entry| entry["label"].to_string() == label.trim());
+    let entry = items(labels).iter().find(|entry| plain(&entry["label"]) == label.trim());
     let state = &entry.ok_or(format!("no statement has label {label}"))?[side];
     let head = format!("{word} {label}:");
     match (state.is_null(), values.trim()) {
