@@ -44,6 +44,7 @@ fn every_way_of_saving_gives_the_clean_result(
 #[case(b" \r\n\t", "is empty")]
 #[case(b"\xEF\xBB\xBF", "is empty")]
 #[case(b"// nothing yet\n", "the program is empty")]
+#[case(b"( )", "the program is empty")]
 #[case(b"\x7FELF\x02\x01\x01\0\0\0\0\0\0\0\0\0\x03\0>\0\x01\0\0\0", "binary")]
 #[case(b"\x89PNG\r\n\x1A\n\0\0\0\rIHDR", "binary")]
 #[case(b"\xFF\xFEx\0:", "not valid UTF-16LE")]

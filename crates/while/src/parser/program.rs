@@ -6,7 +6,7 @@ use interflow_ir::{Cfg, Diagnostic, IntType, NodeId, Scope, Span, Stmt, VarId, V
 
 use super::stmt::Closer;
 use super::{Parsed, Parser, Unit};
-use crate::syntax::{Block, Mode, Tree};
+use crate::syntax::{Block, Mode};
 use crate::token::{Kind, Token};
 
 impl Parser<'_> {
@@ -35,13 +35,14 @@ impl Parser<'_> {
         self.add_block(Stmt::Entry, Span::new(self.file, first.start..first.start));
         self.locals();
         let closer = if begin.is_some() { Closer::End } else { Closer::EndOfFile };
-        let root = self.sequence(closer);
+        self.sequence(closer);
         self.unit.layout.span = self.span_from(first);
         self.add_block(Stmt::Exit, self.here());
         if let Some(begin) = begin {
             self.close(closer, begin);
         }
-        if self.unit.body.trees[root] != Tree::Sequence(Vec::new()) {
+        // Empty groups are no statements.
+        if self.unit.body.stmts.len() > 2 {
             let taken = self.syntax.bodies.iter().any(|body| &*body.name == "main");
             self.unit.body.name = if taken { "(main)" } else { "main" }.into();
             self.syntax.main = Some(self.syntax.bodies.next_idx());
