@@ -2,7 +2,7 @@
 
 use criterion::{BatchSize, BenchmarkId, Criterion, criterion_group, criterion_main};
 use interflow_dataflow::{ContextOptions, Policy};
-use interflow_db::{Database, SolverOptions};
+use interflow_db::{Database, SolverOptions, Source};
 use interflow_ir::{Globals, SourceFile};
 use interflow_tests::shapes;
 
@@ -31,7 +31,7 @@ fn phases(criterion: &mut Criterion) {
         let source = SourceFile::new("chain", &shapes::chain(size));
         for (index, (name, phase)) in PHASES.iter().enumerate() {
             let prepare = || {
-                let db = Database::new(source.clone(), Globals::Shared);
+                let db = Database::new(Source::While(source.clone(), Globals::Shared));
                 PHASES[..index].iter().for_each(|(_, earlier)| earlier(&db));
                 db
             };

@@ -1,8 +1,10 @@
 //! Which queries run again after an edit.
 
 use interflow_db::Database;
-use interflow_ir::{Globals, SourceFile};
+use interflow_ir::Globals;
 use rstest::rstest;
+
+use crate::support::source;
 
 const PROGRAM: &str = "\
 proc leaf(val a, res r) is r := a + g end;
@@ -15,13 +17,13 @@ print(y)
 
 /// The procedures whose CFG, and whose PDG, is built again after `old` becomes `new`.
 fn rebuilt(old: &str, new: &str) -> [String; 2] {
-    let mut db = Database::recording(SourceFile::new("a", PROGRAM), Globals::Shared);
+    let mut db = Database::recording(source(PROGRAM, Globals::Shared));
     db.sdg();
     assert_eq!(db.take_executions().iter().filter(|run| run.query == "pdg").count(), 4);
 
-    let edited = SourceFile::new("a", &PROGRAM.replacen(old, new, 1));
+    let edited = source(&PROGRAM.replacen(old, new, 1), Globals::Shared);
     db.set_source(edited.clone());
-    assert_eq!(db.sdg(), Database::new(edited, Globals::Shared).sdg());
+    assert_eq!(db.sdg(), Database::new(edited).sdg());
     let executions = db.take_executions();
     ["cfg", "pdg"].map(|query| {
         let runs = executions.iter().filter(|run| run.query == query);

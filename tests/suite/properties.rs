@@ -200,8 +200,8 @@ fn a_source_slice_computes_what_the_original_does(
     for (text, db) in programs(200, globals) {
         for point in prints(&db) {
             let criterion = Criterion { points: vec![point], focus: focus.clone() };
-            let sliced_text =
-                db.sliced_source(SliceQuery { criterion, ..query(point, Direction::Backward) });
+            let sliced_text = &db
+                .sliced_sources(SliceQuery { criterion, ..query(point, Direction::Backward) })[0];
             let sliced = database(sliced_text, globals);
             let [sliced_point] = prints(&sliced)[..] else {
                 panic!("other prints are kept\n{sliced_text}")

@@ -2,13 +2,13 @@
 
 use interflow_db::Database;
 use interflow_dependence::Direction;
-use interflow_ir::{Globals, SourceFile, has_errors};
+use interflow_ir::{Globals, has_errors};
 use interflow_tests::generate::{self, Features};
 use interflow_tests::print::{Style, print};
 use rstest::rstest;
 
 use crate::properties::{points, programs, query, seeds};
-use crate::support::database;
+use crate::support::{database, source};
 
 #[rstest]
 fn printing_then_parsing_keeps_a_program(
@@ -23,7 +23,7 @@ fn printing_then_parsing_keeps_a_program(
             print(&program, Style { closing_words, bracketed_procs, spelling: Some(seed) }).text;
         let spelled = database(&text, Globals::Shared);
         assert_eq!(spelled.diagnostics(), [], "{text}");
-        for db in [&spelled, &database(spelled.labelled_source(), Globals::Shared)] {
+        for db in [&spelled, &database(spelled.labelled_source().unwrap(), Globals::Shared)] {
             assert!(db.program() == core.program(), "{text}");
             assert_eq!(db.source_map().by_label(), core.source_map().by_label(), "{text}");
         }
@@ -70,14 +70,14 @@ fn mutated_text_never_panics() {
                     if rng.bool() { PIECES[rng.usize(..24)] } else { "" },
                 );
             }
-            let db = Database::new(SourceFile::new("a", &text), Globals::Shared);
+            let db = Database::new(source(&text, Globals::Shared));
             let labels = db.diagnostics().iter().flat_map(|diagnostic| &diagnostic.labels);
             labels.for_each(|label| assert!(text.get(label.range.clone()).is_some(), "{text}"));
             if !has_errors(db.diagnostics()) {
                 let all = points(&db);
                 let sliced =
-                    db.sliced_source(query(all[rng.usize(..all.len())], Direction::Backward));
-                database(sliced, Globals::Shared);
+                    db.sliced_sources(query(all[rng.usize(..all.len())], Direction::Backward));
+                database(&sliced[0], Globals::Shared);
                 accepted += 1;
             }
         }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::LazyLock;
 
-use interflow_db::Database;
+use interflow_db::{Database, Source};
 use interflow_ir::{Globals, SourceFile, has_errors};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -38,8 +38,12 @@ pub(crate) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
+pub(crate) fn source(text: &str, globals: Globals) -> Source {
+    Source::While(SourceFile::new("test.while", text), globals)
+}
+
 pub(crate) fn database(text: &str, globals: Globals) -> Database {
-    let db = Database::new(SourceFile::new("test.while", text), globals);
+    let db = Database::new(source(text, globals));
     assert!(!has_errors(db.diagnostics()), "{:#?}\n{text}", db.diagnostics());
     db
 }

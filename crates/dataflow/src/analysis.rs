@@ -2,8 +2,8 @@
 
 use std::hash::Hash;
 
-use interflow_effects::Interface;
-use interflow_ir::{Edge, Point, ProcId};
+use interflow_effects::{Interface, Model};
+use interflow_ir::{Call, Edge, Point, ProcId};
 
 /// A join semilattice. The solver adds the bottom element itself: `None`, for "never reached".
 pub trait Lattice: Clone + Eq + Hash {
@@ -50,6 +50,13 @@ pub struct CallSite<'a> {
     pub callee: ProcId,
     /// What the callee shares, in the caller's slots.
     pub interface: &'a Interface,
+}
+
+impl CallSite<'_> {
+    /// The call itself.
+    pub fn call(self, model: &Model) -> &Call {
+        model.program.stmt(self.call).as_call().expect("a site is at a call")
+    }
 }
 
 impl<L: Lattice> Lattice for Option<L> {

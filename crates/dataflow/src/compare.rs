@@ -100,7 +100,7 @@ impl Comparison {
         let effects = &cursor.model.effects[point.proc];
         let uses = effects.nodes[point.node].uses.iter();
         for access in
-            uses.filter(|access| access.definite && effects.slots[access.slot].ty.is_some())
+            uses.filter(|access| access.definite && effects.slots[access.slot].is_visible())
         {
             for (totals, value) in self.totals.iter_mut().zip(cursor.values(access.slot)) {
                 totals.uses += 1;
@@ -147,8 +147,9 @@ impl<'a, D: Domain> Cursor<'a, D> {
     }
 
     fn values(&self, slot: Slot) -> impl Iterator<Item = Option<Value>> {
-        let ty = self.model.effects[self.proc].slots[slot].ty;
-        self.states.iter().map(move |state| Some(state.as_ref()?.get(slot).describe(ty?)))
+        // A leaf of a state is padded, and what is not shown never differs.
+        let info = self.model.effects[self.proc].slots.get(slot).filter(|info| info.is_visible());
+        self.states.iter().map(move |state| Some(state.as_ref()?.describe_slot(slot, info?)))
     }
 
     fn differences(&self, point: Point, side: Side) -> impl Iterator<Item = Difference> {

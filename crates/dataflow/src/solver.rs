@@ -102,6 +102,11 @@ impl<'a, A: Analysis> Solver<'a, A> {
     /// at its exit. Records the state between the two steps as the return node's entry.
     fn combine(&mut self, instance: InstanceId, call: Point) -> Option<A::State> {
         let mut facts = self.states[instance][call.node + 1].clone();
+        // A pointer that points to no procedure is never called, or the run is undefined.
+        if self.callees[&(call, instance)].is_empty() {
+            facts.entry.clone_from(&self.states[instance][call.node].exit);
+            facts.exit.clone_from(&facts.entry);
+        }
         for (site, &callee) in self.sites(call).zip(&self.callees[&(call, instance)]) {
             let Some(at_exit) = self.states[callee].last().and_then(|f| f.exit.as_ref()) else {
                 continue;

@@ -2,8 +2,8 @@
 
 use std::marker::PhantomData;
 
-use interflow_effects::{Access, Effects, Model, Slot};
-use interflow_ir::{BinaryOp, Edge, Expr, IntType, Op, Point, ProcId, Stmt, UnaryOp};
+use interflow_effects::{Effects, Model, Resolved, Slot, SlotInfo};
+use interflow_ir::{BinaryOp, Edge, Expr, IntType, Mix, Op, Point, ProcId, Stmt, UnaryOp, VarId};
 
 use crate::shared_vec::SharedVec;
 use crate::{Analysis, CallSite, Describe, Fact, Lattice, Value};
@@ -47,13 +47,27 @@ impl<D: Domain> Env<D> {
         self.0.get(slot.index())
     }
 
+    pub(crate) fn describe_slot(&self, slot: Slot, info: &SlotInfo) -> Value {
+        info.ty.map_or(Value::Top, |ty| self.get(slot).describe(ty))
+    }
+
     /// The value of an expression of the procedure that has these `effects`.
     pub fn eval(&self, effects: &Effects, expr: &Expr) -> D {
         expr.fold(|op| match op {
             Op::Int(ty, value) => D::int(ty, value),
-            Op::Var(var) => self.get(effects.var_slots[var]),
+            Op::Var(var) => self.read(&effects.vars[var]),
+            Op::Load(access, _) => self.read(&effects.memory[access]),
             Op::Unary(op, ty, operand) => D::unary(op, ty, operand),
             Op::Binary(op, ty, left, right) => D::binary(op, ty, left, right),
+            Op::Select(test, a, b) if let Some(holds) = test.truth() => {
+                if holds {
+                    a
+                } else {
+                    b
+                }
+            }
+            Op::Select(_, a, b) | Op::Mix(Mix::Either, a, b) => joined(a, b),
+            Op::Address(_) | Op::Field(..) | Op::Offset(..) | Op::Unknown | Op::Mix(..) => D::TOP,
         })
     }
 
@@ -61,16 +75,33 @@ impl<D: Domain> Env<D> {
         self.0.set(slot.index(), value);
     }
 
+    fn read(&self, source: &Resolved) -> D {
+        let values = source.accesses.iter().take_while(|_| source.exact).map(|a| self.get(a.slot));
+        values.reduce(joined).unwrap_or(D::TOP)
+    }
+
     /// A possible definition leaves the old value possible too.
-    fn define(&mut self, defs: &[Access], value: D) {
-        for def in defs {
-            let mut value = value;
-            if !def.definite {
-                value.join(&self.get(def.slot));
-            }
-            self.set(def.slot, value);
+    fn write(&mut self, target: &Resolved, value: D) {
+        let value = if target.exact { value } else { D::TOP };
+        for def in &target.accesses {
+            self.set(
+                def.slot,
+                if def.definite { value } else { joined(value, self.get(def.slot)) },
+            );
         }
     }
+
+    /// Passes a parameter or a result. In C, the two sides may disagree about its type.
+    fn pass(&mut self, model: &Model, proc: ProcId, var: VarId, value: D) {
+        let ty = model.program[proc].vars[var].shape.int();
+        let value = ty.map_or(D::TOP, |ty| D::unary(UnaryOp::Convert, ty, value));
+        self.write(&model.effects[proc].vars[var], value);
+    }
+}
+
+fn joined<D: Domain>(mut a: D, b: D) -> D {
+    a.join(&b);
+    a
 }
 
 impl<D: Domain> Lattice for Env<D> {
@@ -82,9 +113,9 @@ impl<D: Domain> Lattice for Env<D> {
 impl<D: Domain> Describe for Env<D> {
     fn describe(&self, model: &Model, proc: ProcId) -> Fact {
         let slots = model.effects[proc].slots.iter_enumerated();
-        let values = slots.filter_map(|(slot, info)| {
-            Some((info.name.clone(), self.get(slot).describe(info.ty?)))
-        });
+        let visible = slots.filter(|(_, info)| info.is_visible());
+        let values =
+            visible.map(|(slot, info)| (info.name.clone(), self.describe_slot(slot, info)));
         Fact::Values(values.collect())
     }
 }
@@ -105,23 +136,46 @@ impl<D: Domain> Analysis for ValueAnalysis<'_, D> {
 
     fn transfer(&self, point: Point, env: &mut Env<D>) {
         let effects = &self.model.effects[point.proc];
-        let value = match self.model.program.stmt(point) {
-            Stmt::Assign(_, expr) => env.eval(effects, expr),
-            // `enter` and `copy_out` make these nodes' definitions.
-            Stmt::Entry | Stmt::Return => return,
-            _ => D::TOP,
-        };
-        env.define(&effects.nodes[point.node].defs, value);
+        match self.model.program.stmt(point) {
+            Stmt::Assign(var, expr) => env.write(&effects.vars[*var], env.eval(effects, expr)),
+            Stmt::Read(var) => env.write(&effects.vars[*var], D::TOP),
+            Stmt::Update(update) => {
+                let before = env.clone();
+                for (target, value) in &update.stores {
+                    env.write(effects.target(target), before.eval(effects, value));
+                }
+            }
+            _ => {}
+        }
     }
 
     fn along(&self, point: Point, edge: Edge, env: &Env<D>) -> Option<Env<D>> {
-        if self.conditional
-            && let Stmt::Test(test) | Stmt::Assert(test) = self.model.program.stmt(point)
-            && env.eval(&self.model.effects[point.proc], test).truth() == Some(edge == Edge::False)
-        {
-            return None;
-        }
-        Some(env.clone())
+        let eval = |expr| env.eval(&self.model.effects[point.proc], expr);
+        let is_ruled_out = match self.model.program.stmt(point) {
+            _ if !self.conditional => false,
+            Stmt::Test(test) | Stmt::Assert(test) => {
+                eval(test).truth() == Some(edge == Edge::False)
+            }
+            Stmt::Switch(switch) => {
+                let (ty, value) = (switch.ty, eval(&switch.value));
+                let matches = |&(least, greatest): &(i64, i64)| {
+                    let above = D::binary(BinaryOp::Ge, ty, value, D::int(ty, least));
+                    D::binary(
+                        BinaryOp::And,
+                        ty,
+                        above,
+                        D::binary(BinaryOp::Le, ty, value, D::int(ty, greatest)),
+                    )
+                    .truth()
+                };
+                match edge {
+                    Edge::Case(index) => matches(&switch.cases[index as usize]) == Some(false),
+                    _ => switch.cases.iter().any(|case| matches(case) == Some(true)),
+                }
+            }
+            _ => false,
+        };
+        (!is_ruled_out).then(|| env.clone())
     }
 
     fn enter(&self, site: CallSite<'_>, caller: &Env<D>) -> Env<D> {
@@ -131,8 +185,11 @@ impl<D: Domain> Analysis for ValueAnalysis<'_, D> {
         for (actual, formal) in site.interface.shared.iter().zip(&inner.interface.shared) {
             env.set(formal.slot, caller.get(actual.slot));
         }
-        for (arg, param) in self.model.program.stmt(site.call).exprs().iter().zip(&inner.params) {
-            env.define(param, caller.eval(outer, arg));
+        let call = site.call(self.model);
+        for (position, &param) in self.model.program[site.callee].params.iter().enumerate() {
+            let arg =
+                call.argument_for(position).map(|index| caller.eval(outer, &call.args[index]));
+            env.pass(self.model, site.callee, param, arg.unwrap_or(D::TOP));
         }
         env
     }
@@ -147,10 +204,11 @@ impl<D: Domain> Analysis for ValueAnalysis<'_, D> {
     }
 
     fn copy_out(&self, site: CallSite<'_>, caller: &mut Env<D>, callee: &Env<D>) {
-        let targets = &self.model.effects[site.call.proc].call(site.call.node).results;
-        let slots = &self.model.effects[site.callee].var_slots;
-        for (target, &result) in targets.iter().zip(&self.model.program[site.callee].results) {
-            caller.define(target, callee.get(slots[result]));
+        let vars = &self.model.effects[site.callee].vars;
+        let mut results = self.model.program[site.callee].results.iter();
+        for &target in &site.call(self.model).results {
+            let value = results.next().map_or(D::TOP, |&result| callee.read(&vars[result]));
+            caller.pass(self.model, site.call.proc, target, value);
         }
     }
 }

@@ -25,6 +25,15 @@ pub struct Database {
     executions: Arc<Mutex<Vec<DatabaseKeyIndex>>>,
 }
 
+/// A program's text.
+#[derive(Debug, Clone)]
+pub enum Source {
+    /// A WHILE file, and the rule for its globals.
+    While(SourceFile, Globals),
+    /// C files.
+    C(interflow_c::Input),
+}
+
 /// An analysis that the solver runs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum AnalysisKind {
@@ -60,18 +69,14 @@ struct Salsa {
 impl salsa::Database for Salsa {}
 
 impl Database {
-    /// A database for one WHILE file. Nothing is computed until it is asked for.
-    pub fn new(source: SourceFile, globals: Globals) -> Database {
+    /// A database for one program. Nothing is computed until it is asked for.
+    pub fn new(source: Source) -> Database {
         let salsa = Salsa::default();
-        Database {
-            project: Project::new(&salsa, source, globals),
-            salsa,
-            executions: Arc::default(),
-        }
+        Database { project: Project::new(&salsa, source), salsa, executions: Arc::default() }
     }
 
     /// Like [`Database::new`], and keeps a record for [`Database::take_executions`].
-    pub fn recording(source: SourceFile, globals: Globals) -> Database {
+    pub fn recording(source: Source) -> Database {
         let executions = Arc::<Mutex<Vec<_>>>::default();
         let record = executions.clone();
         let storage = salsa::Storage::new(Some(Box::new(move |event| {
@@ -80,7 +85,7 @@ impl Database {
             }
         })));
         let salsa = Salsa { storage };
-        Database { project: Project::new(&salsa, source, globals), salsa, executions }
+        Database { project: Project::new(&salsa, source), salsa, executions }
     }
 
     /// The queries that ran since the last call.
@@ -96,14 +101,22 @@ impl Database {
         keys.into_iter().map(describe).collect()
     }
 
+    /// The program's text.
+    pub fn source(&self) -> &Source {
+        self.project.source(&self.salsa)
+    }
+
     /// Replaces the program's text. Results that the edit cannot have changed are kept.
-    pub fn set_source(&mut self, source: SourceFile) {
+    pub fn set_source(&mut self, source: Source) {
         self.project.set_source(&mut self.salsa).to(source);
     }
 
     /// The errors and warnings, in the order of the text.
     pub fn diagnostics(&self) -> &[Diagnostic] {
-        &queries::syntax(&self.salsa, self.project).diagnostics
+        match queries::syntax(&self.salsa, self.project) {
+            queries::Syntax::While(syntax, _) => &syntax.diagnostics,
+            queries::Syntax::C(syntax) => &syntax.diagnostics,
+        }
     }
 
     /// The files, labels and spans.
@@ -126,9 +139,9 @@ impl Database {
         queries::flow(&self.salsa, self.project)
     }
 
-    /// The source with every label written out.
-    pub fn labelled_source(&self) -> &str {
-        queries::labelled_source(&self.salsa, self.project)
+    /// The source with every label written out. C has no way to write them.
+    pub fn labelled_source(&self) -> Option<&str> {
+        queries::labelled_source(&self.salsa, self.project).as_deref()
     }
 
     /// A run of the program.
@@ -168,9 +181,9 @@ impl Database {
         queries::slice(&self.salsa, self.project, query)
     }
 
-    /// A backward slice, as a program that runs.
-    pub fn sliced_source(&self, query: SliceQuery) -> &str {
-        queries::sliced_source(&self.salsa, self.project, query)
+    /// A backward slice, as a program that runs: the text of each of the user's files.
+    pub fn sliced_sources(&self, query: SliceQuery) -> &[String] {
+        queries::sliced_sources(&self.salsa, self.project, query)
     }
 
     /// A shortest chain of dependences that puts one of `targets` in a slice.

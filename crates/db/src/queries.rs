@@ -11,19 +11,17 @@ use interflow_dataflow::analyses::Constant;
 use interflow_dataflow::{Comparison, Env, Solution, ValueAnalysis, solve};
 use interflow_dependence::{Chain, Pdg, Sdg, Slice, SliceQuery, executable};
 use interflow_effects::{Effects, Flow, ModRef, Model};
-use interflow_ir::{FileId, Globals, Name, Point, Procedure, Program, SourceFile, SourceMap};
+use interflow_ir::{FileId, Globals, Name, Point, Procedure, Program, SourceMap};
 use interflow_run::{Outcome, Setup};
-use interflow_while::{Body, Syntax};
+
 use salsa::Database as Db;
 
-use crate::SolverOptions;
+use crate::{SolverOptions, Source};
 
 /// All that results depend on.
 #[salsa::input]
 pub(crate) struct Project {
-    pub(crate) source: SourceFile,
-    #[returns(copy)]
-    pub(crate) globals: Globals,
+    pub(crate) source: Source,
 }
 
 /// A procedure. Its name is its identity across edits.
@@ -33,34 +31,71 @@ pub(crate) struct Proc<'db> {
     project: Project,
     pub(crate) name: Name,
     #[tracked]
-    body: Arc<Body>,
+    body: Body,
+}
+
+/// What a front end made of the source.
+pub(crate) enum Syntax {
+    While(interflow_while::Syntax, SourceMap),
+    C(interflow_c::Syntax),
+}
+
+/// A procedure as its front end hands it over. C is lowered with the whole program in view.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum Body {
+    While(Arc<interflow_while::Body>),
+    Lowered(Arc<Procedure>),
 }
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn syntax(db: &dyn Db, project: Project) -> Syntax {
-    interflow_while::parse(FileId::new(0), project.source(db))
+    match project.source(db) {
+        Source::While(source, _) => {
+            let syntax = interflow_while::parse(FileId::new(0), source);
+            let map = SourceMap { files: index_vec![source.clone()], sites: syntax.sites() };
+            Syntax::While(syntax, map)
+        }
+        Source::C(input) => Syntax::C(interflow_c::compile(input)),
+    }
 }
 
-#[salsa::tracked(no_eq)]
-pub(crate) fn source_map(db: &dyn Db, project: Project) -> SourceMap {
-    SourceMap { files: index_vec![project.source(db).clone()], sites: syntax(db, project).sites() }
+pub(crate) fn source_map(db: &dyn Db, project: Project) -> &SourceMap {
+    match syntax(db, project) {
+        Syntax::While(_, map) => map,
+        Syntax::C(syntax) => &syntax.map,
+    }
 }
 
 #[salsa::tracked]
 pub(crate) fn procs(db: &dyn Db, project: Project) -> Vec<Proc<'_>> {
-    let bodies = syntax(db, project).bodies.iter();
-    bodies.map(|body| Proc::new(db, project, body.name.clone(), body.clone())).collect()
+    let proc = |name: &Name, body| Proc::new(db, project, name.clone(), body);
+    match syntax(db, project) {
+        Syntax::While(syntax, _) => {
+            syntax.bodies.iter().map(|b| proc(&b.name, Body::While(b.clone()))).collect()
+        }
+        Syntax::C(syntax) => {
+            syntax.procs.iter().map(|p| proc(&p.name, Body::Lowered(p.clone()))).collect()
+        }
+    }
 }
 
 #[salsa::tracked]
 fn cfg<'db>(db: &'db dyn Db, proc: Proc<'db>) -> Arc<Procedure> {
-    Arc::new(interflow_while::lower(proc.body(db)))
+    match proc.body(db) {
+        Body::While(body) => Arc::new(interflow_while::lower(body)),
+        Body::Lowered(procedure) => procedure.clone(),
+    }
 }
 
 #[salsa::tracked]
 pub(crate) fn program(db: &dyn Db, project: Project) -> Arc<Program> {
     let procs = procs(db, project).iter().map(|&proc| cfg(db, proc).clone()).collect();
-    Arc::new(Program::new(procs, syntax(db, project).main, project.globals(db)))
+    let (main, globals) = match (syntax(db, project), project.source(db)) {
+        (Syntax::While(syntax, _), Source::While(_, globals)) => (syntax.main, *globals),
+        (Syntax::C(syntax), _) => (syntax.procs.indices().next_back(), Globals::Shared),
+        _ => unreachable!("the syntax is that of the source"),
+    };
+    Arc::new(Program::new(procs, main, globals))
 }
 
 #[salsa::tracked]
@@ -88,8 +123,9 @@ pub(crate) fn flow(db: &dyn Db, project: Project) -> Flow {
 }
 
 #[salsa::tracked(no_eq)]
-pub(crate) fn labelled_source(db: &dyn Db, project: Project) -> String {
-    syntax(db, project).labelled_source(project.source(db))
+pub(crate) fn labelled_source(db: &dyn Db, project: Project) -> Option<String> {
+    let Syntax::While(syntax, map) = syntax(db, project) else { return None };
+    Some(syntax.labelled_source(&map.files[0]))
 }
 
 #[salsa::tracked(no_eq)]
@@ -130,9 +166,16 @@ pub(crate) fn slice(db: &dyn Db, project: Project, query: SliceQuery) -> Slice {
 }
 
 #[salsa::tracked(no_eq)]
-pub(crate) fn sliced_source(db: &dyn Db, project: Project, query: SliceQuery) -> String {
-    let selection = executable(sdg(db, project), slice(db, project, query));
-    syntax(db, project).sliced_source(project.source(db), &selection)
+pub(crate) fn sliced_sources(db: &dyn Db, project: Project, query: SliceQuery) -> Vec<String> {
+    let (sdg, slice) = (sdg(db, project), slice(db, project, query));
+    match syntax(db, project) {
+        Syntax::While(syntax, map) => {
+            vec![syntax.sliced_source(&map.files[0], &executable(sdg, slice, None))]
+        }
+        Syntax::C(syntax) => {
+            syntax.sliced_sources(&executable(sdg, slice, Some(&syntax.pieces()))).raw
+        }
+    }
 }
 
 #[salsa::tracked(no_eq)]

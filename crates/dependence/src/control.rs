@@ -21,9 +21,9 @@ pub(crate) struct ControlDependence {
 pub(crate) fn control_dependences(cfg: &Cfg, effects: &Effects) -> Vec<ControlDependence> {
     let stop = cfg.exit() + 1;
     let stops = cfg.nodes().filter(|&node| match cfg[node] {
-        Stmt::Entry | Stmt::Exit | Stmt::Assert(_) => true,
+        Stmt::Entry | Stmt::Exit => true,
         Stmt::Return => effects.callees_at(node - 1).any(|callee| callee.interface.may_halt),
-        _ => false,
+        ref stmt => stmt.may_halt(),
     });
     let reversed = cfg.augmented_edges().map(|(from, to, _)| (to, from));
     let postdominators =

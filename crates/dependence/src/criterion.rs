@@ -1,8 +1,8 @@
 //! Slicing criteria, and the vertices from which a slice on one starts.
 
 use hashbrown::HashSet;
-use interflow_effects::{Model, Slot};
-use interflow_ir::{Cfg, Name, Point, ProcId};
+use interflow_effects::{LocationId, Memory, Model, Slot};
+use interflow_ir::{Cfg, Name, Point, ProcId, Scope};
 
 use crate::{Dependence, Direction, Parameter, Role, Sdg, SdgVertex};
 
@@ -35,7 +35,7 @@ pub(crate) struct Seed {
     pub(crate) via: Option<(Point, Dependence)>,
 }
 
-/// A variable as seen from anywhere in the program.
+/// A variable, or one location of it, as seen from anywhere in the program.
 #[derive(Debug, Clone, Copy)]
 enum Variable<'a> {
     Own(Slot),
@@ -45,7 +45,7 @@ enum Variable<'a> {
 impl Criterion {
     /// Whether `name` means a variable at `point`.
     pub fn is_in_scope(model: &Model, point: Point, name: &str) -> bool {
-        Variable::resolve(model, point.proc, name).is_some()
+        !Variable::resolve(model, point, name).is_empty()
     }
 
     pub(crate) fn seeds(&self, sdg: &Sdg, direction: Direction) -> Vec<Seed> {
@@ -63,20 +63,21 @@ impl Criterion {
             let mut found = |vertex, dependence| {
                 seeds.push(Seed { vertex, via: Some((point, dependence)) });
             };
-            match (Variable::resolve(&sdg.model, point.proc, name), direction) {
-                (None, _) => {}
-                (Some(variable), Direction::Forward) => variable.uses(sdg, point, &mut found),
-                (Some(variable), Direction::Backward) => {
-                    variable.definitions(sdg, point, &mut found);
-                    // How often the statement runs is part of the value's history.
-                    let statement = SdgVertex::statement(point);
-                    sdg.for_each_above(statement, direction, &mut found);
-                    sdg.for_each_local(statement, direction, |vertex, dependence| {
-                        if let Dependence::Control(_) = dependence {
-                            found(vertex, dependence);
-                        }
-                    });
+            for variable in Variable::resolve(&sdg.model, point, name) {
+                match direction {
+                    Direction::Forward => variable.uses(sdg, point, &mut found),
+                    Direction::Backward => variable.definitions(sdg, point, &mut found),
                 }
+            }
+            // How often the statement runs is part of the value's history.
+            if direction == Direction::Backward {
+                let statement = SdgVertex::statement(point);
+                sdg.for_each_above(statement, direction, &mut found);
+                sdg.for_each_local(statement, direction, |vertex, dependence| {
+                    if let Dependence::Control(_) = dependence {
+                        found(vertex, dependence);
+                    }
+                });
             }
         }
         seeds
@@ -84,12 +85,21 @@ impl Criterion {
 }
 
 impl<'a> Variable<'a> {
-    fn resolve(model: &'a Model, proc: ProcId, name: &str) -> Option<Variable<'a>> {
-        let slots = &model.effects[proc].slots;
-        let own = slots.position(|slot| slot.location.is_none() && &*slot.name == name);
-        let locations = &model.mod_ref.locations;
-        let shared = || locations.find(name.trim_start_matches("::"));
-        own.map(Variable::Own).or_else(|| Some(Variable::Shared(&locations[shared()?].name)))
+    /// What `name`, or a part such as `name.field`, means at `point`.
+    fn resolve(model: &'a Model, point: Point, name: &str) -> Vec<Variable<'a>> {
+        let (proc, memory) = (&model.program[point.proc], &model.mod_ref.memory);
+        let (root, path) = name.split_at(name.find(['.', '[']).unwrap_or(name.len()));
+        let object = match proc.lookup(root, point.node) {
+            Some(var) if proc.vars[var].scope == Scope::Local => {
+                let slots =
+                    model.effects[point.proc].vars[var].accesses.iter().filter(|_| path.is_empty());
+                return slots.map(|access| Variable::Own(access.slot)).collect();
+            }
+            Some(var) => Memory::object_name(&proc.name, &proc.vars[var]),
+            None => root.trim_start_matches("::").into(),
+        };
+        let locations = memory.locations_of(&format!("{object}{path}")).into_iter();
+        locations.map(|location| Variable::Shared(&memory.locations[location].name)).collect()
     }
 
     /// None for a global that neither the procedure nor its callees mention.
@@ -98,6 +108,14 @@ impl<'a> Variable<'a> {
             Variable::Own(slot) => Some(slot),
             Variable::Shared(name) => sdg.model.effects[proc].slot_of_location(name),
         }
+    }
+
+    /// The variable's location, if it is there before and after a call to `proc`.
+    fn outlives(self, sdg: &Sdg, proc: ProcId) -> Option<LocationId> {
+        let (Variable::Shared(name), memory) = (self, &sdg.model.mod_ref.memory) else {
+            return None;
+        };
+        memory.find(name).filter(|&location| memory.locations[location].owner != Some(proc))
     }
 
     /// Reports the definitions at `point`, last first, and tells whether one of them kills.
@@ -133,7 +151,7 @@ impl<'a> Variable<'a> {
                 continue;
             }
             pending.extend(before(point));
-            if let (Cfg::ENTRY, Variable::Shared(_)) = (point.node, self) {
+            if point.node == Cfg::ENTRY && self.outlives(sdg, point.proc).is_some() {
                 pending.extend(sdg.calls_to(point.proc));
             }
         }
@@ -168,14 +186,9 @@ impl<'a> Variable<'a> {
             if !self.defs_at(sdg, point, |_, _| {}) {
                 pending.extend(after(point));
             }
-            if let Variable::Shared(name) = self
-                && point == model.program.exit(proc)
+            if point == model.program.exit(proc)
                 && !is_used
-                && model
-                    .mod_ref
-                    .locations
-                    .find(name)
-                    .is_some_and(|l| model.mod_ref.survives_return(l))
+                && self.outlives(sdg, proc).is_some_and(|id| model.mod_ref.survives_return(id))
             {
                 pending.extend(sdg.calls_to(proc).flat_map(after));
             }

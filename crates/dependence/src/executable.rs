@@ -3,7 +3,7 @@
 //! A slice may need a parameter at one call and not at another, but the text of a procedure is the
 //! same for all. So every call that is kept must pass all that its callee's kept text needs.
 
-use interflow_ir::{Selection, Stmt};
+use interflow_ir::{Expr, PieceId, Pieces, Point, Selection};
 
 use crate::slice::VertexSet;
 use crate::{Direction, Parameter, Role, Sdg, SdgVertex, Slice};
@@ -12,15 +12,59 @@ const BACKWARD: Direction = Direction::Backward;
 
 /// The statements of a program that runs, and that behaves at the criterion of the backward
 /// `slice` as the original does.
-pub fn executable(sdg: &Sdg, slice: &Slice) -> Selection {
-    let mut pending: Vec<_> = slice.vertices.iter().collect();
+///
+/// Without `pieces`, any node can be dropped and any argument blanked. With them, all the nodes of
+/// a kept piece run, and so do all its arguments.
+pub fn executable(sdg: &Sdg, slice: &Slice, pieces: Option<&Pieces>) -> Selection {
+    let mut closure = Closure {
+        sdg,
+        pieces,
+        kept: VertexSet::new(sdg),
+        selection: Selection::default(),
+        pending: slice.vertices.iter().collect(),
+    };
     // The criterion's statements stay whole, so they need their other variables too.
-    pending.extend(slice.query.criterion.points.iter().map(|&point| SdgVertex::statement(point)));
-    let mut kept = VertexSet::new(sdg);
-    while let Some(vertex) = pending.pop() {
-        if !kept.insert(sdg, vertex) {
-            continue;
+    closure.pending.extend(slice.query.criterion.points.iter().map(|&p| SdgVertex::statement(p)));
+    pieces
+        .into_iter()
+        .flat_map(|pieces| &pieces.pinned)
+        .for_each(|&piece| closure.keep_piece(piece));
+    while let Some(vertex) = closure.pending.pop() {
+        closure.keep(vertex);
+    }
+
+    let Closure { kept, mut selection, .. } = closure;
+    for &point in selection.points.iter().filter(|_| pieces.is_none()) {
+        for (actual, position, arg) in arguments(sdg, point) {
+            let mut sources = sdg.pdgs[point.proc].neighbours(actual.id, BACKWARD);
+            if arg.may_fault(true)
+                && !sources.all(|(id, _)| kept.contains(SdgVertex { id, ..actual }))
+            {
+                selection.blanked_args.insert((point, position));
+            }
         }
+    }
+    selection
+}
+
+struct Closure<'a> {
+    sdg: &'a Sdg,
+    pieces: Option<&'a Pieces>,
+    kept: VertexSet,
+    selection: Selection,
+    pending: Vec<SdgVertex>,
+}
+
+impl Closure<'_> {
+    fn keep(&mut self, vertex: SdgVertex) {
+        let (sdg, point) = (self.sdg, self.sdg.point(vertex));
+        if !self.kept.insert(sdg, vertex) {
+            return;
+        }
+        if sdg[vertex].role != Role::Join && self.selection.points.insert(point) {
+            self.pieces.inspect(|pieces| self.keep_piece(pieces.of_node[point.proc][point.node]));
+        }
+        let (kept, pending) = (&self.kept, &mut self.pending);
         let mut keep = |next, _| pending.extend((!kept.contains(next)).then_some(next));
         sdg.for_each_local(vertex, BACKWARD, &mut keep);
         sdg.for_each_below(vertex, BACKWARD, &mut keep);
@@ -32,7 +76,7 @@ pub fn executable(sdg: &Sdg, slice: &Slice) -> Selection {
                 }
             }),
             Role::Statement => {
-                for port in sdg.vertices_at(sdg.point(vertex)) {
+                for port in sdg.vertices_at(point) {
                     sdg.for_each_below(port, Direction::Forward, |inner, dependence| {
                         if port == vertex {
                             keep(inner, dependence);
@@ -41,31 +85,34 @@ pub fn executable(sdg: &Sdg, slice: &Slice) -> Selection {
                         }
                     });
                 }
+                let risky = arguments(sdg, point).filter(|(_, _, arg)| arg.may_fault(false));
+                pending
+                    .extend(risky.filter(|_| self.pieces.is_some()).map(|(actual, _, _)| actual));
             }
             _ => {}
         }
     }
 
-    let mut selection = Selection::default();
-    for point in kept.iter().filter(|&v| sdg[v].role != Role::Join).map(|v| sdg.point(v)) {
-        if let (true, Stmt::Call(call)) =
-            (selection.points.insert(point), sdg.model.program.stmt(point))
-        {
-            for actual in sdg.vertices_at(point) {
-                if let Role::ActualIn(_, Parameter::Position(position)) = sdg[actual].role
-                    && call.args[position as usize].may_fault()
-                    && !has_its_inputs(sdg, &kept, actual)
-                {
-                    selection.blanked_args.insert((point, position as usize));
-                }
+    fn keep_piece(&mut self, piece: PieceId) {
+        let Some(pieces) = self.pieces else { return };
+        let mut needed = vec![piece];
+        while let Some(piece) = needed.pop() {
+            if self.selection.pieces.insert(piece) {
+                let piece = &pieces.pieces[piece];
+                self.pending.extend(piece.points.iter().map(|&point| SdgVertex::statement(point)));
+                needed.extend(&piece.needs);
             }
         }
     }
-    selection
 }
 
-/// Whether `vertex` computes from `kept` what it computes in the whole program.
-fn has_its_inputs(sdg: &Sdg, kept: &VertexSet, vertex: SdgVertex) -> bool {
-    let mut sources = sdg.pdgs[vertex.proc].neighbours(vertex.id, BACKWARD);
-    sources.all(|(id, _)| kept.contains(SdgVertex { id, ..vertex }))
+/// The actual-ins of the arguments at `point`, each with its position and expression.
+fn arguments(sdg: &Sdg, point: Point) -> impl Iterator<Item = (SdgVertex, usize, &Expr)> {
+    let call = sdg.model.program.stmt(point).as_call();
+    sdg.vertices_at(point).filter_map(move |actual| match sdg[actual].role {
+        Role::ActualIn(_, Parameter::Position(position)) => {
+            Some((actual, position as usize, call?.args.get(position as usize)?))
+        }
+        _ => None,
+    })
 }

@@ -3,6 +3,7 @@
 //! A [`Pdg`] holds the control and data dependences of one procedure. The [`Sdg`] links them at
 //! calls and adds summary edges. A [`Slice`] is what can be reached in it along valid paths.
 
+mod accesses;
 mod chain;
 mod control;
 mod criterion;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use hashbrown::HashSet;
 use index_vec::IndexVec;
-use interflow_effects::{Access, CalleeId, Effects, Interface, Slot};
+use interflow_effects::{CalleeId, Effects, Interface, Slot};
 use interflow_ir::{Cfg, Edge, NodeId, Procedure, Stmt};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
@@ -120,19 +120,22 @@ impl Pdg {
         for node in proc.cfg.nodes() {
             pdg.add_vertex(node, Role::Statement);
         }
-        pdg.formals = pdg.add_ports(
-            (Cfg::ENTRY, proc.params.len(), Role::FormalIn),
-            (proc.cfg.exit(), proc.results.len(), Role::FormalOut),
-            &effects.interface,
-        );
+        let (entry, exit) = ((Cfg::ENTRY, Role::FormalIn), (proc.cfg.exit(), Role::FormalOut));
+        pdg.formals = pdg.add_ports(entry, exit, &effects.interface);
         for (node, call) in proc.cfg.calls() {
             for &callee in &effects.call(node).callees {
                 let site = pdg.sites.next_idx();
-                let actuals = pdg.add_ports(
-                    (node, call.args.len(), |parameter| Role::ActualIn(site, parameter)),
-                    (node + 1, call.results.len(), |parameter| Role::ActualOut(site, parameter)),
-                    &effects.callees[callee].interface,
-                );
+                // A position is that of the argument, or past the last if there is none.
+                let actual_in = |parameter| match parameter {
+                    Parameter::Position(formal) => {
+                        let index = call.argument_for(formal as usize).map_or(formal, |i| i as u32);
+                        Role::ActualIn(site, Parameter::Position(index))
+                    }
+                    _ => Role::ActualIn(site, parameter),
+                };
+                let actual_out = |parameter| Role::ActualOut(site, parameter);
+                let interface = &effects.callees[callee].interface;
+                let actuals = pdg.add_ports((node, actual_in), (node + 1, actual_out), interface);
                 pdg.sites.push(CallSite { node, callee, actuals });
             }
         }
@@ -141,11 +144,11 @@ impl Pdg {
         pdg
     }
 
-    /// Each side is given by its node, its number of explicit parameters, and its role.
+    /// Each side is given by its node and its role.
     fn add_ports(
         &mut self,
-        (owner, params, in_role): (NodeId, usize, impl Fn(Parameter) -> Role),
-        (out_node, results, out_role): (NodeId, usize, impl Fn(Parameter) -> Role),
+        (owner, in_role): (NodeId, impl Fn(Parameter) -> Role),
+        (out_node, out_role): (NodeId, impl Fn(Parameter) -> Role),
         interface: &Interface,
     ) -> Ports {
         let positions = |count: usize| (0..count as u32).map(Parameter::Position);
@@ -155,11 +158,11 @@ impl Pdg {
         });
         let written = interface.shared.iter().filter(|shared| shared.written);
         let outs = (written.map(|shared| Parameter::Shared(shared.slot)))
-            .chain(positions(results))
+            .chain(positions(interface.results))
             .chain(interface.may_halt.then_some(Parameter::Returns));
 
         let first = self.vertex_count();
-        for parameter in positions(params).chain(shared_ins) {
+        for parameter in positions(interface.params).chain(shared_ins) {
             self.add_vertex(owner, in_role(parameter));
         }
         let middle = self.vertex_count();
@@ -184,12 +187,15 @@ impl Pdg {
                 continue;
             }
             // A return node branches on whether the callee returns, and the exit tells its callers.
-            let sources: Vec<VertexId> = match cfg[branch] {
+            let mut sources: Vec<VertexId> = match cfg[branch] {
                 Stmt::Return => (self.sites_at(branch - 1).iter())
                     .filter_map(|site| self.returns(&site.actuals))
                     .collect(),
-                _ => vec![Pdg::statement(branch)],
+                _ => Vec::new(),
             };
+            if sources.is_empty() {
+                sources.push(Pdg::statement(branch));
+            }
             let returns = self.returns(&self.formals).filter(|_| node == cfg.exit());
             for source in sources {
                 for target in returns.into_iter().chain([Pdg::statement(node)]) {
@@ -223,86 +229,6 @@ impl Pdg {
     pub fn sites_at(&self, node: NodeId) -> &[CallSite] {
         let from = &self.sites.raw[self.sites.raw.partition_point(|site| site.node < node)..];
         &from[..from.iter().take_while(|site| site.node == node).count()]
-    }
-
-    /// The vertices through which values enter a callee, or leave this procedure, at `node`.
-    fn using_ports(&self, node: NodeId, is_exit: bool) -> impl Iterator<Item = VertexId> {
-        let formals = is_exit.then(|| self.formals.outs.clone());
-        let actuals = self.sites_at(node).iter().map(|site| site.actuals.ins.clone());
-        formals.into_iter().chain(actuals).flatten().map(VertexId::new)
-    }
-
-    /// The vertices through which values enter this procedure, or leave a callee, at `node`.
-    fn defining_ports(&self, node: NodeId) -> impl Iterator<Item = VertexId> {
-        let formals = (node == Cfg::ENTRY).then(|| self.formals.ins.clone());
-        let sites = if node == Cfg::ENTRY { &[] } else { self.sites_at(node - 1) };
-        let actuals = sites.iter().map(|site| site.actuals.outs.clone());
-        formals.into_iter().chain(actuals).flatten().map(VertexId::new)
-    }
-
-    /// The vertices of `node`: itself and its parameters.
-    pub fn vertices_at(&self, cfg: &Cfg, node: NodeId) -> impl Iterator<Item = VertexId> {
-        let ports = self.using_ports(node, node == cfg.exit()).chain(self.defining_ports(node));
-        std::iter::once(Pdg::statement(node)).chain(ports)
-    }
-
-    /// Reports each use at `node`, with the vertex that makes it.
-    pub(crate) fn for_each_use(
-        &self,
-        effects: &Effects,
-        node: NodeId,
-        mut report: impl FnMut(VertexId, Slot),
-    ) {
-        let is_exit = node == effects.nodes.last_idx();
-        let positions = match &effects.nodes[node].call {
-            Some(call) => &call.args,
-            None if is_exit => &effects.results,
-            None => {
-                let uses = effects.nodes[node].uses.iter();
-                return uses.for_each(|access| report(Pdg::statement(node), access.slot));
-            }
-        };
-        for vertex in self.using_ports(node, is_exit) {
-            self.for_each_access(vertex, positions, |access| report(vertex, access.slot));
-        }
-    }
-
-    /// Reports each definition at `node` in order, with the vertex that makes it.
-    pub(crate) fn for_each_def(
-        &self,
-        effects: &Effects,
-        node: NodeId,
-        mut report: impl FnMut(VertexId, Access),
-    ) {
-        let call = || effects.nodes[node - 1].call.as_ref();
-        let positions = match node {
-            Cfg::ENTRY => &effects.params,
-            _ if let Some(call) = call() => &call.results,
-            _ => {
-                let defs = effects.nodes[node].defs.iter();
-                return defs.for_each(|&access| report(Pdg::statement(node), access));
-            }
-        };
-        for vertex in self.defining_ports(node) {
-            self.for_each_access(vertex, positions, |access| report(vertex, access));
-        }
-    }
-
-    fn for_each_access(
-        &self,
-        port: VertexId,
-        positions: &[interflow_effects::Accesses],
-        mut report: impl FnMut(Access),
-    ) {
-        match self[port].role.parameter() {
-            Some(Parameter::Position(position)) => {
-                positions[position as usize].iter().copied().for_each(report);
-            }
-            Some(Parameter::Shared(slot) | Parameter::PassedThrough(slot)) => {
-                report(Access { slot, definite: true });
-            }
-            Some(Parameter::Returns) | None => {}
-        }
     }
 
     /// The vertices that `vertex` depends on (backward), or that depend on it (forward).
@@ -372,6 +298,14 @@ impl Role {
             | Role::ActualIn(_, parameter)
             | Role::ActualOut(_, parameter) => Some(parameter),
             Role::Statement | Role::Join => None,
+        }
+    }
+
+    /// The call site, if the vertex is an actual.
+    pub fn site(self) -> Option<SiteId> {
+        match self {
+            Role::ActualIn(site, _) | Role::ActualOut(site, _) => Some(site),
+            _ => None,
         }
     }
 

@@ -3,7 +3,9 @@
 use std::fmt;
 
 use interflow_effects::Model;
-use interflow_ir::{Diagnostic, Place, Point, SourceMap, Stmt, nearest_name};
+use interflow_ir::{
+    Diagnostic, Place, Point, SourceMap, Stmt, is_visible, nearest_name, written_name,
+};
 
 use crate::{Criterion, Focus};
 
@@ -40,9 +42,9 @@ impl Request {
         let first = points[0];
         points.retain(|&point| Criterion::is_in_scope(model, point, var));
         if points.is_empty() {
-            let own = model.effects[first.proc].slots.iter().filter(|slot| slot.ty.is_some());
-            let shared = model.mod_ref.locations.iter().filter(|(_, l)| l.ty.is_some());
-            let names = own.map(|slot| &*slot.name).chain(shared.map(|(_, l)| &*l.name));
+            let own = model.effects[first.proc].slots.iter().map(|slot| &*slot.name);
+            let shared = model.mod_ref.memory.locations.iter().filter(|l| l.owner.is_none());
+            let names = own.chain(shared.map(|l| &*l.name)).filter(|name| is_visible(name));
             let hint = nearest_name(var, names).map(|name| format!("did you mean `{name}`?"));
             let error = Diagnostic::error()
                 .with_message(format!("no variable `{var}` is in scope here"))
@@ -55,7 +57,10 @@ impl Request {
 
 fn calls(model: &Model, map: &SourceMap, name: &str) -> Result<Vec<Point>, Box<Diagnostic>> {
     let callees = |point: Point| match model.program.stmt(point) {
-        Stmt::Call(call) => vec![&*call.callee],
+        Stmt::Call(_) => {
+            model.callees(point).flat_map(|(_, c)| [written_name(&c.name), &c.name]).collect()
+        }
+        Stmt::Update(update) => update.function.as_deref().into_iter().collect(),
         Stmt::Print(_) => vec!["print", "write"],
         Stmt::Read(_) => vec!["read"],
         Stmt::Assert(_) => vec!["assert"],

@@ -1,14 +1,19 @@
 //! Who calls whom.
 
+use std::sync::Arc;
+
 use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
-use interflow_ir::{Name, ProcId, Program};
+use interflow_ir::{Name, Point, ProcId, Procedure, Program};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
+
+use crate::Memory;
 
 /// The call graph and its strongly connected components.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct CallGraph {
+    names: IndexVec<ProcId, Name>,
     by_name: HashMap<Name, ProcId>,
     callees: IndexVec<ProcId, Vec<ProcId>>,
     components: Vec<Vec<ProcId>>,
@@ -18,12 +23,16 @@ pub struct CallGraph {
 
 impl CallGraph {
     /// The call graph of `program`.
-    pub fn new(program: &Program) -> CallGraph {
+    pub(crate) fn new(program: &Program, memory: &Memory) -> CallGraph {
         let procs = program.procs();
-        let callees: IndexVec<ProcId, Vec<ProcId>> = procs
-            .iter()
-            .map(|proc| crate::mod_ref::sorted(proc.cfg.calls().map(|(_, c)| program.callee(c))))
-            .collect();
+        let callees_of = |(proc, procedure): (ProcId, &Arc<Procedure>)| {
+            crate::sorted(procedure.cfg.calls().flat_map(|(node, call)| {
+                let indirect = memory.indirect_callees(Point { proc, node }).iter().copied();
+                program.callee(call).into_iter().chain(indirect)
+            }))
+        };
+        let callees: IndexVec<ProcId, Vec<ProcId>> =
+            procs.iter_enumerated().map(callees_of).collect();
         let components = components(&callees);
         let mut component_of = index_vec![0; procs.len()];
         for (index, component) in components.iter().enumerate() {
@@ -40,12 +49,23 @@ impl CallGraph {
             None => procs.indices().filter(|&proc| !called[component_of[proc]]).collect(),
         };
         let by_name = procs.iter_enumerated().map(|(id, proc)| (proc.name.clone(), id)).collect();
-        CallGraph { by_name, callees, components, component_of, entries }
+        let names = procs.iter().map(|proc| proc.name.clone()).collect();
+        CallGraph { names, by_name, callees, components, component_of, entries }
     }
 
     /// The procedure of this name, which must exist.
     pub fn id(&self, name: &str) -> ProcId {
         self.by_name[name]
+    }
+
+    pub(crate) fn name(&self, proc: ProcId) -> &Name {
+        &self.names[proc]
+    }
+
+    /// Whether `proc` may call itself, directly or not.
+    pub fn is_recursive(&self, proc: ProcId) -> bool {
+        self.components[self.component_of[proc]].len() > 1
+            || self.callees[proc].binary_search(&proc).is_ok()
     }
 
     /// The procedures that `proc` calls, each once.

@@ -1,6 +1,6 @@
 //! The flow of a whole program, and valid paths in it (Nielson, Nielson and Hankin, section 2.5).
 
-use interflow_ir::{Cfg, Edge, Point, Stmt};
+use interflow_ir::{Cfg, Edge, Point};
 
 use crate::Model;
 
@@ -82,7 +82,8 @@ impl Flow {
                     flow.inits.extend((to.node != cfg.exit()).then_some(to));
                 } else if is_main && to.node == cfg.exit() {
                     flow.finals.push(from);
-                } else if let Stmt::Call(_) = cfg[from.node] {
+                } else if cfg[from.node].as_call().is_some() && model.callees(from).next().is_some()
+                {
                     flow.inter_flow.extend(model.callees(from).map(|(callee, _)| InterFlow {
                         call: from,
                         entry: program.entry(callee),
@@ -98,7 +99,7 @@ impl Flow {
             flow.inits = model.call_graph().entries().iter().map(|&p| program.entry(p)).collect();
             flow.finals = model.call_graph().entries().iter().map(|&p| program.exit(p)).collect();
         }
-        flow.finals = crate::mod_ref::sorted(flow.finals);
+        flow.finals = crate::sorted(flow.finals);
         flow.edges.sort_unstable();
         flow
     }

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
-use interflow_ir::{Globals, ProcId, Procedure, Program, Scope, Stmt, VarId};
+use interflow_ir::{Globals, ProcId, Procedure, Program, Stmt, Target, VarId, is_visible};
 
-use crate::{CallGraph, LocationId, Locations};
+use crate::memory::Touched;
+use crate::{CallGraph, LocationId, Memory, sorted};
 
 /// What the whole program tells each procedure. Most edits leave it equal.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -13,9 +16,11 @@ pub struct ModRef {
     /// Who calls whom.
     pub call_graph: CallGraph,
     /// What can be shared.
-    pub locations: Locations,
+    pub memory: Memory,
     /// The procedures of one component share their footprint.
     footprints: IndexVec<ProcId, Arc<Footprint>>,
+    /// The numbers of `val` and `res` parameters.
+    pub(crate) arities: IndexVec<ProcId, (usize, usize)>,
     pub(crate) main: Option<ProcId>,
     globals: Globals,
 }
@@ -34,28 +39,37 @@ pub struct Footprint {
 impl ModRef {
     /// Analyses `program`.
     pub fn new(program: &Program) -> ModRef {
-        let call_graph = CallGraph::new(program);
-        let locations = Locations::new(program);
+        let memory = Memory::new(program);
+        let call_graph = CallGraph::new(program, &memory);
+        let below = OwnersBelow::new(&call_graph, &memory);
         let mut footprints: IndexVec<ProcId, Arc<Footprint>> =
             index_vec![Arc::default(); program.procs().len()];
         for component in call_graph.components() {
             let mut footprint = Footprint::default();
             for &proc in component {
-                footprint.add_own(&program[proc], &locations);
+                footprint.add_own(&program[proc], memory.accesses(proc), &memory);
             }
             // Callees in this component are still empty, and what they do was added above.
             for callee in sorted(component.iter().flat_map(|&proc| call_graph.callees(proc))) {
                 footprint.add(&footprints[*callee]);
             }
-            footprint.modified = sorted(footprint.modified);
-            footprint.referenced = sorted(footprint.referenced);
+            let outlives_call = |&id: &LocationId| {
+                let location = &memory.locations[id];
+                location
+                    .owner
+                    .is_none_or(|owner| location.is_pointed_to && below.has(component[0], owner))
+            };
+            footprint.modified = sorted(footprint.modified.into_iter().filter(outlives_call));
+            footprint.referenced = sorted(footprint.referenced.into_iter().filter(outlives_call));
             let footprint = Arc::new(footprint);
             component.iter().for_each(|&proc| footprints[proc] = footprint.clone());
         }
+        let arities = program.procs().iter().map(|p| (p.params.len(), p.results.len())).collect();
         ModRef {
             call_graph,
-            locations,
+            memory,
             footprints,
+            arities,
             main: program.main(),
             globals: program.globals(),
         }
@@ -68,33 +82,81 @@ impl ModRef {
 
     /// Whether a write to `location` is still there after the procedure returns.
     pub fn survives_return(&self, location: LocationId) -> bool {
-        self.globals == Globals::Shared || self.locations[location].ty.is_none()
+        self.globals == Globals::Shared || !is_visible(&self.memory.locations[location].name)
+    }
+
+    /// Whether `location` stands for one cell at a time. A local that can be reached from deeper in
+    /// its procedure's recursion stands for that of every activation.
+    pub(crate) fn is_single(&self, location: LocationId) -> bool {
+        let location = &self.memory.locations[location];
+        let recursive = |owner| self.call_graph.is_recursive(owner);
+        !(location.is_merged || (location.is_pointed_to && location.owner.is_some_and(recursive)))
+    }
+}
+
+/// For each procedure, the owners of pointed-to locals that may be below it on the call stack. The
+/// locals of any other do not exist while it runs, whatever points-to analysis says.
+struct OwnersBelow {
+    numbers: HashMap<ProcId, usize>,
+    below: IndexVec<ProcId, FixedBitSet>,
+}
+
+impl OwnersBelow {
+    fn new(call_graph: &CallGraph, memory: &Memory) -> OwnersBelow {
+        let owners = memory.locations.iter().filter(|l| l.is_pointed_to).filter_map(|l| l.owner);
+        let numbers: HashMap<ProcId, usize> = sorted(owners).into_iter().zip(0..).collect();
+        let count = call_graph.components().iter().map(Vec::len).sum();
+        let mut below = index_vec![FixedBitSet::new(); count];
+        for component in call_graph.components().iter().rev().filter(|_| !numbers.is_empty()) {
+            let mut stack = FixedBitSet::with_capacity(numbers.len());
+            for proc in component {
+                stack.union_with(&below[*proc]);
+                stack.extend(numbers.get(proc).copied());
+            }
+            for &callee in component.iter().flat_map(|&proc| call_graph.callees(proc)) {
+                below[callee].union_with(&stack);
+            }
+        }
+        OwnersBelow { numbers, below }
+    }
+
+    fn has(&self, proc: ProcId, owner: ProcId) -> bool {
+        self.below[proc].contains(self.numbers[&owner])
     }
 }
 
 impl Footprint {
-    fn add_own(&mut self, proc: &Procedure, locations: &Locations) {
-        let location: IndexVec<VarId, Option<LocationId>> = (proc.vars.iter())
-            .map(|var| (var.scope == Scope::Global).then(|| locations.id(&var.name)))
-            .collect();
-        for node in proc.cfg.nodes() {
-            let stmt = &proc.cfg[node];
-            let used = stmt.exprs().iter().flat_map(|expr| expr.vars());
-            self.referenced.extend(used.filter_map(|var| location[var]));
+    fn add_own(&mut self, proc: &Procedure, accesses: &[Touched], memory: &Memory) {
+        let vars: IndexVec<VarId, _> =
+            proc.vars.iter().map(|v| memory.variable(&proc.name, v)).collect();
+        let (mut read, mut written) = (Vec::new(), Vec::new());
+        for stmt in proc.cfg.nodes().map(|node| &proc.cfg[node]) {
+            for expr in stmt.exprs() {
+                read.extend(expr.vars().filter_map(|var| vars[var]));
+                read.extend(expr.loads().map(|access| &accesses[access.index()]));
+            }
+            self.may_halt |= stmt.may_halt();
             match stmt {
-                Stmt::Assign(var, _) => self.modified.extend(location[*var]),
+                Stmt::Assign(var, _) => written.extend(vars[*var]),
                 Stmt::Call(call) => {
-                    self.modified.extend(call.results.iter().filter_map(|&var| location[var]));
+                    written.extend(call.results.iter().filter_map(|&var| vars[var]))
                 }
                 Stmt::Read(var) => {
-                    let input = locations.id(Locations::INPUT);
-                    self.referenced.push(input);
-                    self.modified.extend(location[*var].into_iter().chain([input]));
+                    read.push(memory.input());
+                    written.extend(vars[*var].into_iter().chain([memory.input()]));
                 }
-                Stmt::Assert(_) => self.may_halt = true,
+                Stmt::Update(update) => {
+                    written.extend(update.stores.iter().filter_map(|(target, _)| match target {
+                        Target::Var(var) => vars[*var],
+                        Target::Memory(access, _) => Some(&accesses[access.index()]),
+                    }))
+                }
                 _ => {}
             }
         }
+        written.extend(proc.params.iter().filter_map(|&var| vars[var]));
+        self.referenced.extend(read.iter().flat_map(|touched| touched.locations.iter()));
+        self.modified.extend(written.iter().flat_map(|touched| touched.locations.iter()));
     }
 
     fn add(&mut self, callee: &Footprint) {
@@ -107,12 +169,4 @@ impl Footprint {
     pub fn mentioned(&self) -> Vec<LocationId> {
         sorted(self.modified.iter().chain(&self.referenced).copied())
     }
-}
-
-/// The distinct items, in order.
-pub(crate) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut items: Vec<T> = items.into_iter().collect();
-    items.sort();
-    items.dedup();
-    items
 }

@@ -28,7 +28,7 @@ use std::fmt;
 
 pub use interflow_dataflow::Policy;
 use interflow_dataflow::{ContextOptions, Fact, Value};
-use interflow_db::{AnalysisKind, Database, SolverOptions};
+use interflow_db::{AnalysisKind, Database, SolverOptions, Source};
 use interflow_dependence::{Direction, Request, SliceQuery, Target};
 pub use interflow_ir::Globals;
 use interflow_ir::{Diagnostic, Place, SourceFile, has_errors};
@@ -37,6 +37,7 @@ use interflow_render::{Colour, View, diagnostics_text, report};
 /// One WHILE program. Results are computed when first asked for, and kept across edits.
 pub struct Analyzer {
     name: String,
+    globals: Globals,
     db: Database,
 }
 
@@ -68,12 +69,13 @@ impl Analyzer {
 
     /// Like [`Analyzer::new`], with a rule for globals.
     pub fn with_globals(name: &str, text: &str, globals: Globals) -> Analyzer {
-        Analyzer { name: name.into(), db: Database::new(SourceFile::new(name, text), globals) }
+        let db = Database::new(Source::While(SourceFile::new(name, text), globals));
+        Analyzer { name: name.into(), globals, db }
     }
 
     /// Replaces the program's text.
     pub fn set_text(&mut self, text: &str) {
-        self.db.set_source(SourceFile::new(&self.name, text));
+        self.db.set_source(Source::While(SourceFile::new(&self.name, text), self.globals));
     }
 
     /// Fails if the program has errors, as every other method then does.
@@ -107,7 +109,7 @@ impl Analyzer {
 
     /// The backward slice as a program that runs.
     pub fn sliced_source(&self, criterion: &Criterion) -> Result<String, Error> {
-        Ok(self.db.sliced_source(self.query(criterion, Direction::Backward)?).into())
+        Ok(self.db.sliced_sources(self.query(criterion, Direction::Backward)?).concat())
     }
 
     fn slice(&self, criterion: &Criterion, direction: Direction) -> Result<Vec<Statement>, Error> {

@@ -24,6 +24,10 @@ pub enum Edge {
     True,
     /// When it does not.
     False,
+    /// When the value matches the case of a switch with this index.
+    Case(u32),
+    /// From a return node, when the callee left by `longjmp`.
+    Unwind,
     /// Never: the edge leads to where control would go if this jump were deleted. It makes the jump
     /// a branch, so that statements can be control dependent on it (Ball and Horwitz, 1993).
     Pseudo,

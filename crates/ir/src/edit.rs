@@ -4,7 +4,29 @@ use std::ops::Range;
 
 use hashbrown::HashSet;
 
-use crate::Point;
+use index_vec::IndexVec;
+
+use crate::{NodeId, PieceId, Point, ProcId};
+
+/// How a program's text can be cut, where that is not node by node.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Pieces {
+    /// All pieces.
+    pub pieces: IndexVec<PieceId, Piece>,
+    /// The piece that each node is in.
+    pub of_node: IndexVec<ProcId, IndexVec<NodeId, PieceId>>,
+    /// The pieces that every slice keeps.
+    pub pinned: Vec<PieceId>,
+}
+
+/// Text that is kept or dropped whole.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Piece {
+    /// The nodes that run if it is kept.
+    pub points: Vec<Point>,
+    /// The pieces without which it would not compile, or that cannot be cut out of it.
+    pub needs: Vec<PieceId>,
+}
 
 /// The part of a program that is to be kept.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -14,6 +36,8 @@ pub struct Selection {
     /// Arguments of kept calls, by position, that nothing kept needs and that are unsafe to
     /// evaluate without the statements that are dropped.
     pub blanked_args: HashSet<(Point, usize)>,
+    /// The pieces to keep, if the text is cut into [`Pieces`].
+    pub pieces: HashSet<PieceId>,
 }
 
 /// Replacements in a text. They must not overlap, except that deletions may.
@@ -44,11 +68,9 @@ impl Edits {
             if replacement.is_empty() {
                 lines.cut = true;
                 if lines.out.is_empty() || lines.out.ends_with([' ', '\t', '\n', '(']) {
-                    done = text.len() - text[done..].trim_start_matches([' ', '\t']).len();
-                }
-            }
-        }
-        lines.push(&text[done..]);
+                    done = text.len() - text[done..].trim_start_matches([' ', '\t']).len(); }
+ if text[done..].starts_with([';', ',']) { lines.trim_end(); } } }
+ lines.push(&text[done..]);
         lines.end_line("");
         lines.out
     }
@@ -69,6 +91,14 @@ impl<F: Fn(&str) -> bool> Lines<F> {
             if piece.ends_with('\n') {
                 self.end_line("\n");
             }
+        }
+    }
+
+    /// Takes back the spaces after the code on the current line.
+    fn trim_end(&mut self) {
+        let code = self.out[self.line_start..].trim_end().len();
+        if code > 0 {
+            self.out.truncate(self.line_start + code);
         }
     }
 

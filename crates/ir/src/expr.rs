@@ -2,13 +2,13 @@
 
 use smallvec::SmallVec;
 
-use crate::{BinaryOp, IntType, UnaryOp, VarId};
+use crate::{AccessId, BinaryOp, FieldId, IntType, UnaryOp, VarId};
 
 /// An expression without side effects, as its terms in postfix order.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Expr(Box<[Term]>);
 
-/// One operation, with a `T` in place of each operand.
+/// One operation, with a `T` in place of each operand. WHILE needs only the first four.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Op<T> {
     /// A literal.
@@ -19,6 +19,32 @@ pub enum Op<T> {
     Unary(UnaryOp, IntType, T),
     /// A binary operator on operands of the given type.
     Binary(BinaryOp, IntType, T, T),
+    /// The second operand if the first is true, and else the third.
+    Select(T, T, T),
+    /// The address of a variable that is not [`Local`](crate::Scope::Local).
+    Address(VarId),
+    /// The address of a part of the object at an address.
+    Field(FieldId, T),
+    /// An address, moved by a number of elements of so many bytes. With 0 bytes, it may move
+    /// anywhere in its object.
+    Offset(u32, T, T),
+    /// The value at an address.
+    Load(AccessId, T),
+    /// A value that is not modelled, and is no address.
+    Unknown,
+    /// A value that depends on both operands in a way that is not modelled.
+    Mix(Mix, T, T),
+}
+
+/// What is known of the result of an [`Op::Mix`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Mix {
+    /// It is no address.
+    Number,
+    /// It is one of the two.
+    Either,
+    /// It may point anywhere in the objects that they point into.
+    Anywhere,
 }
 
 /// An operation as it is stored: its operands are the terms before it.
@@ -40,22 +66,33 @@ impl Expr {
     pub fn fold<T>(&self, mut compute: impl FnMut(Op<T>) -> T) -> T {
         let mut stack = SmallVec::<[T; 8]>::new();
         for &term in &self.0 {
-            let mut pop = || stack.pop().expect("an operator follows its operands");
+            let count = match term {
+                Op::Int(..) | Op::Var(_) | Op::Address(_) | Op::Unknown => 0,
+                Op::Unary(..) | Op::Field(..) | Op::Load(..) => 1,
+                Op::Binary(..) | Op::Offset(..) | Op::Mix(..) => 2,
+                Op::Select(..) => 3,
+            };
+            let first = stack.len() - count;
+            let mut next = || stack.remove(first);
             let op = match term {
                 Op::Int(ty, value) => Op::Int(ty, value),
                 Op::Var(var) => Op::Var(var),
-                Op::Unary(op, ty, ()) => Op::Unary(op, ty, pop()),
-                Op::Binary(op, ty, (), ()) => {
-                    let right = pop();
-                    Op::Binary(op, ty, pop(), right)
-                }
+                Op::Unary(op, ty, ()) => Op::Unary(op, ty, next()),
+                Op::Binary(op, ty, (), ()) => Op::Binary(op, ty, next(), next()),
+                Op::Select((), (), ()) => Op::Select(next(), next(), next()),
+                Op::Address(var) => Op::Address(var),
+                Op::Field(field, ()) => Op::Field(field, next()),
+                Op::Offset(bytes, (), ()) => Op::Offset(bytes, next(), next()),
+                Op::Load(access, ()) => Op::Load(access, next()),
+                Op::Unknown => Op::Unknown,
+                Op::Mix(mix, (), ()) => Op::Mix(mix, next(), next()),
             };
             stack.push(compute(op));
         }
         stack.pop().expect("an expression has a term")
     }
 
-    /// The variables that occur, in order and with repeats.
+    /// The variables that are read by name, in order and with repeats.
     pub fn vars(&self) -> impl Iterator<Item = VarId> {
         self.0.iter().filter_map(|term| match term {
             Op::Var(var) => Some(*var),
@@ -63,12 +100,22 @@ impl Expr {
         })
     }
 
-    /// Whether evaluation can overflow or divide by zero for some values of the variables.
-    pub fn may_fault(&self) -> bool {
+    /// The reads from memory, in order.
+    pub fn loads(&self) -> impl Iterator<Item = AccessId> {
+        self.0.iter().filter_map(|term| match term {
+            Op::Load(access, ()) => Some(*access),
+            _ => None,
+        })
+    }
+
+    /// Whether evaluation can go wrong for some values of the variables. `overflow_stops` says
+    /// whether overflow counts.
+    pub fn may_fault(&self, overflow_stops: bool) -> bool {
         self.0.iter().any(|term| match term {
-            Op::Int(..) | Op::Var(_) => false,
-            Op::Unary(op, ..) => *op == UnaryOp::Neg,
-            Op::Binary(op, ..) => op.is_arithmetic(),
+            Op::Load(..) | Op::Binary(BinaryOp::Div | BinaryOp::Rem, ..) => true,
+            Op::Unary(op, ..) => overflow_stops && *op == UnaryOp::Neg,
+            Op::Binary(op, ..) => overflow_stops && op.is_arithmetic(),
+            _ => false,
         })
     }
 }

@@ -24,6 +24,21 @@ index_vec::define_index_type! {
 }
 
 index_vec::define_index_type! {
+    /// A load or a store in one procedure.
+    pub struct AccessId = u32;
+}
+
+index_vec::define_index_type! {
+    /// A part of an object that one procedure selects.
+    pub struct FieldId = u32;
+}
+
+index_vec::define_index_type! {
+    /// A stretch of source text that is kept or dropped whole.
+    pub struct PieceId = u32;
+}
+
+index_vec::define_index_type! {
     /// A source file.
     pub struct FileId = u32;
 }

@@ -32,6 +32,10 @@ pub enum UnaryOp {
     Not,
     /// 0 for zero, else 1.
     Truth,
+    /// Flips every bit.
+    BitNot,
+    /// The congruent value of the type, from an operand of any type.
+    Convert,
 }
 
 /// An operator with two operands. Comparisons and connectives give 1 or 0.
@@ -45,6 +49,12 @@ pub enum BinaryOp {
     Div,
     /// Has the sign of the dividend.
     Rem,
+    BitAnd,
+    BitOr,
+    BitXor,
+    /// The right operand of a shift may have any type.
+    Shl,
+    Shr,
     Eq,
     Ne,
     Lt,
@@ -86,6 +96,8 @@ impl UnaryOp {
             UnaryOp::Neg => ty.fit(-ty.number(operand)),
             UnaryOp::Not => Ok((operand == 0).into()),
             UnaryOp::Truth => Ok((operand != 0).into()),
+            UnaryOp::BitNot => Ok(ty.wrap((!operand).into())),
+            UnaryOp::Convert => Ok(ty.wrap(operand.into())),
         }
     }
 }
@@ -102,6 +114,14 @@ impl BinaryOp {
             BinaryOp::Div | BinaryOp::Rem if b == 0 => return Err(Fault::DivisionByZero),
             BinaryOp::Div => return ty.fit(a / b),
             BinaryOp::Rem => return ty.fit(a % b),
+            BinaryOp::BitAnd => return Ok(left & right),
+            BinaryOp::BitOr => return Ok(left | right),
+            BinaryOp::BitXor => return Ok(left ^ right),
+            BinaryOp::Shl | BinaryOp::Shr if !(0..ty.bits.into()).contains(&right) => {
+                return Err(Fault::Overflow);
+            }
+            BinaryOp::Shl => return ty.fit(a << right),
+            BinaryOp::Shr => return ty.fit(a >> right),
             BinaryOp::Eq => a == b,
             BinaryOp::Ne => a != b,
             BinaryOp::Lt => a < b,
@@ -159,6 +179,11 @@ mod tests {
     #[case(Mul, U64, -1, -1, Ok(1))]
     #[case(Lt, U64, 1, -1, Ok(1))]
     #[case(Lt, IntType::I64, 1, -1, Ok(0))]
+    #[case(Shl, I32, 1, 31, Err(Fault::Overflow))]
+    #[case(Shl, U8, 3, 7, Ok(128))]
+    #[case(Shr, U64, -1, 63, Ok(1))]
+    #[case(Shr, I32, -8, 1, Ok(-4))]
+    #[case(Shr, I32, 8, 32, Err(Fault::Overflow))]
     #[case(Iff, IntType::I64, 2, -5, Ok(1))]
     fn binary_operators(
         #[case] op: BinaryOp,

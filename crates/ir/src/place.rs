@@ -32,7 +32,10 @@ impl SourceMap {
             }
             Place::Line { ref file, line } => {
                 let file = self.find_file(file.as_deref())?;
-                let in_file = || self.labelled().filter(|&(_, p)| self.span(p).file == file);
+                let in_file = || {
+                    self.labelled()
+                        .filter(|&(_, p)| self.span(p).file == file && self.is_written(p))
+                };
                 let nearest = in_file().min_by_key(|&(_, point)| self.line(point).abs_diff(line));
                 let last_line = |point| self.files[file].line_of(self.span(point).end);
                 let covers = |&point: &Point| (self.line(point)..=last_line(point)).contains(&line);

@@ -1,40 +1,74 @@
 //! Expressions as text.
 
-use crate::{BinaryOp, Expr, Op, Procedure, UnaryOp};
+use crate::{BinaryOp, Expr, Mix, Op, Procedure, UnaryOp};
 
 /// Text, and how tightly its outermost operator binds.
-type Printed = (String, u8);
+#[derive(Debug, Clone)]
+pub struct Printed(pub String, u8);
 
 const NOT: u8 = 3;
-const NEG: u8 = 11;
+const PREFIX: u8 = 11;
 const ATOM: u8 = 12;
+/// An address, whose text is that of the object there.
+const PLACE: u8 = 13;
 
 impl Procedure {
     /// One of this procedure's expressions, with no more brackets than it needs.
     pub fn print(&self, expr: &Expr) -> String {
-        let printed: Printed = expr.fold(|op| match op {
+        operand(expr.fold(|op| self.print_op(op, " ")), 0)
+    }
+
+    /// One operation, from the text of its operands, with `space` around a symbolic operator.
+    pub fn print_op(&self, op: Op<Printed>, space: &str) -> Printed {
+        let prefix = |symbol: &str, a| Printed(format!("{symbol}{}", operand(a, ATOM)), PREFIX);
+        match op {
             Op::Int(ty, value) => {
                 let number = ty.number(value);
-                (number.to_string(), if number < 0 { NEG } else { ATOM })
+                Printed(number.to_string(), if number < 0 { PREFIX } else { ATOM })
             }
-            Op::Var(var) => (self.vars[var].name.to_string(), ATOM),
-            Op::Unary(UnaryOp::Neg, _, a) => (format!("-{}", operand(a, ATOM)), NEG),
-            Op::Unary(UnaryOp::Not, _, a) => (format!("not {}", operand(a, NEG)), NOT),
-            Op::Unary(UnaryOp::Truth, _, (a, _)) => (format!("bool({a})"), ATOM),
+            Op::Var(var) => Printed(self.vars[var].name.to_string(), ATOM),
+            Op::Unary(UnaryOp::Neg, _, a) => prefix("-", a),
+            Op::Unary(UnaryOp::BitNot, _, a) => prefix("~", a),
+            Op::Unary(UnaryOp::Not, _, a) => Printed(format!("not {}", operand(a, PREFIX)), NOT),
+            Op::Unary(UnaryOp::Truth, _, a) => Printed(format!("bool({})", operand(a, 0)), ATOM),
+            Op::Unary(UnaryOp::Convert, _, a) => a,
             Op::Binary(op, _, a, b) => {
                 let (symbol, binding) = spelling(op);
+                let space = if symbol.starts_with(char::is_alphabetic) { " " } else { space };
                 // Appending to the left text keeps a long sum linear.
                 let mut text = operand(a, binding);
-                text.extend([" ", symbol, " ", &operand(b, binding + 1)]);
-                (text, binding)
+                text.extend([space, symbol, space, &operand(b, binding + 1)]);
+                Printed(text, binding)
             }
-        });
-        printed.0
+            Op::Select(test, a, b) => {
+                Printed(format!("{} ? {} : {}", operand(test, 1), operand(a, 0), operand(b, 0)), 0)
+            }
+            Op::Address(var) => Printed(self.vars[var].name.to_string(), PLACE),
+            Op::Field(field, base) if self.fields[field].name.is_empty() => base,
+            Op::Field(field, base) => {
+                let (base, dot) =
+                    if base.1 == PLACE { (base.0, ".") } else { (operand(base, ATOM), "->") };
+                Printed(base + dot + &self.fields[field].name, PLACE)
+            }
+            Op::Offset(_, base, index) => {
+                let base = if base.1 == PLACE { base.0 } else { operand(base, ATOM) };
+                Printed(format!("{base}[{}]", operand(index, 0)), PLACE)
+            }
+            Op::Load(_, Printed(object, PLACE)) => Printed(object, ATOM),
+            Op::Load(_, address) => prefix("*", address),
+            Op::Unknown => Printed("…".into(), ATOM),
+            Op::Mix(Mix::Either, a, b) if a.0 == b.0 => a,
+            Op::Mix(_, a, b) => Printed(format!("({}, {})", operand(a, 0), operand(b, 0)), ATOM),
+        }
     }
 }
 
-fn operand((text, binding): Printed, needed: u8) -> String {
-    if binding < needed { format!("({text})") } else { text }
+fn operand(printed: Printed, needed: u8) -> String {
+    match printed {
+        Printed(object, PLACE) => operand(Printed(format!("&{object}"), PREFIX), needed),
+        Printed(text, binding) if binding < needed => format!("({text})"),
+        Printed(text, _) => text,
+    }
 }
 
 fn spelling(op: BinaryOp) -> (&'static str, u8) {
@@ -48,6 +82,11 @@ fn spelling(op: BinaryOp) -> (&'static str, u8) {
         BinaryOp::Le => ("<=", 4),
         BinaryOp::Gt => (">", 4),
         BinaryOp::Ge => (">=", 4),
+        BinaryOp::BitOr => ("|", 5),
+        BinaryOp::BitXor => ("^", 6),
+        BinaryOp::BitAnd => ("&", 7),
+        BinaryOp::Shl => ("<<", 8),
+        BinaryOp::Shr => (">>", 8),
         BinaryOp::Add => ("+", 9),
         BinaryOp::Sub => ("-", 9),
         BinaryOp::Mul => ("*", 10),

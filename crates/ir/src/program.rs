@@ -59,9 +59,9 @@ impl Program {
         self.globals
     }
 
-    /// The procedure that `call` calls.
-    pub fn callee(&self, call: &Call) -> ProcId {
-        self.by_name[&call.callee]
+    /// The procedure that `call` calls, unless it goes through a pointer.
+    pub fn callee(&self, call: &Call) -> Option<ProcId> {
+        call.callee.name().map(|name| self.by_name[name])
     }
 
     /// The statement at `point`.

@@ -20,12 +20,21 @@ pub struct Site {
     pub label: Option<Label>,
     /// The statement or test, without its written label. A return node has its call's.
     pub span: Span,
+    /// Whether the node stands for no text of the user's: the code that calls `main`, or that of a
+    /// system header. Slices do not list it, and no line means it.
+    pub implicit: bool,
 }
 
 impl SourceMap {
     /// The label of `point`, if it has one.
     pub fn label(&self, point: Point) -> Option<Label> {
         self.sites[point.proc][point.node].label
+    }
+
+    /// Whether `point` is a statement that the user wrote.
+    pub fn is_written(&self, point: Point) -> bool {
+        let site = self.sites[point.proc][point.node];
+        site.label.is_some() && !site.implicit
     }
 
     /// The span of `point`.

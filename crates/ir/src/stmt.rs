@@ -1,8 +1,8 @@
 //! Statements: what the nodes of a control flow graph do.
 
-use crate::{Expr, Name, VarId};
+use crate::{AccessId, Expr, IntType, Name, VarId};
 
-/// The textbook's elementary blocks.
+/// The textbook's elementary blocks, and two more for C.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Stmt {
     /// Where a procedure starts (label *ln*).
@@ -13,9 +13,10 @@ pub enum Stmt {
     Skip,
     /// Stores a value.
     Assign(VarId, Expr),
-    /// Takes its [`True`](crate::Edge::True) edge unless the value is zero.
+    /// Takes its [`True`](crate::Edge::True) edge unless the value is zero. If its edges are
+    /// [`Next`](crate::Edge::Next) edges, it takes any.
     Test(Expr),
-    /// `break`, `continue`, `return`: does nothing, but leaves the order of the text.
+    /// `break`, `continue`, `return`, `goto`: does nothing, but leaves the order of the text.
     Jump,
     /// Passes control to a procedure (label *lc*). The next node is its [`Stmt::Return`].
     Call(Box<Call>),
@@ -27,32 +28,84 @@ pub enum Stmt {
     Print(Box<[Expr]>),
     /// Stops the program if the value is zero.
     Assert(Expr),
+    /// Takes the [`Case`](crate::Edge::Case) edge that the value matches, or else the
+    /// [`False`](crate::Edge::False) one.
+    Switch(Box<Switch>),
+    /// Writes to memory: an assignment to a part or through a pointer, or a library function.
+    Update(Box<Update>),
 }
 
-/// A procedure call.
+/// A procedure call. In C, the numbers of arguments and parameters need not agree.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Call {
-    /// The procedure that is called.
-    pub callee: Name,
+    /// What is called.
+    pub callee: Callee,
     /// One value for each of its [`params`](crate::Procedure::params).
     pub args: Vec<Expr>,
     /// One variable for each of its [`results`](crate::Procedure::results), assigned in order.
     pub results: Vec<VarId>,
 }
 
+/// What a call calls.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Callee {
+    /// The procedure of this name.
+    Named(Name),
+    /// A procedure at this address that takes so many arguments.
+    Pointer(Expr),
+    /// Any procedure at this address. Its parameters all get the one argument.
+    Callback(Expr),
+}
+
+/// A branch on an integer.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Switch {
+    /// The integer.
+    pub value: Expr,
+    /// Its type.
+    pub ty: IntType,
+    /// The least and the greatest value of each case.
+    pub cases: Vec<(i64, i64)>,
+}
+
+/// Evaluates all its expressions, and then makes its stores in order.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Update {
+    /// The library function that it stands for.
+    pub function: Option<Name>,
+    /// What it reads besides the values that it stores.
+    pub uses: Vec<Expr>,
+    /// Where each value goes.
+    pub stores: Vec<(Target, Expr)>,
+    /// Whether it may stop the program.
+    pub may_halt: bool,
+}
+
+/// Where a value is stored.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Target {
+    /// In the whole of a variable.
+    Var(VarId),
+    /// At an address.
+    Memory(AccessId, Expr),
+}
+
 impl Stmt {
-    /// The expressions that the statement evaluates, in order.
-    pub fn exprs(&self) -> &[Expr] {
-        match self {
-            Stmt::Assign(_, expr) | Stmt::Test(expr) | Stmt::Assert(expr) => {
-                std::slice::from_ref(expr)
-            }
-            Stmt::Call(call) => &call.args,
-            Stmt::Print(exprs) => exprs,
-            Stmt::Entry | Stmt::Exit | Stmt::Skip | Stmt::Jump | Stmt::Return | Stmt::Read(_) => {
-                &[]
-            }
-        }
+    /// The expressions that the statement evaluates.
+    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        let (first, list, stores): (_, &[Expr], &[(Target, Expr)]) = match self {
+            Stmt::Assign(_, expr) | Stmt::Test(expr) | Stmt::Assert(expr) => (Some(expr), &[], &[]),
+            Stmt::Switch(switch) => (Some(&switch.value), &[], &[]),
+            Stmt::Call(call) => (call.callee.address(), &call.args, &[]),
+            Stmt::Print(exprs) => (None, exprs, &[]),
+            Stmt::Update(update) => (None, &update.uses, &update.stores),
+            _ => (None, &[], &[]),
+        };
+        let stored = stores.iter().flat_map(|(target, value)| match target {
+            Target::Var(_) => None.into_iter().chain([value]),
+            Target::Memory(_, address) => Some(address).into_iter().chain([value]),
+        });
+        first.into_iter().chain(list).chain(stored)
     }
 
     /// Whether the node's definitions are the copying of parameters, in or out.
@@ -60,11 +113,45 @@ impl Stmt {
         matches!(self, Stmt::Entry | Stmt::Return)
     }
 
+    /// Whether the statement itself may stop the program, faults aside.
+    pub fn may_halt(&self) -> bool {
+        match self {
+            Stmt::Update(update) => update.may_halt,
+            _ => matches!(self, Stmt::Assert(_)),
+        }
+    }
+
     /// The call, if the statement is one.
     pub fn as_call(&self) -> Option<&Call> {
         match self {
             Stmt::Call(call) => Some(call),
             _ => None,
+        }
+    }
+}
+
+impl Call {
+    /// The index of the argument that goes to the parameter at `position`, if there is one.
+    pub fn argument_for(&self, position: usize) -> Option<usize> {
+        let index = if matches!(self.callee, Callee::Callback(_)) { 0 } else { position };
+        (index < self.args.len()).then_some(index)
+    }
+}
+
+impl Callee {
+    /// The name, for a direct call.
+    pub fn name(&self) -> Option<&Name> {
+        match self {
+            Callee::Named(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The address, for a call through a pointer.
+    pub fn address(&self) -> Option<&Expr> {
+        match self {
+            Callee::Named(_) => None,
+            Callee::Pointer(address) | Callee::Callback(address) => Some(address),
         }
     }
 }

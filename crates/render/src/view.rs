@@ -2,7 +2,8 @@
 
 use interflow_dependence::{Parameter, Role, Sdg, SdgVertex};
 use interflow_effects::{Model, Slot};
-use interflow_ir::{Point, ProcId, SourceMap, Stmt};
+use interflow_ir::{Point, ProcId, Procedure, SourceMap, Stmt};
+use itertools::Itertools;
 use serde_json::{Value, json};
 
 use crate::text::one_line;
@@ -28,6 +29,16 @@ impl<'a> View<'a> {
         &self.model.effects[proc].slots[slot].name
     }
 
+    /// The names of the slots among `slots` that the user wrote.
+    pub(crate) fn visible_names(
+        self,
+        proc: ProcId,
+        slots: impl IntoIterator<Item = Slot>,
+    ) -> Vec<&'a str> {
+        let names = slots.into_iter().map(|slot| self.slot_name(proc, slot));
+        names.filter(|name| interflow_ir::is_visible(name)).sorted().dedup().collect()
+    }
+
     /// The label, or nothing for a point that has none.
     pub(crate) fn label(self, point: Point) -> String {
         self.map.label(point).map(|label| label.to_string()).unwrap_or_default()
@@ -45,11 +56,15 @@ impl<'a> View<'a> {
     pub(crate) fn text(self, point: Point) -> String {
         let proc = &self.model.program[point.proc];
         let text = match (&proc.cfg[point.node], self.map.label(point)) {
-            (Stmt::Entry, None) => format!("start {}", proc.name),
+            (Stmt::Entry, None) => format!("start {}", proc.name.replace("(start)", "")),
             (Stmt::Exit, _) => format!("end {}", proc.name),
             (Stmt::Return, _) if let Some((_, call)) = proc.cfg.call_at(point.node) => {
-                format!("return from {}", call.callee)
+                match call.callee.name() {
+                    Some(name) => format!("return from {name}"),
+                    None => "return".into(),
+                }
             }
+            _ if !self.map.is_written(point) => implicit_text(proc, point),
             _ => return one_line(self.map.text(point), MAX_TEXT),
         };
         one_line(&text, MAX_TEXT)
@@ -82,13 +97,16 @@ impl<'a> View<'a> {
             }
             Role::ActualIn(site, Parameter::Position(i)) => {
                 let callee = &program[sdg.callee(point.proc, site)];
-                let formal = &callee.vars[callee.params[i as usize]].name;
-                format!("{formal} := {}", proc.print(&call().args[i as usize]))
+                let position =
+                    vertex.id.index() - sdg.pdgs[point.proc].sites[site].actuals.ins.start;
+                let arg = call().args.get(i as usize).map_or("?".into(), |arg| proc.print(arg));
+                format!("{} := {arg}", callee.vars[callee.params[position]].name)
             }
             Role::ActualOut(site, Parameter::Position(i)) => {
                 let callee = &program[sdg.callee(point.proc, site)];
-                let formal = &callee.vars[callee.results[i as usize]].name;
-                format!("{} := {formal}", proc.vars[call().results[i as usize]].name)
+                let target =
+                    call().results.get(i as usize).map_or("_", |&var| &proc.vars[var].name);
+                format!("{target} := {}", callee.vars[callee.results[i as usize]].name)
             }
             Role::FormalIn(parameter) | Role::ActualIn(_, parameter) => {
                 self.implicit(point.proc, parameter, "in")
@@ -107,5 +125,16 @@ impl<'a> View<'a> {
             }
             _ => "returns".into(),
         }
+    }
+}
+
+/// What a node that has no text of its own does.
+fn implicit_text(proc: &Procedure, point: Point) -> String {
+    match &proc.cfg[point.node] {
+        Stmt::Entry => proc.name.to_string(),
+        Stmt::Call(call) => format!("call {}", call.callee.name().map_or("back", |name| name)),
+        Stmt::Update(update) if let Some(function) = &update.function => function.to_string(),
+        Stmt::Test(_) => "any".into(),
+        _ => "(implicit)".into(),
     }
 }

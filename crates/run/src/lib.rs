@@ -61,6 +61,8 @@ pub enum Stop {
     StepLimit(u64),
     /// The pending calls and the output would hold more than [`MAX_VALUES`] values.
     OutOfMemory,
+    /// The node does something that only C can.
+    NotWhile,
 }
 
 /// The step limit of a run that names none.
@@ -86,6 +88,7 @@ impl fmt::Display for Stop {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Stop::Fault(fault) => fault.fmt(f),
+            Stop::NotWhile => f.write_str("only WHILE programs can be run"),
             Stop::AssertionFailed => f.write_str("assertion failed"),
             Stop::InputExhausted => f.write_str("no input is left to read"),
             Stop::StepLimit(steps) => write!(f, "step limit reached after {steps} steps"),

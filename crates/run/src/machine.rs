@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use index_vec::IndexVec;
 use interflow_ir::{
-    BinaryOp, Call, Cfg, Edge, Expr, Fault, Globals, Name, Op, Point, ProcId, Program, Scope, Stmt,
-    VarId,
+    BinaryOp, Call, Cfg, Edge, Expr, Globals, Name, Op, Point, ProcId, Program, Scope, Stmt, VarId,
 };
 
 use crate::{MAX_VALUES, Setup, Stop};
@@ -121,6 +120,7 @@ impl<'a> Machine<'a> {
                 self.output.push(self.eval_all(exprs)?);
                 self.values_printed += exprs.len() + 3;
             }
+            Stmt::Switch(_) | Stmt::Update(_) => return Err(Stop::NotWhile),
             Stmt::Call(call) => return self.call(call),
             Stmt::Exit if self.frames.len() == 1 => {
                 self.finished = true;
@@ -134,7 +134,7 @@ impl<'a> Machine<'a> {
 
     fn call(&mut self, call: &Call) -> Result<(), Stop> {
         let args = self.eval_all(&call.args)?;
-        let callee = self.program.callee(call);
+        let callee = self.program.callee(call).ok_or(Stop::NotWhile)?;
         self.push_frame(callee);
         for (&param, value) in self.program[callee].params.iter().zip(args) {
             self.store(param, value);
@@ -183,15 +183,15 @@ impl<'a> Machine<'a> {
     /// Expressions have no side effects, so ignoring a fault in the right operand of `and` or `or`
     /// is the same as not evaluating it.
     fn eval(&self, expr: &Expr) -> Result<i64, Stop> {
-        let value = expr.fold(|op: Op<Result<i64, Fault>>| match op {
+        expr.fold(|op: Op<Result<i64, Stop>>| match op {
             Op::Int(_, value) => Ok(value),
             Op::Var(var) => Ok(self.cells[self.cell(var)]),
-            Op::Unary(op, ty, operand) => op.apply(ty, operand?),
+            Op::Unary(op, ty, operand) => op.apply(ty, operand?).map_err(Stop::Fault),
             Op::Binary(BinaryOp::And, _, Ok(0), _) => Ok(0),
             Op::Binary(BinaryOp::Or, _, Ok(left), _) if left != 0 => Ok(1),
-            Op::Binary(op, ty, left, right) => op.apply(ty, left?, right?),
-        });
-        value.map_err(Stop::Fault)
+            Op::Binary(op, ty, left, right) => op.apply(ty, left?, right?).map_err(Stop::Fault),
+            _ => Err(Stop::NotWhile),
+        })
     }
 
     fn frame(&self) -> Frame {

@@ -71,7 +71,7 @@ impl Headers {
         site: &mut CallLayout,
         suggest: bool,
     ) -> Result<(), Vec<Diagnostic>> {
-        let name = call.callee.clone();
+        let name = call.callee.name().cloned().unwrap_or_default();
         let Some(header) = self.by_name.get(&name) else {
             let candidates = self.names.iter().filter(|_| suggest).map(|name| &**name);
             let hint = match nearest_name(&name, candidates) {

@@ -19,6 +19,7 @@ pub fn lower(body: &Body) -> Procedure {
         params: body.parameters(Mode::Val),
         results: body.parameters(Mode::Res),
         cfg: flow.cfg,
+        ..Procedure::default()
     }
 }
 

@@ -116,7 +116,7 @@ pub(crate) struct CallLayout {
 impl Syntax {
     /// The label and span of every node, for the source map.
     pub fn sites(&self) -> IndexVec<ProcId, IndexVec<NodeId, Site>> {
-        let site = |block: &Block| Site { label: block.label, span: block.span };
+        let site = |block: &Block| Site { label: block.label, span: block.span, implicit: false };
         self.layouts.iter().map(|layout| layout.blocks.iter().map(site).collect()).collect()
     }
 }

@@ -56,8 +56,12 @@ pub(crate) enum ProgramCommand {
 
 #[derive(Debug, Args)]
 pub(crate) struct Common {
-    /// The program, or - for standard input
-    pub(crate) file: PathBuf,
+    /// A WHILE file, one or more C files, or - for standard input
+    #[arg(value_name = "FILE", required_unless_present = "compile_commands")]
+    pub(crate) files: Vec<PathBuf>,
+    /// Where runs start: a C function, or for `run` a procedure
+    #[arg(long, value_name = "NAME")]
+    pub(crate) entry: Option<String>,
     /// What becomes of a callee's writes to globals: shared or restored [default: shared]
     #[arg(long, value_name = "RULE")]
     pub(crate) globals: Option<Globals>,
@@ -73,11 +77,34 @@ pub(crate) struct Common {
     /// Print the time of each phase, and counts, to standard error
     #[arg(long)]
     pub(crate) stats: bool,
+    #[command(flatten)]
+    pub(crate) c: CArgs,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Args)]
+#[command(next_help_heading = "C")]
+pub(crate) struct CArgs {
+    /// Search this folder for headers
+    #[arg(short = 'I', value_name = "DIR")]
+    pub(crate) include: Vec<PathBuf>,
+    /// Define a macro
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    pub(crate) define: Vec<String>,
+    /// Undefine a macro
+    #[arg(short = 'U', value_name = "NAME")]
+    pub(crate) undefine: Vec<String>,
+    /// The dialect, from c89 to c17 and gnu89 to gnu17 [default: gnu17]
+    #[arg(long, value_name = "STD", value_parser = standard)]
+    pub(crate) std: Option<String>,
+    /// Take the files, or those named, and their flags from this compile_commands.json
+    #[arg(long, value_name = "PATH")]
+    pub(crate) compile_commands: Option<PathBuf>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Language {
     While,
+    C,
 }
 
 #[derive(Debug, Args)]
@@ -111,6 +138,8 @@ pub(crate) enum GraphKind {
     Pdg,
     /// The system dependence graph
     Sdg,
+    /// What each pointer may point to
+    PointsTo,
 }
 
 #[derive(Debug, Args)]
@@ -137,6 +166,10 @@ pub(crate) struct AnalyzeArgs {
 pub(crate) enum AnalysisName {
     /// Constant propagation
     Cp,
+    /// What each procedure and statement may modify and reference
+    ModRef,
+    /// What each pointer may point to
+    PointsTo,
 }
 
 #[derive(Debug, Args)]
@@ -208,9 +241,7 @@ pub(crate) struct SetupArgs {
     /// Start a variable at another value than 0
     #[arg(long, value_name = "X=N", value_delimiter = ',', value_parser = binding)]
     pub(crate) set: Vec<(Name, i64)>,
-    /// Start in this procedure; --set gives its parameters
-    #[arg(long, value_name = "P")]
-    pub(crate) entry: Option<String>,
+
     /// Stop a run after this many steps
     #[arg(long, value_name = "N", default_value_t = interflow_run::DEFAULT_MAX_STEPS)]
     pub(crate) max_steps: u64,
@@ -304,9 +335,11 @@ impl ProgramCommand {
 }
 
 impl AnalysisName {
-    pub(crate) fn kind(self) -> AnalysisKind {
+    /// None for an analysis that the solver does not run.
+    pub(crate) fn kind(self) -> Option<AnalysisKind> {
         match self {
-            AnalysisName::Cp => AnalysisKind::Constants,
+            AnalysisName::Cp => Some(AnalysisKind::Constants),
+            AnalysisName::ModRef | AnalysisName::PointsTo => None,
         }
     }
 }
@@ -329,6 +362,12 @@ impl SolverArgs {
 /// A value's name on the command line.
 pub(crate) fn name_of(value: &impl ValueEnum) -> String {
     value.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+}
+
+fn standard(text: &str) -> Result<String, &'static str> {
+    interflow_c::is_standard(text)
+        .then(|| text.into())
+        .ok_or("expected c89, c99, c11, c17 or their gnu forms")
 }
 
 fn trimmed<T: std::str::FromStr>(text: &str) -> Result<T, T::Err> {

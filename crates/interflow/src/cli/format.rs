@@ -1,6 +1,6 @@
 //! Which format a command writes.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use itertools::Itertools;
@@ -21,7 +21,12 @@ pub(crate) enum Format {
 pub(crate) fn choose(command: &ProgramCommand) -> Result<Format> {
     let common = command.common();
     let offered = offered(command);
-    let implied = || common.output.as_deref().map_or(Ok(None), |path| of_path(path, &common.file));
+    let implied = || {
+        common
+            .output
+            .as_deref()
+            .map_or(Ok(None), |path| of_path(path, common.files.first(), offered))
+    };
     let format =
         common.format.map_or_else(implied, |format| Ok(Some(format)))?.unwrap_or(offered[0]);
     if !offered.contains(&format) {
@@ -47,7 +52,10 @@ fn offered(command: &ProgramCommand) -> &'static [Format] {
     }
 }
 
-fn of_path(path: &Path, input: &Path) -> Result<Option<Format>> {
+fn of_path(path: &Path, input: Option<&PathBuf>, offered: &[Format]) -> Result<Option<Format>> {
+    if offered.contains(&Format::Source) && crate::output::names_folder(path) {
+        return Ok(Some(Format::Source));
+    }
     let Some(extension) = path.extension() else { return Ok(None) };
     Ok(Some(match extension.to_string_lossy().to_lowercase().as_str() {
         "txt" => Format::Text,
@@ -55,7 +63,7 @@ fn of_path(path: &Path, input: &Path) -> Result<Option<Format>> {
         "dot" | "gv" => Format::Dot,
         "svg" => Format::Svg,
         "while" | "wh" | "wp" | "c" => Format::Source,
-        _ if input.extension() == Some(extension) => Format::Source,
+        _ if input.and_then(|input| input.extension()) == Some(extension) => Format::Source,
         other @ ("png" | "pdf" | "jpg" | "jpeg" | "gif" | "eps" | "ps" | "html") => {
             let error = Error::usage(format!("interflow does not write `.{other}` files"));
             return Err(error.with_note("write `.svg` or `.dot`, and convert that"));

@@ -22,16 +22,20 @@ pub(crate) fn read_source(path: &Path) -> Result<SourceFile> {
         let note = "name a program in it, or run `interflow test` on the folder";
         return Err(refuse("is a folder (directory), not a file").with_note(note));
     }
-    let bytes = read_bounded(path).map_err(|error| match error.kind() {
+    let source = read_text(path, &name).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => refuse("does not exist: no such file"),
         io::ErrorKind::FileTooLarge => refuse("is too large: the limit is 64 MiB of source"),
+        io::ErrorKind::InvalidData => refuse(&error.to_string()),
         _ => refuse(&format!("cannot be read: {error}")),
     })?;
-    let text = decode(&bytes).map_err(|problem| refuse(&problem))?;
-    if text.trim().is_empty() {
-        return Err(refuse("is empty"));
-    }
-    Ok(SourceFile::new(&name, &text))
+    if source.text().trim().is_empty() { Err(refuse("is empty")) } else { Ok(source) }
+}
+
+/// Reads and decodes a file that messages call `name`.
+pub(crate) fn read_text(path: &Path, name: &str) -> io::Result<SourceFile> {
+    let text = decode(&read_bounded(path)?)
+        .map_err(|problem| io::Error::new(io::ErrorKind::InvalidData, problem))?;
+    Ok(SourceFile::new(name, &text))
 }
 
 fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {

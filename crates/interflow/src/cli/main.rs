@@ -7,7 +7,9 @@ mod draw;
 mod error;
 mod format;
 mod input;
+mod language;
 mod output;
+mod project;
 mod session;
 
 use std::process::ExitCode;
@@ -44,15 +46,20 @@ fn run(command: &ProgramCommand) -> Result<bool> {
     let format = format::choose(command)?;
     let destination = common.output.as_deref().filter(|path| !input::is_dash(path));
     if let Some(path) = destination {
-        output::refuse_input(path, [common.file.as_path()])?;
+        output::refuse_input(
+            path,
+            common.files.iter().chain(&common.c.compile_commands).map(|path| path.as_path()),
+        )?;
     }
     let session = Session::open(common)?;
+    let in_while = matches!(session.db.source(), interflow_db::Source::While(..));
+    if in_while && common.entry.is_some() && !matches!(command, ProgramCommand::Run(_)) {
+        return Err(error::Error::usage("in WHILE, `--entry` is only for `run`"));
+    }
     let colour = interflow_render::Colour(destination.is_none() && Stream::Out.colour().0);
     let result = commands::execute(&session, command, format, colour);
-    let written = result.and_then(|text| match (text, destination) {
-        (None, _) => Ok(()),
-        (Some(text), None) => output::print(&text),
-        (Some(text), Some(path)) => output::write_file(path, &text),
+    let written = result.and_then(|output| {
+        output.map_or(Ok(()), |output| output.deliver(destination, session.files()))
     });
     let mut diagnostics = session.diagnostics();
     diagnostics.extend(written.as_ref().err().into_iter().flat_map(|e| e.diagnostics().to_vec()));

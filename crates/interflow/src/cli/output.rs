@@ -2,12 +2,56 @@
 
 use std::fs;
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use interflow_ir::{Diagnostic, SourceFile};
 use interflow_render::{Colour, diagnostics_text};
 
 use crate::error::{Error, Result};
+
+/// A command's result.
+#[derive(Debug)]
+pub(crate) enum Output {
+    Text(String),
+    /// The files of a program by their paths in it: so many sources, and then headers.
+    Sources(Vec<(PathBuf, String)>, usize),
+}
+
+impl Output {
+    /// The result as one text, without headers.
+    pub(crate) fn into_text(self) -> String {
+        match self {
+            Output::Text(text) => text,
+            Output::Sources(mut files, 1) => files.swap_remove(0).1,
+            Output::Sources(files, count) => {
+                let titled = |(path, text): &(PathBuf, String)| {
+                    format!("/* {} */\n{}\n", path.display(), text.trim_end())
+                };
+                files[..count].iter().map(titled).collect()
+            }
+        }
+    }
+
+    /// Prints the result or writes it. If that would overwrite one of `inputs`, it writes nothing.
+    pub(crate) fn deliver(self, destination: Option<&Path>, inputs: &[SourceFile]) -> Result<()> {
+        let files = match (destination, self) {
+            (None, output) => return print(&output.into_text()),
+            (Some(folder), Output::Sources(files, count)) if count > 1 || names_folder(folder) => {
+                files.into_iter().map(|(path, text)| (folder.join(path), text)).collect()
+            }
+            (Some(path), output) => vec![(path.into(), output.into_text())],
+        };
+        for (path, _) in &files {
+            refuse_input(path, inputs.iter().map(|input| Path::new(input.name())))?;
+        }
+        files.iter().try_for_each(|(path, text)| write_file(path, text))
+    }
+}
+
+/// Whether `path` is a folder, or is written as one.
+pub(crate) fn names_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
+}
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Stream {
@@ -69,7 +113,7 @@ pub(crate) fn refuse_input<'a>(
 
 /// The regular file that `path` will name once its missing folders are made: `new/../a` is `a`.
 fn existing_file(path: &Path) -> Option<same_file::Handle> {
-    let mut resolved = std::path::PathBuf::new();
+    let mut resolved = PathBuf::new();
     for component in path.components() {
         let missing = !resolved.as_os_str().is_empty() && !resolved.exists();
         if component == std::path::Component::ParentDir && missing {

@@ -4,15 +4,15 @@ use std::cell::RefCell;
 use std::time::{Duration, Instant};
 
 use interflow_dataflow::Results;
-use interflow_db::{AnalysisKind, Database, SolverOptions};
+use interflow_db::{AnalysisKind, Database, SolverOptions, Source};
 use interflow_dependence::Sdg;
-use interflow_ir::{Diagnostic, Globals, ProcId, SourceFile, count, nearest_name};
+use interflow_ir::{Diagnostic, ProcId, Procedure, SourceFile, count, nearest_name, written_name};
 use interflow_render::View;
 use itertools::Itertools;
 
 use crate::args::Common;
 use crate::error::{Error, Result};
-use crate::input::read_source;
+use crate::project;
 
 pub(crate) struct Session {
     pub(crate) db: Database,
@@ -24,14 +24,24 @@ pub(crate) struct Session {
 impl Session {
     pub(crate) fn open(common: &Common) -> Result<Session> {
         let start = Instant::now();
-        let session = Session::new(read_source(&common.file)?, common.globals.unwrap_or_default());
+        let session = Session::new(project::load(common)?);
         session.times.borrow_mut().push(("reading".into(), start.elapsed()));
         Ok(session)
     }
 
-    pub(crate) fn new(source: SourceFile, globals: Globals) -> Session {
+    pub(crate) fn new(source: Source) -> Session {
         let (reports, times, counts) = Default::default();
-        Session { db: Database::new(source, globals), reports, times, counts }
+        Session { db: Database::new(source), reports, times, counts }
+    }
+
+    /// Fails unless the program is in WHILE, which `what` needs.
+    pub(crate) fn require_while(&self, what: &str) -> Result<()> {
+        match self.db.source() {
+            Source::While(..) => Ok(()),
+            Source::C(_) => {
+                Err(Error::usage(format!("{what} is for WHILE programs, and this one is in C")))
+            }
+        }
     }
 
     pub(crate) fn files(&self) -> &[SourceFile] {
@@ -44,7 +54,10 @@ impl Session {
     }
 
     pub(crate) fn report(&self, diagnostic: Diagnostic) {
-        self.reports.borrow_mut().push(diagnostic);
+        let mut reports = self.reports.borrow_mut();
+        if !reports.contains(&diagnostic) {
+            reports.push(diagnostic);
+        }
     }
 
     /// Does `work`, and books its time under `name`.
@@ -80,7 +93,17 @@ impl Session {
         let map = self.phase("control flow", || self.db.source_map());
         self.count("procedures", program.procs().len());
         self.count("labels", map.labelled().count());
-        View { model: self.phase("effects", || self.db.model()), map }
+        let model = self.phase("effects", || self.db.model());
+        let memory = &model.mod_ref.memory;
+        self.count("locations", memory.locations.len());
+        if memory.merged_cells > 0 {
+            self.report(
+                Diagnostic::note()
+                    .with_message(format!("{} variables and fields that pointers tie together are merged", memory.merged_cells))
+                    .with_note("this keeps a large program's graphs small; the result is sound, and may be less precise"),
+            );
+        }
+        View { model, map }
     }
 
     pub(crate) fn sdg(&self) -> &Sdg {
@@ -126,11 +149,14 @@ impl Session {
     pub(crate) fn find_proc(&self, name: Option<&str>) -> Result<Option<ProcId>> {
         let Some(name) = name else { return Ok(None) };
         let program = self.db.program();
-        program.find(name).map(Some).ok_or_else(|| {
-            let nearest = nearest_name(name, program.procs().iter().map(|proc| &*proc.name));
-            let error = Error::new(format!("unknown procedure `{name}`"));
-            error.with_note(format!("did you mean `{}`?", nearest.unwrap_or_default()))
-        })
+        let is_static = |proc: &std::sync::Arc<Procedure>| written_name(&proc.name) == name;
+        program.find(name).or_else(|| program.procs().position(is_static)).map(Some).ok_or_else(
+            || {
+                let nearest = nearest_name(name, program.procs().iter().map(|proc| &*proc.name));
+                let error = Error::new(format!("unknown procedure `{name}`"));
+                error.with_note(format!("did you mean `{}`?", nearest.unwrap_or_default()))
+            },
+        )
     }
 
     /// The procedure that the user named, or else all.

@@ -68,8 +68,10 @@ pub fn dependence_graph<'a>(
         |&(from, to, dependence): &(_, _, Dependence)| (from, to, EdgeKind::from(dependence));
     for ((from, to, kind), parallel) in &edges.into_iter().chunk_by(same) {
         let names = parallel.filter_map(|(_, _, dependence)| match dependence {
-            Dependence::Control(edge) => branch_text(edge),
-            Dependence::Data(slot) => Some(view.slot_name(vertices[from].proc, slot)),
+            Dependence::Control(edge) => {
+                branch_text(view.model.program.stmt(sdg.point(vertices[from])), edge)
+            }
+            Dependence::Data(slot) => Some(view.slot_name(vertices[from].proc, slot).into()),
             _ => None,
         });
         let text = Some(names.format(", ").to_string()).filter(|text| !text.is_empty());

@@ -28,8 +28,8 @@ pub fn control_flow_graph<'a>(view: View<'a>, procs: &[ProcId], linked: bool) ->
         for (node, next, edge) in edges {
             let point = Point { proc, node };
             let (from, to) = (first_nodes[&proc] + node.index(), first_nodes[&proc] + next.index());
-            let mut add = |from, to, kind, text: Option<&str>| {
-                picture.edges.push(Edge { from, to, kind, text: text.map(String::from) });
+            let mut add = |from, to, kind, text| {
+                picture.edges.push(Edge { from, to, kind, text });
             };
             let mut through_callee = false;
             if linked && matches!(program.stmt(point), Stmt::Call(_)) {
@@ -46,7 +46,7 @@ pub fn control_flow_graph<'a>(view: View<'a>, procs: &[ProcId], linked: bool) ->
             if through_callee {
                 picture.above.push((from, to));
             } else {
-                add(from, to, EdgeKind::Flow, branch_text(edge));
+                add(from, to, EdgeKind::Flow, branch_text(program.stmt(point), edge));
             }
         }
     }

@@ -5,6 +5,7 @@ mod dot;
 mod flow;
 mod layout;
 mod order;
+mod points_to;
 mod style;
 mod svg;
 
@@ -17,6 +18,7 @@ use serde_json::{Value, json};
 pub use dependence::dependence_graph;
 pub use flow::{call_graph, control_flow_graph};
 pub use layout::LayoutError;
+pub use points_to::points_to_graph;
 
 use crate::View;
 use crate::json::{document, merged};
@@ -79,6 +81,7 @@ enum Mark {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum NodeKind {
     Procedure,
+    Location,
     Entry,
     Exit,
     Statement,
@@ -101,6 +104,7 @@ pub(crate) enum EdgeKind {
     ParamIn,
     ParamOut,
     Summary,
+    PointsTo,
 }
 
 impl<'a> Picture<'a> {
@@ -222,7 +226,7 @@ impl NodeKind {
         match stmt {
             Stmt::Entry => NodeKind::Entry,
             Stmt::Exit => NodeKind::Exit,
-            Stmt::Test(_) => NodeKind::Predicate,
+            Stmt::Test(_) | Stmt::Switch(_) => NodeKind::Predicate,
             Stmt::Call(_) => NodeKind::Call,
             Stmt::Return => NodeKind::Return,
             _ => NodeKind::Statement,
@@ -244,6 +248,7 @@ impl NodeKind {
     pub(crate) fn name(self) -> &'static str {
         match self {
             NodeKind::Procedure => "procedure",
+            NodeKind::Location => "location",
             NodeKind::Entry => "entry",
             NodeKind::Exit => "exit",
             NodeKind::Statement => "statement",
@@ -263,7 +268,7 @@ impl NodeKind {
     }
 
     fn shows_label(self) -> bool {
-        !self.is_parameter() && self != NodeKind::Procedure
+        !self.is_parameter() && !matches!(self, NodeKind::Procedure | NodeKind::Location)
     }
 }
 
@@ -278,6 +283,7 @@ impl EdgeKind {
             EdgeKind::ParamIn => "param-in",
             EdgeKind::ParamOut => "param-out",
             EdgeKind::Summary => "summary",
+            EdgeKind::PointsTo => "points-to",
         }
     }
 }
@@ -297,10 +303,18 @@ impl From<Dependence> for EdgeKind {
 }
 
 /// What to write on an edge that leaves a branch. A jump is a test that always holds.
-pub(crate) fn branch_text(edge: FlowEdge) -> Option<&'static str> {
-    match edge {
-        FlowEdge::Next => None,
-        FlowEdge::True => Some("T"),
-        FlowEdge::False | FlowEdge::Pseudo => Some("F"),
-    }
+pub(crate) fn branch_text(source: &Stmt, edge: FlowEdge) -> Option<String> {
+    Some(match (edge, source) {
+        (FlowEdge::Case(index), Stmt::Switch(switch)) => {
+            let (least, greatest) = switch.cases[index as usize];
+            [least, greatest].into_iter().dedup().map(|value| switch.ty.number(value)).join("…")
+        }
+        (FlowEdge::False, Stmt::Switch(_)) => "default".into(),
+        (FlowEdge::Next | FlowEdge::Case(_), _) | (FlowEdge::Pseudo, Stmt::Switch(_)) => {
+            return None;
+        }
+        (FlowEdge::True, _) => "T".into(),
+        (FlowEdge::False | FlowEdge::Pseudo, _) => "F".into(),
+        (FlowEdge::Unwind, _) => "longjmp".into(),
+    })
 }

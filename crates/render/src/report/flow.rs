@@ -25,8 +25,12 @@ pub struct Report<'a> {
 
 impl Report<'_> {
     /// The labelled program and the four sets, and then the path.
-    pub fn text(&self, labelled_source: &str, colour: Colour) -> String {
-        let mut text: String = labelled_source.trim_end().chars().map(printable).collect();
+    pub fn text(&self, labelled_source: Option<&str>, colour: Colour) -> String {
+        let listing = labelled_source.map_or_else(
+            || self.listing().text(colour),
+            |source| source.chars().map(printable).collect(),
+        );
+        let mut text = listing.trim_end().to_string();
         text.push_str("\n\n");
         let tuple = |labels: &[Label]| format!("({})", labels.iter().format(","));
         let sets: [(&str, Vec<String>); 4] = [
@@ -92,6 +96,20 @@ impl Report<'_> {
     fn inter_flow(&self) -> Vec<[Label; 4]> {
         let tuples = self.flow.inter_flow.iter().map(|f| [f.call, f.entry, f.exit, f.ret]);
         tuples.map(|points| points.map(|point| self.label(point))).sorted().collect()
+    }
+
+    /// The labels of a program in whose text they cannot be written.
+    fn listing(&self) -> Table {
+        let mut table = Table::new(["label", "line", "statement"]);
+        for (proc, points) in
+            &self.view.map.labelled().map(|(_, point)| point).chunk_by(|point| point.proc)
+        {
+            table.section(self.view.proc_name(proc));
+            points.for_each(|point| {
+                table.row([self.view.label(point), self.view.line(point), self.view.text(point)])
+            });
+        }
+        table
     }
 
     fn walk_table(&self, walk: &Walk) -> Table {

@@ -2,6 +2,7 @@
 
 pub mod analysis;
 pub mod compare;
+pub mod effects;
 pub(crate) mod fact;
 pub mod flow;
 pub mod run;

@@ -17,6 +17,9 @@ use crate::{Colour, View};
 const MAX_WHOLE_FILE: usize = 200;
 const CONTEXT_LINES: usize = 2;
 
+/// How many spans of a line are searched for one that holds another. It keeps a long line linear.
+const MAX_NESTED_SPANS: usize = 16;
+
 /// A slice.
 #[derive(Debug)]
 pub struct Report<'a> {
@@ -42,7 +45,7 @@ struct Line {
 
 /// The labelled statements of a slice, in order.
 pub fn statements(view: View<'_>, sdg: &Sdg, slice: &Slice) -> Vec<Point> {
-    slice.points(sdg).into_iter().filter(|&point| view.map.label(point).is_some()).collect()
+    slice.points(sdg).into_iter().filter(|&point| view.map.is_written(point)).collect()
 }
 
 pub(crate) fn statements_json(view: View<'_>, points: &[Point]) -> Value {
@@ -107,11 +110,13 @@ impl Report<'_> {
                 node += &format!(" ({})", NodeKind::of_vertex(self.sdg, vertex).name());
             }
             let detail = match next {
-                Some(Dependence::Data(slot)) => Some(self.view.slot_name(point.proc, slot)),
-                Some(Dependence::Control(edge)) => branch_text(edge),
+                Some(Dependence::Data(slot)) => Some(self.view.slot_name(point.proc, slot).into()),
+                Some(Dependence::Control(edge)) => {
+                    branch_text(self.view.model.program.stmt(point), edge)
+                }
                 _ => None,
             };
-            let kind = next.map(|dependence| EdgeKind::from(dependence).name());
+            let kind = next.map(|dependence| EdgeKind::from(dependence).name().to_string());
             let proc = self.view.proc_name(point.proc).into();
             let edge = kind.into_iter().chain(detail).join(" ");
             table.row([self.view.label(point), self.view.line(point), proc, node, edge]);
@@ -124,7 +129,7 @@ impl Report<'_> {
         let points = statements(self.view, self.sdg, self.slice);
         let mut lines = BTreeMap::<(FileId, usize), Line>::new();
         let mut total = 0;
-        for (_, point) in map.labelled() {
+        for (_, point) in map.labelled().filter(|&(_, point)| map.is_written(point)) {
             total += 1;
             let (span, file) = (map.span(point), map.file(point));
             let in_slice = points.binary_search(&point).is_ok();
@@ -179,7 +184,10 @@ fn marked_line(file: &SourceFile, number: usize, line: Option<&Line>, colour: Co
     let mark = if line.has_criterion { '>' } else { '*' };
     let mut text = colour.accent(&gutter(mark)) + &colour.bold(&source) + "\n";
     let in_slice: Vec<Span> = line.in_slice.iter().copied().sorted().dedup().collect();
-    if line.others.iter().any(|span| in_slice.binary_search(span).is_err()) {
+    let is_marked = |other: &Span| {
+        in_slice.iter().take(MAX_NESTED_SPANS).any(|s| s.start <= other.start && other.end <= s.end)
+    };
+    if line.others.iter().any(|span| in_slice.binary_search(span).is_err() && !is_marked(span)) {
         let (mut carets, mut done) = (String::new(), range.start);
         for span in in_slice {
             let start = span.range().start.clamp(done, range.end);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use interflow_ir::{Cfg, Diagnostic, IntType, NodeId, Scope, Span, Stmt, VarId, Variable};
+use interflow_ir::{Cfg, Diagnostic, IntType, NodeId, Scope, Shape, Span, Stmt, VarId, Variable};
 
 use super::stmt::Closer;
 use super::{Parsed, Parser, Unit};
@@ -195,7 +195,8 @@ impl Parser<'_> {
     }
 
     fn add_variable(&mut self, name: Token, scope: Scope) -> VarId {
-        let variable = Variable { name: self.text(name).into(), scope, ty: IntType::I64 };
+        let variable =
+            Variable { name: self.text(name).into(), scope, shape: Shape::Int(IntType::I64) };
         let var = self.unit.body.vars.push(variable);
         self.unit.vars.insert(self.text(name), (var, self.span(name)));
         var

@@ -1,6 +1,6 @@
 //! Simple statements: those that are one elementary block.
 
-use interflow_ir::{Call, Diagnostic, Expr, NodeId, Span, Stmt};
+use interflow_ir::{Call, Callee, Diagnostic, Expr, NodeId, Span, Stmt};
 
 use super::{Parsed, Parser, Reported};
 use crate::lexer::Expect;
@@ -164,7 +164,8 @@ impl Parser<'_> {
         let args = if self.at(Kind::OpenParen) { self.arguments()? } else { Vec::new() };
         let (args, spans) = args.into_iter().unzip();
         // Which arguments are results is settled once every header is known.
-        let call = Call { callee: self.text(name).into(), args, results: Vec::new() };
+        let call =
+            Call { callee: Callee::Named(self.text(name).into()), args, results: Vec::new() };
         let span = self.span_from(first);
         let node = self.add_block(Stmt::Call(Box::new(call)), span);
         self.add_block(Stmt::Return, span);

@@ -1,9 +1,10 @@
 //! `interflow analyze`.
 
 use interflow_render::report::analysis::Report;
+use interflow_render::report::effects;
 use interflow_render::{Colour, json_text};
 
-use crate::args::{AnalyzeArgs, name_of};
+use crate::args::{AnalysisName, AnalyzeArgs, name_of};
 use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::session::Session;
@@ -19,7 +20,16 @@ pub(super) fn analyze(
 ) -> Result<String> {
     let view = session.view();
     let procs = session.procs(args.proc.as_deref())?;
-    let results = session.solve(args.name.kind(), args.solver.options(args.context));
+    let Some(kind) = args.name.kind() else {
+        let report =
+            effects::Report { view, procs: &procs, points_to: args.name == AnalysisName::PointsTo };
+        return Ok(if format == Format::Json {
+            json_text(&report.json())
+        } else {
+            report.text(colour)
+        });
+    };
+    let results = session.solve(kind, args.solver.options(args.context));
     let cells = procs.iter().map(|&proc| {
         let effects = &view.model.effects[proc];
         let tables = if args.by_context { results.contexts().live[proc].len() } else { 1 };

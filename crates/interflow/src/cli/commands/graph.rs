@@ -1,11 +1,13 @@
 //! `interflow graph`.
 
-use interflow_render::picture::{call_graph, control_flow_graph, dependence_graph};
+use interflow_render::picture::{
+    call_graph, control_flow_graph, dependence_graph, points_to_graph,
+};
 
 use super::procs_to_draw;
 use crate::args::{GraphArgs, GraphKind, name_of};
 use crate::draw::{draw, within_edge_limit};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::session::Session;
 
@@ -14,6 +16,10 @@ pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Resu
     let procs = || procs_to_draw(session, args.proc.as_deref(), format);
     let mut picture = match args.kind {
         GraphKind::Callgraph => call_graph(view, session.find_proc(args.proc.as_deref())?),
+        GraphKind::PointsTo => {
+            let only = session.find_proc(args.proc.as_deref())?;
+            within_edge_limit(format, |most| points_to_graph(view, only, most))?
+        }
         GraphKind::Cfg | GraphKind::Icfg => {
             control_flow_graph(view, &procs()?, args.kind == GraphKind::Icfg)
         }
@@ -26,7 +32,9 @@ pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Resu
         }
     };
     if let Some(analysis) = args.show {
-        let results = session.solve(analysis.kind(), args.solver.options(args.context));
+        let kind =
+            analysis.kind().ok_or_else(|| Error::usage("`--show` takes a dataflow analysis"))?;
+        let results = session.solve(kind, args.solver.options(args.context));
         picture.show_facts(&name_of(&analysis), results);
     }
     session.count("nodes drawn", picture.node_count());

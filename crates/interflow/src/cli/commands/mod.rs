@@ -15,6 +15,7 @@ use crate::args::ProgramCommand;
 use crate::draw::check_size;
 use crate::error::Result;
 use crate::format::Format;
+use crate::output::Output;
 use crate::session::Session;
 
 /// The command's result. There is none if the program has errors, which the session then holds.
@@ -23,19 +24,24 @@ pub(crate) fn execute(
     command: &ProgramCommand,
     format: Format,
     colour: Colour,
-) -> Result<Option<String>> {
+) -> Result<Option<Output>> {
+    if let ProgramCommand::Run(_) = command {
+        session.require_while("`run`")?;
+    }
     let broken = session.phase("parsing", || has_errors(session.db.diagnostics()));
     let text = match command {
-        ProgramCommand::Check(_) => return Ok(check::check(session, format)),
+        ProgramCommand::Check(_) => return Ok(check::check(session, format).map(Output::Text)),
         _ if broken => return Ok(None),
         ProgramCommand::Graph(args) => graph::graph(session, args, format),
         ProgramCommand::Analyze(args) => analyze::analyze(session, args, format, colour),
         ProgramCommand::Compare(args) => compare::compare(session, args, format, colour),
-        ProgramCommand::Slice(args) => slice::slice(session, args, format, colour),
+        ProgramCommand::Slice(args) => {
+            return slice::slice(session, args, format, colour).map(Some);
+        }
         ProgramCommand::Flow(args) => flow::flow(session, args, format, colour),
         ProgramCommand::Run(args) => run::run(session, args, format),
     };
-    text.map(Some)
+    text.map(|text| Some(Output::Text(text)))
 }
 
 /// The procedures to draw. If their statements alone are too many, it says so before any work.

@@ -13,7 +13,7 @@ use crate::session::Session;
 
 pub(super) fn run(session: &Session, args: &RunArgs, format: Format) -> Result<String> {
     let view = session.view();
-    let setup = setup(session, &args.setup)?;
+    let setup = setup(session, &args.setup, args.common.entry.as_deref())?;
     let outcome = session.phase("running", || session.db.run(setup));
     session.count("steps", outcome.steps as usize);
     for (name, _) in &args.setup.set {
@@ -40,9 +40,9 @@ pub(super) fn run(session: &Session, args: &RunArgs, format: Format) -> Result<S
     Ok(report::output_text(outcome) + &state.unwrap_or_default())
 }
 
-fn setup(session: &Session, args: &SetupArgs) -> Result<Setup> {
+fn setup(session: &Session, args: &SetupArgs, entry: Option<&str>) -> Result<Setup> {
     let model = session.db.model();
-    let entry = match (session.find_proc(args.entry.as_deref())?, model.call_graph().entries()) {
+    let entry = match (session.find_proc(entry)?, model.call_graph().entries()) {
         (Some(entry), _) | (None, &[entry]) => entry,
         (None, entries) => {
             let names = entries.iter().take(10).map(|&proc| &model.program[proc].name).join(", ");

@@ -1,5 +1,8 @@
 //! `interflow slice`.
 
+use std::path::{Path, PathBuf};
+
+use interflow_db::Source;
 use interflow_dependence::{Direction, Focus, SliceQuery};
 use interflow_ir::Diagnostic;
 use interflow_render::picture::dependence_graph;
@@ -11,6 +14,8 @@ use crate::args::SliceArgs;
 use crate::draw::{draw, within_edge_limit};
 use crate::error::Result;
 use crate::format::Format;
+use crate::output::Output;
+use crate::project::identity;
 use crate::session::Session;
 
 pub(super) fn slice(
@@ -18,7 +23,7 @@ pub(super) fn slice(
     args: &SliceArgs,
     format: Format,
     colour: Colour,
-) -> Result<String> {
+) -> Result<Output> {
     let view = session.view();
     let procs = procs_to_draw(session, args.proc.as_deref(), format)?;
     let request = args.criterion.request().expect("clap requires a criterion");
@@ -39,13 +44,43 @@ pub(super) fn slice(
         let build = |most| dependence_graph(view, sdg, &procs, true, Some(slice), most);
         let mut picture = within_edge_limit(format, build)?;
         picture.title = report.title();
-        return draw(session, &picture, format, args.layout.layout);
+        return draw(session, &picture, format, args.layout.layout).map(Output::Text);
     }
     Ok(session.phase("printing", || match format {
-        Format::Source => session.db.sliced_source(query).into(),
-        Format::Json => json_text(&report.json()),
-        _ => report.text(colour),
+        Format::Source => sources(session, session.db.sliced_sources(query)),
+        Format::Json => Output::Text(json_text(&report.json())),
+        _ => Output::Text(report.text(colour)),
     }))
+}
+
+/// The sliced files, by their paths below the folder that holds them all. Headers come along so
+/// that the result compiles, except those elsewhere that the same `-I` will find again.
+fn sources(session: &Session, texts: &[String]) -> Output {
+    let units = match session.db.source() {
+        Source::While(..) => &[][..],
+        Source::C(input) => &input.units,
+    };
+    let count = units.len().max(1);
+    let absolute = |name: &Path| std::path::absolute(identity(name)).unwrap_or(name.into());
+    let paths: Vec<PathBuf> = session
+        .files()
+        .iter()
+        .map(|file| absolute(Path::new(file.name())))
+        .take(texts.len())
+        .collect();
+    let searched: Vec<PathBuf> =
+        units.iter().flat_map(|(_, flags)| &flags.include).map(|folder| absolute(folder)).collect();
+    let is_found_again = |path: &Path| searched.iter().any(|folder| path.starts_with(folder));
+    let needed =
+        || paths.iter().enumerate().filter(|(index, path)| *index < count || !is_found_again(path));
+    let mut folders = paths[0].ancestors().skip(1);
+    let root = folders
+        .find(|folder| needed().all(|(_, path)| path.starts_with(folder)))
+        .unwrap_or(Path::new(""));
+    let below_root = |(path, text): (&PathBuf, &String)| {
+        Some((path.strip_prefix(root).ok()?.into(), text.clone()))
+    };
+    Output::Sources(paths.iter().zip(texts).filter_map(below_root).collect(), count)
 }
 
 /// `--var x` at `x := 1` means the old value of x, which is rarely what the user is after.

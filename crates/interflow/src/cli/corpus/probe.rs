@@ -9,9 +9,10 @@ use interflow_render::{Colour, diagnostics_json};
 use serde_json::Value;
 
 use crate::args::{Cli, Command};
-use crate::commands;
 use crate::format::{self, Format};
+use crate::output::Output;
 use crate::session::Session;
+use crate::{commands, project};
 
 /// A program under test.
 pub(super) struct Subject {
@@ -44,8 +45,9 @@ impl Subject {
             _ => return Err("an expectation cannot write files or run tests".into()),
         };
         let own_format = format::choose(&command).map_err(|error| error.message().to_string())?;
-        let globals = command.common().globals.unwrap_or(self.globals);
-        let session = Session::new(self.source.clone(), globals);
+        let units = vec![(self.source.clone(), Default::default())];
+        let source = project::source(units, command.common(), self.globals);
+        let session = Session::new(source.map_err(|error| error.message().to_string())?);
         let result =
             commands::execute(&session, &command, format.unwrap_or(own_format), Colour(false));
         let mut diagnostics = session.diagnostics();
@@ -55,7 +57,7 @@ impl Subject {
         });
         let diagnostics =
             items(&diagnostics_json(session.files(), &diagnostics)["diagnostics"]).to_vec();
-        Ok(Answer { output, diagnostics })
+        Ok(Answer { output: output.map(Output::into_text), diagnostics })
     }
 }
 

@@ -1,0 +1,143 @@
+//! The pieces that the user's text can be cut into, and what each needs in order to compile.
+//!
+//! Pieces nest as statements do. Keeping one keeps those around it, those inside it that cannot be
+//! cut out, and the declarations of the names that it mentions.
+
+use hashbrown::HashMap;
+use index_vec::IndexVec;
+use interflow_ir::{Name, NodeId, Piece, PieceId, Pieces, Point, ProcId};
+
+use crate::tokens::{Kind, Stretch, Tokens};
+
+#[derive(Debug, Default)]
+pub(crate) struct Cuts {
+    /// A piece comes after the one around it.
+    pub(crate) list: IndexVec<PieceId, Cut>,
+    pub(crate) of_node: IndexVec<ProcId, IndexVec<NodeId, PieceId>>,
+    /// Pieces that need others for reasons of their own.
+    pub(crate) needs: Vec<(PieceId, PieceId)>,
+    /// The pieces that declare each name, by the outermost piece in which it is in scope.
+    pub(crate) declarations: HashMap<(Option<PieceId>, Name), Vec<PieceId>>,
+    pub(crate) pinned: Vec<PieceId>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Cut {
+    pub(crate) unit: usize,
+    pub(crate) stretch: Stretch,
+    pub(crate) parent: Option<PieceId>,
+    /// The outermost piece around it, or itself.
+    pub(crate) root: PieceId,
+    pub(crate) removal: Removal,
+    /// The names in a declaration are mostly what it declares, and no mention of anything.
+    pub(crate) is_declaration: bool,
+}
+
+/// What becomes of a piece that is not kept, where the one around it is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Removal {
+    /// It stays, so it must be kept after all.
+    Impossible,
+    Delete,
+    Replace(&'static str),
+    /// The grammar needs a statement here: this one is put at the end of what precedes it.
+    Leave(&'static str),
+}
+
+impl Cuts {
+    pub(crate) fn add(
+        &mut self,
+        unit: usize,
+        tokens: &Tokens,
+        stretch: Stretch,
+        parent: Option<PieceId>,
+        removal: Removal,
+    ) -> PieceId {
+        let root = parent.map_or(self.list.next_idx(), |parent| self.list[parent].root);
+        let removal = if tokens.is_editable(&stretch) { removal } else { Removal::Impossible };
+        self.list.push(Cut { unit, stretch, parent, root, removal, is_declaration: false })
+    }
+
+    /// Records that `piece` declares `name`, for its function or else for the whole program.
+    pub(crate) fn declare(&mut self, piece: PieceId, name: &str) {
+        let scope = self.list[piece].parent.map(|_| self.list[piece].root);
+        self.declarations.entry((scope, name.into())).or_default().push(piece);
+    }
+
+    pub(crate) fn pieces(&self, tokens: &[Tokens]) -> Pieces {
+        let mut pieces: IndexVec<PieceId, Piece> =
+            self.list.iter().map(|_| Piece::default()).collect();
+        for (proc, nodes) in self.of_node.iter_enumerated() {
+            nodes
+                .iter_enumerated()
+                .for_each(|(node, &piece)| pieces[piece].points.push(Point { proc, node }));
+        }
+        self.needs.iter().for_each(|&(piece, needed)| pieces[piece].needs.push(needed));
+        let mut inner: IndexVec<PieceId, Vec<Stretch>> =
+            self.list.iter().map(|_| Vec::new()).collect();
+        for (id, cut) in self.list.iter_enumerated() {
+            let Some(parent) = cut.parent else { continue };
+            pieces[id].needs.push(parent);
+            pieces[parent].needs.extend((cut.removal == Removal::Impossible).then_some(id));
+            inner[parent].push(cut.stretch.clone());
+        }
+        // Text at file scope that cannot go needs its names declared, even if it never runs.
+        let mut fixed_text = Piece { points: Vec::new(), needs: self.pinned.clone() };
+        for ((id, cut), inner) in self.list.iter_enumerated().zip(inner) {
+            let tokens = &tokens[cut.unit];
+            if tokens.span(cut.stretch.clone()).is_none() {
+                continue;
+            }
+            let mentions = |inner, scope| self.mentions(tokens, cut, inner, scope);
+            pieces[id].needs.extend(mentions(inner, Some(cut.root)));
+            if cut.parent.is_none() && cut.removal == Removal::Impossible {
+                fixed_text.needs.extend(mentions(Vec::new(), None));
+            }
+        }
+        let pinned = vec![pieces.push(fixed_text)];
+        Pieces { pieces, of_node: self.of_node.clone(), pinned }
+    }
+
+    /// The pieces that declare the names in `cut`, apart from those in the stretches `inner`.
+    fn mentions(
+        &self,
+        tokens: &Tokens,
+        cut: &Cut,
+        mut inner: Vec<Stretch>,
+        scope: Option<PieceId>,
+    ) -> Vec<PieceId> {
+        inner.sort_unstable_by_key(|stretch| stretch.start);
+        let (mut own, mut done) = (Vec::new(), cut.stretch.start);
+        for stretch in inner.into_iter().chain([cut.stretch.end..cut.stretch.end]) {
+            own.extend(done..stretch.start);
+            done = done.max(stretch.end);
+        }
+        let kind = |index: usize| tokens.list[index].kind;
+        if cut.is_declaration && !own.iter().any(|&index| kind(index) == Kind::Mention) {
+            let mut expression_end = 0;
+            own.retain(|&index| {
+                match kind(index) {
+                    Kind::Open('[' | '{', close) => {
+                        expression_end = expression_end.max(close as usize)
+                    }
+                    Kind::Equals => expression_end = cut.stretch.end,
+                    _ => {}
+                }
+                index < expression_end
+            });
+        }
+        let declarations = |name: &Name| {
+            let scopes = [None].into_iter().chain(scope.map(Some));
+            scopes
+                .filter_map(|scope| self.declarations.get(&(scope, name.clone())))
+                .flatten()
+                .copied()
+                .collect::<Vec<_>>()
+        };
+        let mut names: Vec<&Name> =
+            own.into_iter().filter_map(|index| tokens.name(index)).collect();
+        names.sort_unstable();
+        names.dedup();
+        names.into_iter().flat_map(declarations).collect()
+    }
+}

@@ -1,0 +1,226 @@
+//! Linking: which declarations of which files are one function or one object.
+
+use hashbrown::{HashMap, HashSet};
+use index_vec::IndexVec;
+use interflow_ir::{Diagnostic, Name, Span};
+use rucc_sema::{DeclFlags, DeclId, DeclKind, Definition, Linkage, StorageDuration};
+
+use crate::library::{self, Model};
+use crate::survey::Survey;
+use crate::unit::Unit;
+
+index_vec::define_index_type! {
+    /// A function, or an object that lives as long as the program.
+    pub(crate) struct SymbolId = u32;
+}
+
+/// A declaration, with the index of its unit.
+pub(crate) type Decl = (usize, DeclId);
+
+pub(crate) struct Symbol {
+    /// Unique in the program: `f`, or `f@util` if two files have a `static` f, or `main::count`.
+    pub(crate) name: Name,
+    /// Its definition, or its first declaration if the program has none.
+    pub(crate) decl: Decl,
+    pub(crate) is_function: bool,
+    pub(crate) is_defined: bool,
+    /// For a function that the program does not define, what the C library's does.
+    pub(crate) model: Option<&'static Model>,
+}
+
+pub(crate) struct Linked<'a> {
+    pub(crate) units: &'a [Unit],
+    pub(crate) symbols: IndexVec<SymbolId, Symbol>,
+    of_decl: HashMap<Decl, SymbolId>,
+    pub(crate) survey: Survey,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Key<'a> {
+    External(&'a str),
+    Internal(usize, &'a str),
+    Alone(Decl),
+}
+
+/// Which of two declarations of one name the linker takes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Strength {
+    Declared,
+    Weak,
+    Strong,
+}
+
+impl<'a> Linked<'a> {
+    pub(crate) fn new(units: &'a [Unit], diagnostics: &mut Vec<Diagnostic>) -> Linked<'a> {
+        let mut linked = Linked {
+            units,
+            symbols: IndexVec::new(),
+            of_decl: HashMap::new(),
+            survey: Survey::default(),
+        };
+        let mut by_key = HashMap::new();
+        for (index, unit) in units.iter().enumerate() {
+            for id in (0..unit.tast.counts().decls).map(DeclId::from_usize) {
+                let Some(key) = key(index, unit, id) else { continue };
+                let symbol = *by_key.entry(key).or_insert_with(|| {
+                    let is_function = unit.tast[id].kind == DeclKind::Function;
+                    let name = unit.decl_name(id).into();
+                    linked.symbols.push(Symbol {
+                        name,
+                        decl: (index, id),
+                        is_function,
+                        is_defined: false,
+                        model: None,
+                    })
+                });
+                linked.of_decl.insert((index, id), symbol);
+                linked.declare(symbol, (index, id), diagnostics);
+            }
+        }
+        for (&(index, id), symbol) in &mut linked.of_decl {
+            let Some(target) = units[index].tast[id].alias.map(|alias| units[index].string(alias))
+            else {
+                continue;
+            };
+            let keys = [Key::Internal(index, &target), Key::External(&target)];
+            *symbol = keys
+                .iter()
+                .find_map(|key| by_key.iter().find(|(k, _)| *k == key))
+                .map_or(*symbol, |(_, &s)| s);
+        }
+        for symbol in
+            linked.symbols.iter_mut().filter(|symbol| symbol.is_function && !symbol.is_defined)
+        {
+            symbol.model = library::model(&symbol.name);
+        }
+        linked.survey = Survey::new(&linked);
+        linked.make_names_unique();
+        linked
+    }
+
+    fn declare(&mut self, symbol: SymbolId, new: Decl, diagnostics: &mut Vec<Diagnostic>) {
+        let old = self.symbols[symbol].decl;
+        let differ_in_kind = self.decl(old).kind != self.decl(new).kind;
+        let both_define =
+            old != new && self.strength(old).min(self.strength(new)) == Strength::Strong;
+        if both_define
+            || (differ_in_kind && self.strength(old).min(self.strength(new)) > Strength::Declared)
+        {
+            let labels = [
+                self.span(new).map(|s| s.primary("defined again here")),
+                self.span(old).map(|s| s.secondary("first defined here")),
+            ];
+            diagnostics.push(
+                Diagnostic::error()
+                    .with_message(format!("`{}` is defined twice", self.symbols[symbol].name))
+                    .with_labels_iter(labels.into_iter().flatten())
+                    .with_note("the files are linked as one program: leave out those of any other"),
+            );
+        } else if self.strength(new) > Strength::Declared
+            && self.strength(new) >= self.strength(old)
+        {
+            let is_function = self.decl(new).kind == DeclKind::Function;
+            let symbol = &mut self.symbols[symbol];
+            (symbol.decl, symbol.is_defined, symbol.is_function) = (new, true, is_function);
+        }
+    }
+
+    fn strength(&self, (index, id): Decl) -> Strength {
+        let (unit, decl) = (&self.units[index], &self.units[index].tast[id]);
+        let is_function = decl.kind == DeclKind::Function;
+        // A system header may inline a library function, whose model is the more precise.
+        let is_inlined =
+            || self.span((index, id)).is_none() && library::model(unit.decl_name(id)).is_some();
+        match decl.state {
+            _ if decl.alias.is_some() || (is_function && (decl.body.is_none() || is_inlined())) => {
+                Strength::Declared
+            }
+            Definition::Declared => Strength::Declared,
+            Definition::Defined if decl.inline.emits() && !decl.flags.contains(DeclFlags::WEAK) => {
+                Strength::Strong
+            }
+            _ => Strength::Weak,
+        }
+    }
+
+    fn make_names_unique(&mut self) {
+        let mut counts = HashMap::<Name, usize>::new();
+        for &id in &self.survey.used {
+            let symbol = &mut self.symbols[id];
+            if symbol.name.is_empty() {
+                symbol.name = "$literal".into();
+            } else if let Some(&owner) = self.survey.owners.get(&id) {
+                self.symbols[id].name = format!(
+                    "{}::{}",
+                    interflow_ir::written_name(&self.symbols[owner].name),
+                    self.symbols[id].name
+                )
+                .into();
+            }
+            *counts.entry(self.symbols[id].name.clone()).or_default() += 1;
+        }
+        let mut taken = HashSet::new();
+        for &id in &self.survey.used {
+            let Symbol { name, decl, .. } = &self.symbols[id];
+            if counts[name] > 1 && self.decl(*decl).linkage != Linkage::External {
+                let stem = format!("{name}@{}", self.units[decl.0].stem());
+                self.symbols[id].name = unique(&stem, &mut taken);
+            }
+        }
+    }
+
+    pub(crate) fn decl(&self, (unit, decl): Decl) -> &'a rucc_sema::Decl {
+        &self.units[unit].tast[decl]
+    }
+
+    /// The symbol of anything but an automatic variable or a type.
+    pub(crate) fn symbol(&self, decl: Decl) -> Option<SymbolId> {
+        self.of_decl.get(&decl).copied()
+    }
+
+    /// Where the name stands in a declaration's definition, unless that is in a system header.
+    pub(crate) fn span(&self, (unit, decl): Decl) -> Option<Span> {
+        let unit = &self.units[unit];
+        unit.tokens.span(unit.name_token(decl))
+    }
+}
+
+impl Unit {
+    /// The token that names a declaration, in its definition if it has one.
+    pub(crate) fn name_token(&self, decl: DeclId) -> crate::tokens::Stretch {
+        self.tokens.stretch(self.tast.definition_span(decl))
+    }
+
+    /// The file's name without its folder and extension.
+    pub(crate) fn stem(&self) -> String {
+        let stem = std::path::Path::new(&self.name).file_stem().unwrap_or_default();
+        stem.to_string_lossy().replace(['.', '['], "_")
+    }
+}
+
+/// `name`, or else `name#2` and so on.
+pub(crate) fn unique(name: &str, taken: &mut HashSet<Name>) -> Name {
+    // Counting from the set's size keeps a thousand namesakes linear.
+    let numbers = (2..10).chain(taken.len().max(10)..);
+    let mut candidates =
+        [name.to_string()].into_iter().chain(numbers.map(|number| format!("{name}#{number}")));
+    let name: Name =
+        candidates.find(|name| !taken.contains(&**name)).expect("the numbers have no end").into();
+    taken.insert(name.clone());
+    name
+}
+
+fn key(index: usize, unit: &Unit, id: DeclId) -> Option<Key<'_>> {
+    let decl = &unit.tast[id];
+    match decl.linkage {
+        _ if decl.kind == DeclKind::Type => None,
+        Linkage::External => Some(Key::External(unit.decl_name(id))),
+        Linkage::Internal => Some(Key::Internal(index, unit.decl_name(id))),
+        Linkage::None
+            if decl.kind == DeclKind::Object && decl.duration == StorageDuration::Automatic =>
+        {
+            None
+        }
+        Linkage::None => Some(Key::Alone((index, id))),
+    }
+}

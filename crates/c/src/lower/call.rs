@@ -1,0 +1,198 @@
+//! Calls, and the built-in operations that look like them.
+
+use interflow_ir::{Call, Callee, Edge, Expr, Mix, Op, Shape, Stmt, Target, Update, VarId};
+use rucc_sema::{ExprId, ExprKind, JumpAsk};
+use rucc_types::{TypeId, TypeKind};
+
+use super::library::Argument;
+use super::order::Operand;
+use super::{Builder, Code, mix};
+use crate::library;
+use crate::link::SymbolId;
+use crate::tokens::Stretch;
+
+impl Builder<'_, '_> {
+    fn named_callee(&self, call: ExprId) -> Option<SymbolId> {
+        let ExprKind::Call { callee, .. } = self.unit.tast[call].kind else { return None };
+        self.shared.linked.symbol((self.index, self.unit.named_function(callee)?))
+    }
+
+    fn may_unwind(&self, callee: Option<SymbolId>) -> bool {
+        let survey = &self.shared.linked.survey;
+        callee
+            .map_or_else(|| survey.callbacks_unwind(), |callee| survey.unwinders.contains(&callee))
+    }
+
+    /// A call whose result is needed. `pointee` is the type that the result is cast to point to.
+    pub(super) fn call_for_value(&mut self, call: ExprId, pointee: Option<TypeId>) -> Code {
+        if let Some(&var) = self.evaluated.get(&(self.index, call)) {
+            return vec![Op::Var(var)];
+        }
+        let name = self
+            .named_callee(call)
+            .map(|callee| &self.shared.linked.symbols[callee])
+            .filter(|s| !s.is_defined);
+        if name.is_some_and(|symbol| matches!(&*symbol.name, "__errno_location" | "__error")) {
+            return self.hidden("errno");
+        }
+        let shape = self.shape(self.ty(call));
+        let result = self.temporary(shape);
+        self.call(call, Some(result), pointee, self.at(call));
+        vec![Op::Var(result)]
+    }
+
+    /// Lowers `var = value` as one call, if `value` is one, and tells whether it did.
+    pub(super) fn call_into(&mut self, value: ExprId, var: VarId, at: &Stretch) -> bool {
+        // A call that leaves by `longjmp` assigns nothing.
+        let callee = self.named_callee(value);
+        let direct =
+            matches!(self.unit.tast[value].kind, ExprKind::Call { .. }) && !self.may_unwind(callee);
+        if direct {
+            self.call(value, Some(var), None, at.clone());
+        }
+        direct
+    }
+
+    pub(super) fn call(
+        &mut self,
+        call: ExprId,
+        result: Option<VarId>,
+        pointee: Option<TypeId>,
+        at: Stretch,
+    ) {
+        let (unit, linked) = (self.unit, self.shared.linked);
+        let ExprKind::Call { callee, args } = unit.tast[call].kind else {
+            unreachable!("it is a call")
+        };
+        let (named, args) = (self.named_callee(call), &unit.tast[args]);
+        let address = named.is_none().then_some(callee);
+        let operands: Vec<Operand> =
+            args.iter().copied().chain(address).map(Operand::Value).collect();
+        let mut values = self.operands(&operands, &at);
+        let (callee, signature) = match named.map(|id| (id, &linked.symbols[id])) {
+            Some((id, symbol)) if !symbol.is_defined => {
+                let args = args
+                    .iter()
+                    .zip(values)
+                    .map(|(&arg, value)| self.argument(arg, value))
+                    .collect();
+                return self.library_call(id, args, result, pointee, at);
+            }
+            Some((_, symbol)) => (
+                Callee::Named(symbol.name.clone()),
+                linked.units[symbol.decl.0].signature(linked.decl(symbol.decl).ty),
+            ),
+            None => (
+                Callee::Pointer(Expr::new(values.pop().unwrap_or_default())),
+                unit.signature(self.ty(callee)),
+            ),
+        };
+        if let Some(signature) = signature.filter(|signature| signature.variadic) {
+            let rest = values.split_off(signature.params.len().min(values.len()));
+            values.push(mix(Mix::Either, rest));
+        }
+        self.emit_call(callee, values, result, self.may_unwind(named), at);
+    }
+
+    pub(super) fn emit_call(
+        &mut self,
+        callee: Callee,
+        args: Vec<Code>,
+        result: Option<VarId>,
+        may_unwind: bool,
+        at: Stretch,
+    ) {
+        let call = Call {
+            callee,
+            args: args.into_iter().map(Expr::new).collect(),
+            results: result.into_iter().collect(),
+        };
+        self.node(Stmt::Call(Box::new(call)), at.clone());
+        let back = self.node(Stmt::Return, at);
+        self.jumps.unwinding.extend(may_unwind.then_some(back));
+    }
+
+    /// If that is `possible` in this program, makes a call any number of times. Gives its result.
+    pub(super) fn call_back(
+        &mut self,
+        callee: Callee,
+        args: Vec<Code>,
+        at: Stretch,
+        possible: bool,
+    ) -> Option<VarId> {
+        possible.then(|| {
+            // Whether to call again depends on the arguments and on the last result.
+            let result = self.temporary(Shape::Pointer);
+            let more = mix(Mix::Number, args.iter().cloned().chain([vec![Op::Var(result)]]));
+            let choice = self.node(Stmt::Test(Expr::new(more)), at.clone());
+            self.repeatedly(choice, |builder| {
+                builder.emit_call(callee, args, Some(result), builder.may_unwind(None), at)
+            });
+            result
+        })
+    }
+
+    /// One of the compiler's own operations.
+    pub(super) fn builtin(&mut self, expr: ExprId) -> Code {
+        let (unit, at) = (self.unit, self.at(expr));
+        let operands = unit.operands(expr);
+        let mut values =
+            self.operands(&operands.iter().copied().map(Operand::Value).collect::<Vec<_>>(), &at);
+        if !unit.is_writing_builtin(expr)
+            && !matches!(unit.tast[expr].kind, ExprKind::Alloca { .. })
+        {
+            return mix(Mix::Number, values);
+        }
+        let shape = self.shape(self.ty(expr));
+        let result = self.temporary(shape);
+        let function = match unit.tast[expr].kind {
+            ExprKind::Alloca { .. } => Some("alloca"),
+            ExprKind::Trap | ExprKind::Unreachable => Some("trap"),
+            ExprKind::Jump { ask, .. } => {
+                Some(if ask == JumpAsk::Save { "setjmp" } else { "longjmp" })
+            }
+            ExprKind::Apply { .. } => Some("__builtin_apply"),
+            _ => None,
+        };
+        if let Some(function) = function {
+            let args = values.into_iter().map(Argument::pointer).collect();
+            self.apply_model(function, library::model(function), args, Some(result), None, at);
+            return vec![Op::Var(result)];
+        }
+        // Varargs, atomics and checked arithmetic: any value may go to any pointer's object.
+        let is_pointer = |&(&operand, _): &(&ExprId, &Code)| {
+            matches!(unit.kind(unit.tast[operand].ty), TypeKind::Pointer(_))
+        };
+        let pointers: Vec<Code> = operands
+            .iter()
+            .zip(&values)
+            .filter(is_pointer)
+            .map(|(_, value)| value.clone())
+            .collect();
+        let mut update =
+            Update { uses: values.iter().cloned().map(Expr::new).collect(), ..Update::default() };
+        match unit.tast[expr].kind {
+            ExprKind::VaStart { .. } => {
+                values = Vec::from_iter(self.variadic_parameter().map(|rest| vec![Op::Var(rest)]))
+            }
+            ExprKind::VaArg { .. } | ExprKind::VaCopy { .. } => values.clear(),
+            _ => values = values.split_off(values.len().min(1)),
+        }
+        if !matches!(unit.tast[expr].kind, ExprKind::VaStart { .. }) {
+            values.extend(pointers.iter().map(|pointer| self.load_pointer(pointer.clone())));
+        }
+        let is_atomic = matches!(unit.tast[expr].kind, ExprKind::Atomic { .. });
+        let value = mix(if is_atomic { Mix::Anywhere } else { Mix::Either }, values);
+        update
+            .stores
+            .extend(pointers.into_iter().map(|pointer| self.weak_store(pointer, value.clone())));
+        update.stores.push((Target::Var(result), Expr::new(value)));
+        self.node(Stmt::Update(Box::new(update)), at);
+        vec![Op::Var(result)]
+    }
+
+    /// Control does not go on from the last node.
+    pub(super) fn stop(&mut self) {
+        self.finals.iter_mut().for_each(|(_, edge)| *edge = Edge::Pseudo);
+    }
+}

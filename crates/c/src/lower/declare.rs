@@ -1,0 +1,322 @@
+//! Declarations, their initializers, and the variables that they make.
+
+use interflow_ir::{
+    Expr, Extent, Field, NodeId, Op, PieceId, Scope, Shape, Stmt, Target, Update, VarId, Variable,
+};
+use rucc_sema::{DeclId, DeclKind, ExprKind, Linkage};
+use rucc_types::{Qualifiers, TypeId};
+
+use super::order::Operand;
+use super::place::Place;
+use super::{Builder, Code, apply};
+use crate::cuts::{Cuts, Removal};
+use crate::declaration::Declaration;
+use crate::link::SymbolId;
+use crate::shapes::{bit_field, leaves};
+use crate::tokens::{Kind, Stretch};
+use crate::unit::Unit;
+
+/// Makes a piece of each declaration and definition at file scope.
+pub(super) fn top_level(cuts: &mut Cuts, index: usize, unit: &Unit) -> Vec<PieceId> {
+    let tokens = &unit.tokens;
+    let symbols: hashbrown::HashSet<&str> = (unit.tast.top_level().iter())
+        .filter(|&&decl| unit.tast[decl].kind != DeclKind::Type)
+        .map(|&decl| unit.decl_name(decl))
+        .collect();
+    let piece = |stretch: &Stretch| {
+        let piece = cuts.add(index, tokens, stretch.clone(), None, Removal::Delete);
+        if tokens.span(stretch.clone()).is_none() {
+            return piece;
+        }
+        let (heads, is_plain) = match tokens.list[stretch.end - 1].kind {
+            Kind::Close(body) => (vec![stretch.start..body as usize], true),
+            _ => {
+                cuts.list[piece].is_declaration = true;
+                let Declaration { declarators, is_plain } =
+                    Declaration::new(tokens, stretch.clone());
+                (
+                    declarators
+                        .iter()
+                        .map(|d| {
+                            d.whole.start..d.initializer.as_ref().map_or(d.whole.end, |i| i.start)
+                        })
+                        .collect(),
+                    is_plain,
+                )
+            }
+        };
+        // A declarator's name is the first in it that the file declares, its type's body aside.
+        let declared = |head: Stretch| {
+            let bodies =
+                tokens.outermost(head.clone()).filter_map(|index| match tokens.list[index].kind {
+                    Kind::Open('{', close) => Some(close as usize),
+                    _ => None,
+                });
+            let after_body = bodies.last().unwrap_or(head.start)..head.end;
+            after_body
+                .filter_map(|index| tokens.name(index))
+                .filter(|name| symbols.contains(&***name))
+                .collect::<Vec<_>>()
+        };
+        let names: Vec<_> = heads.into_iter().flat_map(declared).collect();
+        names.iter().for_each(|name| cuts.declare(piece, name));
+        if !is_plain || names.is_empty() {
+            cuts.list[piece].removal = Removal::Impossible;
+        }
+        piece
+    };
+    unit.top_level.iter().map(piece).collect()
+}
+
+impl Builder<'_, '_> {
+    /// A declaration in a block. The current piece is the whole of it.
+    pub(super) fn declaration(&mut self, decls: &[DeclId], stretch: Stretch) {
+        let (unit, outline) = (self.unit, Declaration::new(&self.unit.tokens, stretch.clone()));
+        let cut = &mut self.shared.syntax.cuts.list[self.piece];
+        cut.is_declaration = true;
+        if !outline.is_plain || decls.is_empty() {
+            cut.removal = Removal::Impossible;
+        }
+        for &decl in decls {
+            self.shared.syntax.cuts.declare(self.piece, unit.decl_name(decl));
+            let name = unit.tokens.stretch(unit.tast.decl_span(decl));
+            let at = outline.declarator_at(name.start).map_or(stretch.clone(), |d| d.whole.clone());
+            let sizes = self.evaluate_sizes(unit.tast[decl].ty, &at);
+            match self.shared.linked.symbol((self.index, decl)) {
+                _ if unit.tast[decl].kind != DeclKind::Object => {}
+                Some(symbol) => {
+                    self.shared.static_locals.extend(
+                        (unit.tast[decl].linkage == Linkage::None).then_some((symbol, self.piece)),
+                    );
+                    let var = self.symbol_var(symbol);
+                    self.open_scope(decl, var);
+                }
+                None => {
+                    let var = self.declare_local(decl);
+                    // An array depends on its length.
+                    if !sizes.is_empty() && self.proc.vars[var].scope == Scope::Frame {
+                        let store = self.weak_store(
+                            vec![Op::Address(var)],
+                            super::mix(interflow_ir::Mix::Number, sizes),
+                        );
+                        self.node(
+                            Stmt::Update(Box::new(Update {
+                                stores: vec![store],
+                                ..Update::default()
+                            })),
+                            at,
+                        );
+                    }
+                    if unit.tast[decl].init.is_some() {
+                        self.initializer(&outline, name.start, decl, var);
+                    }
+                    self.jumps.cleanups.extend(
+                        unit.tast[decl].cleanup.map(|function| (function, var, self.piece)),
+                    );
+                }
+            }
+        }
+    }
+
+    /// Evaluates the lengths of the variable-length arrays in `ty`, once for all later mentions.
+    pub(super) fn evaluate_sizes(&mut self, ty: TypeId, at: &Stretch) -> Vec<Code> {
+        let sizes = self.unit.variable_sizes(ty);
+        let evaluate = |size| {
+            if !self.evaluated.contains_key(&(self.index, size)) {
+                let (value, shape) = (self.value(size), self.shape(self.ty(size)));
+                let var = self.spill(value, shape, at.clone());
+                self.evaluated.insert((self.index, size), var);
+            }
+            self.value(size)
+        };
+        sizes.into_iter().map(evaluate).collect()
+    }
+
+    /// The variable for an automatic object, in scope from here on.
+    pub(super) fn declare_local(&mut self, decl: DeclId) -> VarId {
+        let name =
+            Some(self.unit.decl_name(decl)).filter(|name| !name.is_empty()).unwrap_or("$literal");
+        let has_address = self.shared.linked.survey.addressed.contains(&(self.index, decl));
+        let shape = self.shape(self.unit.tast[decl].ty);
+        let var = self.local(name, shape, has_address);
+        self.locals.insert((self.index, decl), var);
+        self.open_scope(decl, var);
+        var
+    }
+
+    /// The enclosing block closes the scope.
+    fn open_scope(&mut self, decl: DeclId, var: VarId) {
+        let from = if self.proc.results.is_empty() && self.next_node() == 1 {
+            NodeId::new(0)
+        } else {
+            self.next_node()
+        };
+        self.proc.scopes.push((
+            self.unit.decl_name(decl).into(),
+            var,
+            from..NodeId::new(NodeId::MAX_INDEX),
+        ));
+    }
+
+    /// The variable for any object or function.
+    pub(super) fn variable(&mut self, decl: DeclId) -> VarId {
+        match (self.locals.get(&(self.index, decl)), self.shared.linked.symbol((self.index, decl)))
+        {
+            (Some(&var), _) => var,
+            (None, Some(symbol)) => self.symbol_var(symbol),
+            (None, None) => self.declare_local(decl),
+        }
+    }
+
+    pub(super) fn symbol_var(&mut self, id: SymbolId) -> VarId {
+        let linked = self.shared.linked;
+        let symbol = &linked.symbols[id];
+        if let Some(&var) = self.globals.get(&symbol.name) {
+            return var;
+        }
+        let (index, ty) = (symbol.decl.0, linked.decl(symbol.decl).ty);
+        let var = match symbol.is_function {
+            true => self.global(&symbol.name, Scope::Constant, Shape::Opaque(0)),
+            false => {
+                let shape = self.shared.shapes.of(index, &linked.units[index], ty);
+                self.global(&symbol.name, Scope::Global, shape)
+            }
+        };
+        if symbol.name.contains('@') && !symbol.name.contains("::") {
+            let everywhere = NodeId::new(0)..NodeId::new(NodeId::MAX_INDEX);
+            self.jumps.file_scope.push((
+                interflow_ir::written_name(&symbol.name).into(),
+                var,
+                everywhere,
+            ));
+        }
+        var
+    }
+
+    /// The variable for something of the whole program's.
+    pub(super) fn global(&mut self, name: &str, scope: Scope, shape: Shape) -> VarId {
+        let entry = self.globals.entry(name.into());
+        *entry.or_insert_with_key(|name| {
+            self.proc.vars.push(Variable { name: name.clone(), scope, shape })
+        })
+    }
+
+    /// Gives an object that lives as long as the program its first value.
+    pub(super) fn initialize_static(&mut self, symbol: SymbolId, decl: DeclId) {
+        let (tast, var) = (&self.unit.tast, self.symbol_var(symbol));
+        // A name may be declared many times, and it is the initializer that says which one counts.
+        let first_value =
+            tast[decl].init.and_then(|init| tast[init].first()).map(|entry| self.at(entry.value));
+        let token = first_value.unwrap_or(self.unit.name_token(decl)).start;
+        let local = self.shared.static_locals.get(&symbol).copied();
+        match local
+            .or(self.shared.top_level_piece(self.index, token))
+            .filter(|_| tast[decl].name.is_some())
+        {
+            Some(piece) => {
+                self.piece = piece;
+                let outline = Declaration::new(
+                    &self.unit.tokens,
+                    self.shared.syntax.cuts.list[piece].stretch.clone(),
+                );
+                self.initializer(&outline, token, decl, var);
+            }
+            None => self.initialize(decl, var, token..token + 1),
+        }
+    }
+
+    /// Initialises `var`, as a piece of the declarator that holds `token`.
+    fn initializer(&mut self, outline: &Declaration, token: usize, decl: DeclId, var: VarId) {
+        let Some(declarator) = outline.declarator_at(token) else {
+            return self.initialize(decl, var, token..token + 1);
+        };
+        let ty = self.unit.tast[decl].ty;
+        // A constant may be a part of another's type, and a typedef may hide an open array.
+        let is_fixed = declarator.needs_initializer
+            || self.unit.has_qualifier(ty, Qualifiers::CONST)
+            || (self.unit.types.is_sugar(ty)
+                || !declarator
+                    .whole
+                    .clone()
+                    .any(|i| matches!(self.unit.tokens.list[i].kind, Kind::Open('[', _))))
+                && matches!(self.proc.vars[var].shape, Shape::Array(_));
+        let end = declarator.whole.end;
+        let (stretch, removal) = match declarator.initializer.clone() {
+            Some(stretch) if is_fixed => (stretch, Removal::Impossible),
+            stretch => (stretch.unwrap_or(end..end), Removal::Delete),
+        };
+        self.in_piece(stretch, removal, |builder| {
+            builder.initialize(decl, var, declarator.whole.clone())
+        });
+    }
+
+    /// Stores an initializer's values, and zero in all the rest.
+    pub(super) fn initialize(&mut self, decl: DeclId, var: VarId, at: Stretch) {
+        let (unit, shape) = (self.unit, self.proc.vars[var].shape.clone());
+        let entries = unit.tast[decl].init.map_or(&[][..], |init| &unit.tast[init]);
+        if let [only] = entries
+            && only.bit_width == 0
+            && unit.size(self.ty(only.value)) == unit.size(unit.tast[decl].ty)
+            && unit.kind(self.ty(only.value)) == unit.kind(unit.tast[decl].ty)
+        {
+            return self.assign_variable(var, only.value, at);
+        }
+        let zero = || Expr::new([Op::Int(interflow_ir::IntType::I64, 0)]);
+        let mut stores = vec![(Target::Var(var), zero())];
+        let is_volatile = unit.is_volatile(unit.tast[decl].ty);
+        let mut part = |builder: &mut Self, field: Field, value: Expr| {
+            let extent =
+                if is_volatile { Shape::Opaque(field.shape.bits()) } else { field.shape.clone() };
+            let address = builder.field(vec![Op::Address(var)], field);
+            stores.push((builder.target(Place::Memory(address, Extent::Value(extent))), value));
+        };
+        if shape.is_scalar() {
+            let values = entries.iter().map(|entry| self.value(entry.value)).collect::<Vec<_>>();
+            stores.extend((!values.is_empty()).then(|| {
+                (Target::Var(var), Expr::new(super::mix(interflow_ir::Mix::Anywhere, values)))
+            }));
+        } else {
+            leaves(&shape)
+                .into_iter()
+                .filter(|leaf| leaf.shape.int().is_some())
+                .for_each(|leaf| part(self, leaf, zero()));
+            // No value in an array is tracked, and a table may have a million.
+            let in_array = matches!(shape, Shape::Array(_));
+            let entries: Vec<_> = entries
+                .iter()
+                .filter(|entry| !(in_array && self.is_literal(entry.value)))
+                .collect();
+            let operands: Vec<_> =
+                entries.iter().map(|entry| Operand::Value(entry.value)).collect();
+            for (entry, mut value) in entries.iter().zip(self.operands(&operands, &at)) {
+                let mut shape = self.shape(self.ty(entry.value));
+                let offset = entry.offset * 8 + u64::from(entry.bit_offset);
+                if let ExprKind::Str(_) = unit.tast[entry.value].kind {
+                    shape = Shape::Opaque(8);
+                } else if entry.bit_width > 0 {
+                    shape = bit_field(&shape, entry.bit_width);
+                    value = shape.int().map_or(value.clone(), |ty| {
+                        apply([value], Op::Unary(interflow_ir::UnaryOp::Convert, ty, ()))
+                    });
+                }
+                part(self, Field { name: "".into(), offset, shape }, Expr::new(value));
+            }
+        }
+        self.node(Stmt::Update(Box::new(Update { stores, ..Update::default() })), at);
+    }
+
+    /// Whether `expr` is a number, perhaps with a sign or a cast.
+    fn is_literal(&self, mut expr: rucc_sema::ExprId) -> bool {
+        loop {
+            expr = match self.unit.tast[expr].kind {
+                ExprKind::Const(constant) => {
+                    return !matches!(self.unit.tast[constant], rucc_sema::Const::Address(_));
+                }
+                ExprKind::Cast(operand)
+                | ExprKind::Convert { operand, .. }
+                | ExprKind::Unary { op: rucc_ast::UnaryOp::Minus, operand } => operand,
+                _ => return false,
+            };
+        }
+    }
+}

@@ -1,0 +1,323 @@
+//! Expressions: for their value, for their effects, or as a condition.
+
+use interflow_ir::{BinaryOp, Edge, Expr, IntType, Mix, Op, Shape, Stmt, UnaryOp, Update};
+use rucc_ast::{BinaryOp as CBinary, UnaryOp as CUnary};
+use rucc_sema::{Base, Category, Const, Conversion, ExprId, ExprKind};
+use rucc_types::{TypeId, TypeKind};
+
+use super::order::Operand;
+use super::{Builder, Code, Finals, apply, mix};
+use crate::tokens::Stretch;
+
+/// Pointers compare as this.
+const ADDRESS: IntType = IntType { bits: 64, signed: false };
+
+impl Builder<'_, '_> {
+    /// Adds the nodes for the side effects of `expr`, and gives what is left of it.
+    pub(super) fn value(&mut self, expr: ExprId) -> Code {
+        if let Some(&var) = self.evaluated.get(&(self.index, expr)) {
+            return vec![Op::Var(var)];
+        }
+        let ty = self.ty(expr);
+        crate::with_stack(|| match self.unit.tast[expr].kind {
+            _ if self.unit.assigned(expr).is_some() => self.assignment(expr, true),
+            _ if self.unit.tast[expr].category == Category::Function => self.address(expr),
+            ExprKind::Const(constant) => self.constant(self.unit.tast[constant], ty),
+            ExprKind::Unary { op: CUnary::Real | CUnary::Imag, operand } => {
+                mix(Mix::Number, [self.value(operand)])
+            }
+            ExprKind::Decl(_)
+            | ExprKind::Str(_)
+            | ExprKind::Member { .. }
+            | ExprKind::Subscript { .. }
+            | ExprKind::CompoundLiteral(_)
+            | ExprKind::Unary { op: CUnary::Deref, .. } => {
+                let place = self.place(expr);
+                self.read(place)
+            }
+            ExprKind::Convert { kind: Conversion::Lvalue, operand }
+            | ExprKind::Unary { op: CUnary::Plus, operand } => self.value(operand),
+            ExprKind::Convert { kind: Conversion::ArrayDecay, operand } => self.decay(operand),
+            ExprKind::Convert { kind: Conversion::FunctionDecay, operand }
+            | ExprKind::Unary { op: CUnary::AddrOf, operand } => self.address(operand),
+            ExprKind::Convert { operand, .. } | ExprKind::Cast(operand) => {
+                let value = match self.unit.tast[operand].kind {
+                    ExprKind::Call { .. } => self.call_for_value(operand, self.unit.pointee(ty)),
+                    _ => self.value(operand),
+                };
+                self.convert(value, self.ty(operand), ty)
+            }
+            ExprKind::Unary { op, operand } => {
+                let value = self.value(operand);
+                let op = match op {
+                    CUnary::Minus => UnaryOp::Neg,
+                    CUnary::BitNot => UnaryOp::BitNot,
+                    _ => UnaryOp::Not,
+                };
+                match self.unit.int(ty) {
+                    Some(ty) => apply([value], Op::Unary(op, ty, ())),
+                    None => mix(Mix::Anywhere, [value]),
+                }
+            }
+            ExprKind::Binary { op: CBinary::LogAnd | CBinary::LogOr, rhs, .. }
+                if self.traits(rhs).has_effects =>
+            {
+                let ty = self.unit.int(ty).unwrap_or(IntType::I64);
+                self.by_branches(expr, expr, |_, holds| vec![Op::Int(ty, holds.into())])
+            }
+            ExprKind::Binary { op, lhs, rhs } => self.binary(expr, op, lhs, rhs),
+            ExprKind::Cond { cond, then, otherwise } => {
+                self.share_condition(cond, then);
+                if self.traits(then).has_effects || self.traits(otherwise).has_effects {
+                    return self.by_branches(expr, cond, |builder, holds| {
+                        builder.value(if holds { then } else { otherwise })
+                    });
+                }
+                apply(
+                    [self.value(cond), self.value(then), self.value(otherwise)],
+                    Op::Select((), (), ()),
+                )
+            }
+            ExprKind::Comma { lhs, rhs } => {
+                self.effects(lhs);
+                self.value(rhs)
+            }
+            ExprKind::Expect { value, hint, .. } => {
+                self.effects(hint);
+                self.value(value)
+            }
+            ExprKind::Call { .. } => self.call_for_value(expr, None),
+            ExprKind::StmtExpr(body) => self.statement_expression(body, ty),
+            _ => self.builtin(expr),
+        })
+    }
+
+    /// Adds the nodes for the side effects of `expr`, whose value is not needed.
+    pub(super) fn effects(&mut self, expr: ExprId) {
+        if !self.traits(expr).has_effects {
+            return;
+        }
+        crate::with_stack(|| match self.unit.tast[expr].kind {
+            _ if self.unit.assigned(expr).is_some() => _ = self.assignment(expr, false),
+            ExprKind::Call { .. } => self.call(expr, None, None, self.at(expr)),
+            ExprKind::Cast(operand) | ExprKind::Convert { kind: Conversion::Void, operand } => {
+                self.effects(operand)
+            }
+            ExprKind::Comma { lhs, rhs } => {
+                [lhs, rhs].into_iter().for_each(|operand| self.effects(operand))
+            }
+            ExprKind::Cond { cond, then, otherwise } => {
+                self.share_condition(cond, then);
+                self.either_way(cond, |builder, holds| {
+                    builder.effects(if holds { then } else { otherwise })
+                });
+            }
+            ExprKind::Binary { op: op @ (CBinary::LogAnd | CBinary::LogOr), lhs, rhs } => {
+                self.either_way(lhs, |builder, holds| {
+                    if holds == (op == CBinary::LogAnd) {
+                        builder.effects(rhs);
+                    }
+                });
+            }
+            _ => _ = self.value(expr),
+        });
+    }
+
+    /// An expression statement. It gets a node even if it does nothing, so that it can be asked about.
+    pub(super) fn expression_statement(&mut self, expr: ExprId) {
+        if self.traits(expr).has_effects {
+            return self.effects(expr);
+        }
+        let uses = vec![Expr::new(self.value(expr))];
+        self.node(Stmt::Update(Box::new(Update { uses, ..Update::default() })), self.at(expr));
+    }
+
+    /// Adds the tests for `cond`, and gives the edges that leave them when it holds and when not.
+    pub(super) fn branch(&mut self, cond: ExprId, at: Stretch) -> [Finals; 2] {
+        crate::with_stack(|| match self.unit.tast[cond].kind {
+            _ if self.evaluated.contains_key(&(self.index, cond)) => self.test(cond, at),
+            ExprKind::Convert { kind: Conversion::Bool, operand } => self.branch(operand, at),
+            ExprKind::Unary { op: CUnary::Not, operand } if self.traits(operand).has_effects => {
+                let [holds, fails] = self.branch(operand, at);
+                [fails, holds]
+            }
+            ExprKind::Binary { op: op @ (CBinary::LogAnd | CBinary::LogOr), lhs, rhs }
+                if self.traits(rhs).has_effects =>
+            {
+                let (goes_on, decided) = if op == CBinary::LogAnd { (0, 1) } else { (1, 0) };
+                let mut first = self.branch(lhs, self.at(lhs));
+                self.finals = std::mem::take(&mut first[goes_on]);
+                let mut second = self.branch(rhs, self.at(rhs));
+                first[decided].append(&mut second[decided]);
+                first[goes_on].append(&mut second[goes_on]);
+                first
+            }
+            _ => self.test(cond, at),
+        })
+    }
+
+    fn test(&mut self, cond: ExprId, at: Stretch) -> [Finals; 2] {
+        let value = self.value(cond);
+        let test = self.node(Stmt::Test(Expr::new(value)), at);
+        self.finals.clear();
+        [vec![(test, Edge::True)], vec![(test, Edge::False)]]
+    }
+
+    /// Branches on `cond`, lowers both arms, and joins them.
+    fn either_way(&mut self, cond: ExprId, mut arm: impl FnMut(&mut Self, bool)) {
+        let [holds, fails] = self.branch(cond, self.at(cond));
+        self.finals = holds;
+        arm(self, true);
+        let first = std::mem::replace(&mut self.finals, fails);
+        arm(self, false);
+        self.finals.extend(first);
+    }
+
+    /// The value of `expr`, which is that of one of two arms.
+    fn by_branches(
+        &mut self,
+        expr: ExprId,
+        cond: ExprId,
+        mut arm: impl FnMut(&mut Self, bool) -> Code,
+    ) -> Code {
+        let shape = self.shape(self.ty(expr));
+        let result = self.temporary(shape);
+        self.either_way(cond, |builder, holds| {
+            let value = arm(builder, holds);
+            builder.node(Stmt::Assign(result, Expr::new(value)), builder.at(expr));
+        });
+        vec![Op::Var(result)]
+    }
+
+    /// In `a ?: b`, the tree has `a` twice.
+    fn share_condition(&mut self, cond: ExprId, then: ExprId) {
+        let unconverted = |&expr: &ExprId| match self.unit.tast[expr].kind {
+            ExprKind::Convert { operand, .. } => Some(operand),
+            _ => None,
+        };
+        let chain = |expr| std::iter::successors(Some(expr), unconverted);
+        let shared = chain(cond).find(|&expr| chain(then).any(|other| other == expr));
+        if let Some(shared) = shared.filter(|&shared| self.traits(shared).has_effects) {
+            let (value, shape) = (self.value(shared), self.shape(self.ty(shared)));
+            let var = self.spill(value, shape, self.at(shared));
+            self.evaluated.insert((self.index, shared), var);
+        }
+    }
+
+    fn constant(&mut self, constant: Const, ty: TypeId) -> Code {
+        match (constant, self.unit.int(ty).or(self.unit.pointee(ty).map(|_| ADDRESS))) {
+            (Const::Int(number), Some(ty)) => vec![Op::Int(ty, ty.wrap(number))],
+            (Const::Address(address), _) => match address.base {
+                Base::Decl(decl) => mix(Mix::Anywhere, [vec![Op::Address(self.variable(decl))]]),
+                Base::Str(_) => self.literal(),
+                Base::Label(_) | Base::Absolute => vec![Op::Unknown],
+            },
+            _ => vec![Op::Unknown],
+        }
+    }
+
+    fn binary(&mut self, expr: ExprId, op: CBinary, lhs: ExprId, rhs: ExprId) -> Code {
+        let (at, ty) = (self.at(expr), self.ty(expr));
+        match (op, self.unit.pointee(self.ty(lhs)), self.unit.pointee(self.ty(rhs))) {
+            (CBinary::Add | CBinary::Sub, Some(_), None) => {
+                self.pointer_sum(lhs, rhs, op == CBinary::Sub, &at)
+            }
+            (CBinary::Add, None, Some(_)) => self.pointer_sum(rhs, lhs, false, &at),
+            (CBinary::Sub, Some(_), Some(_)) => {
+                mix(Mix::Number, self.pair(Operand::Value(lhs), Operand::Value(rhs), &at))
+            }
+            (CBinary::LogAnd | CBinary::LogOr, ..) => {
+                let (left, right) = (self.value(lhs), self.value(rhs));
+                self.arithmetic(op, left, right, self.ty(lhs), ty)
+            }
+            _ => {
+                let [left, right] = self.pair(Operand::Value(lhs), Operand::Value(rhs), &at);
+                self.arithmetic(op, left, right, self.ty(lhs), ty)
+            }
+        }
+    }
+
+    /// `left op right`, on operands of the type `operands`.
+    pub(super) fn arithmetic(
+        &self,
+        op: CBinary,
+        left: Code,
+        right: Code,
+        operands: TypeId,
+        result: TypeId,
+    ) -> Code {
+        let op = match op {
+            CBinary::Mul => BinaryOp::Mul,
+            CBinary::Div => BinaryOp::Div,
+            CBinary::Rem => BinaryOp::Rem,
+            CBinary::Add => BinaryOp::Add,
+            CBinary::Sub => BinaryOp::Sub,
+            CBinary::Shl => BinaryOp::Shl,
+            CBinary::Shr => BinaryOp::Shr,
+            CBinary::Lt => BinaryOp::Lt,
+            CBinary::Gt => BinaryOp::Gt,
+            CBinary::Le => BinaryOp::Le,
+            CBinary::Ge => BinaryOp::Ge,
+            CBinary::Eq => BinaryOp::Eq,
+            CBinary::Ne => BinaryOp::Ne,
+            CBinary::BitAnd => BinaryOp::BitAnd,
+            CBinary::BitXor => BinaryOp::BitXor,
+            CBinary::BitOr => BinaryOp::BitOr,
+            CBinary::LogAnd => BinaryOp::And,
+            CBinary::LogOr => BinaryOp::Or,
+        };
+        let ty = self.unit.int(operands).or(self.unit.pointee(operands).map(|_| ADDRESS));
+        match ty.filter(|_| self.unit.int(result).is_some()) {
+            Some(ty) => apply([left, right], Op::Binary(op, ty, (), ())),
+            None => apply([left, right], Op::Mix(self.unmodelled(result), (), ())),
+        }
+    }
+
+    /// What can be said of a value of a type that is not tracked. A wide integer may hold an address.
+    fn unmodelled(&self, ty: TypeId) -> Mix {
+        let is_wide = self.unit.int(ty).is_none() && !rucc_types::is_floating(&self.unit.types, ty);
+        if is_wide { Mix::Anywhere } else { Mix::Number }
+    }
+
+    pub(super) fn convert(&mut self, value: Code, from: TypeId, to: TypeId) -> Code {
+        let unit = self.unit;
+        match (unit.int(from), unit.int(to), unit.kind(to)) {
+            (_, Some(ty), TypeKind::Bool) => apply([value], Op::Unary(UnaryOp::Truth, ty, ())),
+            (Some(from), Some(to), _)
+                if from == to || (from.bits < to.bits && (to.signed || !from.signed)) =>
+            {
+                value
+            }
+            (_, Some(ty), _) => match *value {
+                [Op::Int(from, number)] => vec![Op::Int(ty, ty.wrap(from.number(number)))],
+                _ => apply([value], Op::Unary(UnaryOp::Convert, ty, ())),
+            },
+            // An integer that was never an address still points somewhere.
+            (Some(_), _, TypeKind::Pointer(_)) if !matches!(*value, [Op::Int(_, 0)]) => {
+                apply([value, self.hidden("<device>")], Op::Mix(Mix::Either, (), ()))
+            }
+            (_, _, TypeKind::Pointer(_) | TypeKind::Void) => value,
+            _ if unit.kind(from) == unit.kind(to) => value,
+            _ => apply([value, vec![Op::Unknown]], Op::Mix(self.unmodelled(to), (), ())),
+        }
+    }
+
+    /// `({ …; value; })`.
+    fn statement_expression(&mut self, body: rucc_sema::StmtId, ty: TypeId) -> Code {
+        let shape =
+            if self.unit.kind(ty) == TypeKind::Void { Shape::Opaque(0) } else { self.shape(ty) };
+        let result = self.temporary(shape);
+        let tast = &self.unit.tast;
+        let last = |&stmt: &rucc_sema::StmtId| match tast[stmt] {
+            rucc_sema::Stmt::Block(stmts) if stmt == body => tast[stmts].last().copied(),
+            rucc_sema::Stmt::Label { body, .. } => Some(body),
+            _ => None,
+        };
+        let last = std::iter::successors(Some(body), last)
+            .last()
+            .filter(|_| self.unit.kind(ty) != TypeKind::Void);
+        self.jumps.results.extend(last.map(|last| (last, result)));
+        self.block(body);
+        vec![Op::Var(result)]
+    }
+}

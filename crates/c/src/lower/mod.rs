@@ -1,0 +1,311 @@
+//! From the typed tree to control flow graphs.
+//!
+//! An expression without side effects stays one IR expression. Each side effect becomes a node,
+//! with a temporary for its value if that is needed.
+
+mod call;
+mod declare;
+mod expr;
+mod library;
+mod order;
+mod outside;
+mod place;
+mod procedure;
+mod start;
+mod stmt;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+use index_vec::IndexVec;
+use interflow_ir::{
+    Diagnostic, Edge, Expr, FileId, Name, NodeId, PieceId, Procedure, Scope, Shape, Site, Span,
+    Stmt, Term, VarId, Variable,
+};
+use rucc_sema::ExprId;
+use rucc_types::TypeId;
+
+use crate::Syntax;
+use crate::cuts::Removal;
+use crate::link::{Decl, Linked, SymbolId, unique};
+use crate::shapes::Shapes;
+use crate::tokens::Stretch;
+use crate::unit::Unit;
+
+/// An expression in the making: its terms in postfix order.
+type Code = Vec<Term>;
+
+/// Edges that lead to whatever node comes next.
+type Finals = Vec<(NodeId, Edge)>;
+
+/// Lowers every function that is used, and then the procedure that starts the program.
+pub(crate) fn program(linked: &Linked<'_>, entry: Option<&str>, syntax: &mut Syntax) {
+    let mut shared = Shared::new(linked, syntax);
+    for &symbol in linked.survey.used.iter().filter(|&&symbol| linked.symbols[symbol].is_function) {
+        if linked.symbols[symbol].is_defined {
+            procedure::function(&mut shared, symbol);
+        } else if linked.survey.callbacks.contains(&symbol) {
+            procedure::stub(&mut shared, symbol);
+        }
+    }
+    start::start(&mut shared, entry);
+    shared.warn_of_unknown_functions();
+}
+
+/// What the lowering of all procedures shares.
+struct Shared<'a> {
+    linked: &'a Linked<'a>,
+    syntax: &'a mut Syntax,
+    shapes: Shapes,
+    /// The piece of each declaration at file scope, by unit.
+    top_level: Vec<Vec<PieceId>>,
+    /// The piece that declares each `static` local.
+    static_locals: HashMap<SymbolId, PieceId>,
+    /// The program's symbols of external linkage.
+    externals: HashMap<Name, SymbolId>,
+    heap_names: HashSet<Name>,
+    /// Functions that are neither defined nor in the table, each with its first call.
+    unknown: BTreeMap<Name, Option<Span>>,
+    /// Warnings that are given once.
+    warned: BTreeSet<&'static str>,
+    labels: u32,
+}
+
+/// One procedure in the making.
+struct Builder<'a, 's> {
+    shared: &'s mut Shared<'a>,
+    /// The unit whose tree is being read, and its index. The start procedure reads all.
+    unit: &'a Unit,
+    index: usize,
+    proc: Procedure,
+    sites: IndexVec<NodeId, Site>,
+    pieces: IndexVec<NodeId, PieceId>,
+    /// The piece that new nodes are in.
+    piece: PieceId,
+    finals: Finals,
+    locals: HashMap<Decl, VarId>,
+    local_names: HashSet<Name>,
+    globals: HashMap<Name, VarId>,
+    /// Expressions that occur twice in the tree but are evaluated once.
+    evaluated: HashMap<(usize, ExprId), VarId>,
+    traits: HashMap<(usize, ExprId), order::Traits>,
+    jumps: stmt::Jumps,
+    /// Whether new nodes stand for no text of the user's.
+    implicit: bool,
+}
+
+impl<'a> Shared<'a> {
+    fn new(linked: &'a Linked<'a>, syntax: &'a mut Syntax) -> Self {
+        let is_external = |&&id: &&SymbolId| {
+            linked.decl(linked.symbols[id].decl).linkage == rucc_sema::Linkage::External
+        };
+        let externals = linked
+            .survey
+            .used
+            .iter()
+            .filter(is_external)
+            .map(|&id| (linked.symbols[id].name.clone(), id));
+        let top_level = linked
+            .units
+            .iter()
+            .enumerate()
+            .map(|(i, unit)| declare::top_level(&mut syntax.cuts, i, unit));
+        let top_level = top_level.collect();
+        let (shapes, static_locals, heap_names, unknown, warned) = Default::default();
+        let externals = externals.collect();
+        Shared {
+            linked,
+            syntax,
+            shapes,
+            top_level,
+            static_locals,
+            externals,
+            heap_names,
+            unknown,
+            warned,
+            labels: 0,
+        }
+    }
+
+    /// The piece at file scope that holds the token at `token`.
+    fn top_level_piece(&self, index: usize, token: usize) -> Option<PieceId> {
+        let position =
+            self.linked.units[index].top_level.partition_point(|stretch| stretch.end <= token);
+        self.top_level[index].get(position).copied()
+    }
+
+    /// A piece for nodes that have no text. Each is kept or dropped by itself.
+    fn textless_piece(&mut self) -> PieceId {
+        self.syntax.cuts.add(0, &self.linked.units[0].tokens, 0..0, None, Removal::Delete)
+    }
+
+    fn warn_of_unknown_functions(&mut self) {
+        if self.unknown.is_empty() {
+            return;
+        }
+        let names: Vec<String> = self.unknown.keys().map(|name| format!("`{name}`")).collect();
+        let first = self.unknown.values().flatten().min();
+        self.syntax.diagnostics.push(
+            Diagnostic::warning()
+                .with_message(format!("no definition or model of {}", names.join(", ")))
+                .with_labels_iter(first.map(|span| span.primary("the first such call")))
+                .with_note("each may use, change and keep all that its arguments reach; pass the files that define them for more precision"),
+        );
+    }
+}
+
+impl<'a, 's> Builder<'a, 's> {
+    fn new(shared: &'s mut Shared<'a>, name: Name, index: usize, piece: PieceId) -> Self {
+        let (sites, pieces, finals, locals, local_names, globals, evaluated, traits, jumps) =
+            Default::default();
+        let (unit, proc) =
+            (&shared.linked.units[index], Procedure { name, ..Procedure::default() });
+        Builder {
+            shared,
+            unit,
+            index,
+            proc,
+            sites,
+            pieces,
+            piece,
+            finals,
+            locals,
+            local_names,
+            globals,
+            evaluated,
+            traits,
+            jumps,
+            implicit: false,
+        }
+    }
+
+    /// Adds the exit, and hands the procedure over.
+    fn finish(mut self, end: Stretch) {
+        let returns = std::mem::take(&mut self.jumps.returns);
+        self.finals.extend(returns);
+        let exit = self.node(Stmt::Exit, end);
+        self.connect_jumps(exit);
+        self.proc.scopes.iter_mut().for_each(|(_, _, nodes)| nodes.end = nodes.end.min(exit + 1));
+        let syntax = &mut *self.shared.syntax;
+        syntax.procs.push(Arc::new(self.proc));
+        syntax.map.sites.push(self.sites);
+        syntax.cuts.of_node.push(self.pieces);
+    }
+
+    /// Adds a node that control comes to next, and goes on from.
+    fn node(&mut self, stmt: Stmt, stretch: Stretch) -> NodeId {
+        let node = self.proc.cfg.add_node(stmt);
+        let span = self.unit.tokens.span(stretch);
+        self.shared.labels += 1;
+        self.sites.push(Site {
+            label: Some(self.shared.labels),
+            span: span.unwrap_or(Span::new(FileId::new(0), 0..0)),
+            implicit: self.implicit || span.is_none(),
+        });
+        self.pieces.push(self.piece);
+        self.flow_to(node);
+        self.finals.push((node, Edge::Next));
+        node
+    }
+
+    /// Leads the pending edges to `target`.
+    fn flow_to(&mut self, target: NodeId) {
+        self.finals.drain(..).for_each(|(node, edge)| self.proc.cfg.add_edge(node, target, edge));
+    }
+
+    /// Adds a node that takes any of the edges that are added from it.
+    fn choice(&mut self, stretch: Stretch) -> NodeId {
+        self.node(Stmt::Test(Expr::new([interflow_ir::Op::Unknown])), stretch)
+    }
+
+    /// Lowers something that runs any number of times, none included.
+    fn repeatedly(&mut self, choice: NodeId, body: impl FnOnce(&mut Self)) {
+        body(self);
+        self.flow_to(choice);
+        self.finals.push((choice, Edge::Next));
+    }
+
+    fn next_node(&self) -> NodeId {
+        NodeId::new(self.proc.cfg.node_count())
+    }
+
+    /// Lowers something as a piece of its own, inside the current one.
+    fn in_piece<T>(
+        &mut self,
+        stretch: Stretch,
+        removal: Removal,
+        lower: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let piece = self.shared.syntax.cuts.add(
+            self.index,
+            &self.unit.tokens,
+            stretch,
+            Some(self.piece),
+            removal,
+        );
+        let outer = std::mem::replace(&mut self.piece, piece);
+        let result = lower(self);
+        self.piece = outer;
+        result
+    }
+
+    /// The tokens of an expression.
+    fn at(&self, expr: ExprId) -> Stretch {
+        self.unit.tokens.balanced(self.unit.tokens.stretch(self.unit.tast.expr_span(expr)))
+    }
+
+    fn ty(&self, expr: ExprId) -> TypeId {
+        self.unit.tast[expr].ty
+    }
+
+    fn shape(&mut self, ty: TypeId) -> Shape {
+        self.shared.shapes.of(self.index, self.unit, ty)
+    }
+
+    /// A new variable of the procedure's own.
+    fn local(&mut self, name: &str, shape: Shape, has_address: bool) -> VarId {
+        let scope = if has_address || !shape.is_scalar() { Scope::Frame } else { Scope::Local };
+        self.proc.vars.push(Variable { name: unique(name, &mut self.local_names), scope, shape })
+    }
+
+    fn temporary(&mut self, shape: Shape) -> VarId {
+        self.local(&format!("${}", self.proc.vars.len()), shape, false)
+    }
+
+    /// A temporary that holds `value` from here on.
+    fn spill(&mut self, value: Code, shape: Shape, stretch: Stretch) -> VarId {
+        let var = self.temporary(shape);
+        self.node(Stmt::Assign(var, Expr::new(value)), stretch);
+        var
+    }
+
+    fn warn_once(&mut self, message: &'static str, note: &str, stretch: Stretch) {
+        let span = self.unit.tokens.span(stretch);
+        if self.shared.warned.insert(message) {
+            let warning = Diagnostic::warning().with_message(message).with_note(note);
+            self.shared
+                .syntax
+                .diagnostics
+                .push(warning.with_labels_iter(span.map(|span| span.primary("first here"))));
+        }
+    }
+}
+
+/// `operands`, and then the operation on them.
+fn apply<const N: usize>(operands: [Code; N], term: Term) -> Code {
+    let mut code = operands.into_iter().reduce(|mut code, more| {
+        code.extend(more);
+        code
+    });
+    code.get_or_insert_default().push(term);
+    code.unwrap_or_default()
+}
+
+/// A value that mixes all of `values`.
+fn mix(mix: interflow_ir::Mix, values: impl IntoIterator<Item = Code>) -> Code {
+    let unknown = vec![interflow_ir::Op::Unknown];
+    values
+        .into_iter()
+        .fold(unknown, |all, value| apply([all, value], interflow_ir::Op::Mix(mix, (), ())))
+}

@@ -1,0 +1,97 @@
+//! Functions as procedures.
+
+use interflow_ir::{Expr, Op, Shape, Stmt, VarId};
+use rucc_types::{TypeId, TypeKind};
+
+use super::library::Argument;
+use super::{Builder, Shared};
+use crate::link::SymbolId;
+
+/// A function that the program defines.
+pub(super) fn function(shared: &mut Shared<'_>, symbol: SymbolId) {
+    let linked = shared.linked;
+    let (index, decl) = (linked.symbols[symbol].decl.0, linked.decl(linked.symbols[symbol].decl));
+    let (unit, body) = (&linked.units[index], decl.body.expect("a definition has a body"));
+    let braces = unit.tokens.stretch(unit.tast.stmt_span(body));
+    let piece =
+        shared.top_level_piece(index, braces.start).unwrap_or_else(|| shared.textless_piece());
+    let header = shared.syntax.cuts.list[piece].stretch.start.min(braces.start)..braces.start;
+
+    let mut builder = Builder::new(shared, linked.symbols[symbol].name.clone(), index, piece);
+    builder.jumps.computed =
+        linked.survey.computed_labels.get(&symbol).cloned().unwrap_or_default();
+    builder.jumps.closing_brace = braces.end - 1;
+    builder.node(Stmt::Entry, header.clone());
+    builder.proc.params =
+        unit.tast[decl.params].iter().map(|&param| builder.declare_local(param)).collect();
+    builder.signature(symbol, decl.ty);
+    for &param in &unit.tast[decl.params] {
+        builder
+            .evaluate_sizes(unit.tast.adjusted_from(param).unwrap_or(unit.tast[param].ty), &header);
+    }
+    // The parameters' scope is the body's, and both include the exit.
+    builder.statements(body);
+    builder.finish(braces.end - 1..braces.end);
+}
+
+/// A procedure for a library function whose address is taken, so that a pointer can call it.
+pub(super) fn stub(shared: &mut Shared<'_>, symbol: SymbolId) {
+    let (linked, piece) = (shared.linked, shared.textless_piece());
+    let (index, decl) = linked.symbols[symbol].decl;
+    let (unit, ty) = (&linked.units[index], linked.units[index].tast[decl].ty);
+    let mut builder = Builder::new(shared, linked.symbols[symbol].name.clone(), index, piece);
+    builder.implicit = true;
+    let at = unit.name_token(decl);
+    builder.node(Stmt::Entry, at.clone());
+    // Without a prototype, this many parameters catch the arguments of any likely call.
+    const UNKNOWN_ARITY: usize = 8;
+    let count =
+        unit.signature(ty).filter(|s| s.prototyped).map_or(UNKNOWN_ARITY, |s| s.params.len());
+    builder.proc.params = (0..count).map(|_| builder.temporary(Shape::Pointer)).collect();
+    builder.signature(symbol, ty);
+    let args =
+        builder.proc.params.iter().map(|&param| Argument::pointer(vec![Op::Var(param)])).collect();
+    let result = builder.proc.results.first().copied();
+    builder.library_call(symbol, args, result, None, at.clone());
+    builder.finish(at);
+}
+
+impl Builder<'_, '_> {
+    /// Adds the result, and the one parameter that stands for all of a `...`.
+    fn signature(&mut self, symbol: SymbolId, ty: TypeId) {
+        let Some(signature) = self.unit.signature(ty) else { return };
+        if signature.variadic {
+            let rest = self.local("$...", Shape::Pointer, false);
+            self.proc.params.push(rest);
+        }
+        if self.unit.kind(signature.ret) != TypeKind::Void {
+            let shape = self.shape(signature.ret);
+            let result = self.local("return", shape, false);
+            self.proc.results.push(result);
+        }
+        self.proc.any_arity =
+            !signature.prototyped || self.shared.linked.survey.recast.contains(&symbol);
+    }
+
+    /// The parameter that stands for all of a `...`.
+    pub(super) fn variadic_parameter(&self) -> Option<VarId> {
+        self.proc.params.last().copied().filter(|&param| &*self.proc.vars[param].name == "$...")
+    }
+
+    /// Makes `value` the function's result.
+    pub(super) fn set_result(&mut self, value: rucc_sema::ExprId, at: crate::tokens::Stretch) {
+        match self.proc.results.first() {
+            Some(&result) => self.assign_variable(result, value, at),
+            None => {
+                let value = self.value(value);
+                self.node(
+                    Stmt::Update(Box::new(interflow_ir::Update {
+                        uses: vec![Expr::new(value)],
+                        ..Default::default()
+                    })),
+                    at,
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! The procedure `(start)`: all that happens before and around `main`.
+//!
+//! It initialises the globals and calls the entry. A program without one is a library, and then it
+//! plays the unknown callers: it calls the external functions in any order, with pointers to all
+//! that they could know of.
+
+use interflow_ir::{
+    Callee, Diagnostic, Edge, Expr, Op, Shape, Stmt, Target, Update, nearest_name, written_name,
+};
+use rucc_sema::Linkage;
+use rucc_types::Qualifiers;
+
+use super::{Builder, Code, Shared};
+use crate::link::SymbolId;
+
+/// Globals of the C library whose values its table accounts for.
+const LIBRARY_GLOBALS: [&str; 5] = ["errno", "optarg", "optind", "opterr", "optopt"];
+
+pub(super) fn start(shared: &mut Shared<'_>, entry: Option<&str>) {
+    let (linked, piece) = (shared.linked, shared.textless_piece());
+    let is_function = |&symbol: &SymbolId| linked.symbols[symbol].is_function;
+    let (functions, objects): (Vec<_>, Vec<_>) =
+        linked.survey.used.iter().copied().partition(is_function);
+    let functions: Vec<_> =
+        functions.into_iter().filter(|&id| linked.symbols[id].is_defined).collect();
+    let name = |id: SymbolId| &*linked.symbols[id].name;
+    let named = |wanted: &str| functions.iter().copied().find(|&id| name(id) == wanted);
+    let is_external =
+        |&id: &SymbolId| linked.decl(linked.symbols[id].decl).linkage == Linkage::External;
+    let chosen = match entry {
+        None => named("main"),
+        Some(entry) => named(entry)
+            .or_else(|| functions.iter().copied().find(|&id| written_name(name(id)) == entry)),
+    };
+    if let (Some(entry), None) = (entry, chosen) {
+        let nearest = nearest_name(entry, functions.iter().map(|&id| name(id)));
+        let error = Diagnostic::error().with_message(format!("the entry `{entry}` is not defined"));
+        let hint = nearest.map(|nearest| format!("did you mean `{nearest}`?"));
+        return shared.syntax.diagnostics.push(error.with_notes_iter(hint));
+    }
+
+    let mut builder = Builder::new(shared, "(start)".into(), 0, piece);
+    builder.implicit = true;
+    builder.node(Stmt::Entry, 0..0);
+    objects.iter().for_each(|&object| builder.initialize_global(object));
+    let startup = |&id: &SymbolId| linked.decl(linked.symbols[id].decl).startup;
+    builder.call_in_any_order(functions.iter().filter(|id| startup(id).before.is_some()));
+    for &destructor in functions.iter().filter(|id| startup(id).after.is_some()) {
+        builder.go_to(destructor);
+        let (list, function) =
+            (builder.hidden("<atexit>"), vec![Op::Address(builder.symbol_var(destructor))]);
+        let update =
+            Update { stores: vec![builder.weak_store(list, function)], ..Update::default() };
+        builder.node(Stmt::Update(Box::new(update)), 0..0);
+    }
+    let is_main = chosen.is_some_and(|entry| name(entry) == "main");
+    let exported =
+        objects.iter().filter(|id| !is_main && is_external(id) && linked.symbols[**id].is_defined);
+    let exported: Vec<SymbolId> = exported.copied().collect();
+    match chosen {
+        Some(entry) => {
+            builder.call_from_outside(entry, is_main);
+            builder.shared.syntax.cuts.pinned.push(builder.piece);
+        }
+        None => builder.library_callers(functions.iter().filter(|id| is_external(id))),
+    }
+    builder.go_to_textless();
+    let handlers = builder.hidden("<atexit>");
+    let handlers = builder.load_pointer(handlers);
+    builder.call_back(
+        Callee::Pointer(Expr::new(handlers)),
+        Vec::new(),
+        0..0,
+        builder.has_exit_handlers(),
+    );
+    if !is_main {
+        builder.expose(&exported);
+    }
+    builder.go_to_textless();
+    builder.finish(0..0);
+    let sites = shared.syntax.map.sites.last_mut().expect("it was just added");
+    let exit = sites.last_idx();
+    (sites[interflow_ir::Cfg::ENTRY].label, sites[exit].label) = (None, None);
+}
+
+impl Builder<'_, '_> {
+    fn go_to_textless(&mut self) {
+        (self.piece, self.implicit) = (self.shared.textless_piece(), true);
+    }
+
+    /// Reads on in the unit that declares `symbol`, and gives the place of its name.
+    fn go_to(&mut self, symbol: SymbolId) -> crate::tokens::Stretch {
+        let (index, decl) = self.shared.linked.symbols[symbol].decl;
+        (self.index, self.unit) = (index, &self.shared.linked.units[index]);
+        self.go_to_textless();
+        self.unit.name_token(decl)
+    }
+
+    fn initialize_global(&mut self, id: SymbolId) {
+        let at = self.go_to(id);
+        let symbol = &self.shared.linked.symbols[id];
+        if symbol.is_defined {
+            self.implicit = false;
+            return self.initialize_static(id, symbol.decl.1);
+        }
+        let var = self.symbol_var(id);
+        let stream = self.standard_stream(&symbol.name);
+        let mut update = Update::default();
+        match stream {
+            Some(stream) => update.stores.push((Target::Var(var), Expr::new(stream))),
+            None if LIBRARY_GLOBALS.contains(&&*symbol.name) => return,
+            None => _ = self.escape(&mut update, vec![vec![Op::Address(var)]]),
+        }
+        self.node(Stmt::Update(Box::new(update)), at);
+    }
+
+    fn call_in_any_order<'f>(&mut self, functions: impl Iterator<Item = &'f SymbolId>) {
+        let mut choice = None;
+        for &function in functions {
+            let at = self.go_to(function);
+            let choice = *choice.get_or_insert_with(|| self.choice(at));
+            self.repeatedly(choice, |builder| builder.call_from_outside(function, false));
+        }
+    }
+
+    fn library_callers<'f>(&mut self, functions: impl Iterator<Item = &'f SymbolId>) {
+        self.go_to_textless();
+        let choice = self.choice(0..0);
+        // The callers may change all that they can reach, in ways that depend on nothing in here.
+        self.repeatedly(choice, |builder| {
+            let reachable = builder.escaped();
+            let update = Update {
+                stores: vec![builder.weak_store(reachable, vec![Op::Unknown])],
+                ..Update::default()
+            };
+            builder.node(Stmt::Update(Box::new(update)), 0..0);
+            builder.call_escaped_functions(0..0);
+        });
+        for &function in functions {
+            self.repeatedly(choice, |builder| builder.call_from_outside(function, false));
+        }
+    }
+
+    fn call_from_outside(&mut self, function: SymbolId, is_main: bool) {
+        let at = self.go_to(function);
+        let decl = self.shared.linked.decl(self.shared.linked.symbols[function].decl);
+        let signature = self.unit.signature(decl.ty).expect("it is a function");
+        let count = self.unit.tast[decl.params].len() + usize::from(signature.variadic);
+        let argument: Code = if is_main { self.hidden("<argv>") } else { self.escaped() };
+        if is_main && count > 1 {
+            let update = Update {
+                stores: vec![self.weak_store(argument.clone(), argument.clone())],
+                ..Update::default()
+            };
+            self.node(Stmt::Update(Box::new(update)), at.clone());
+        }
+        let result = (!is_main).then(|| self.temporary(Shape::Pointer));
+        self.jumps.handed_out.extend(result);
+        let callee = Callee::Named(self.shared.linked.symbols[function].name.clone());
+        self.emit_call(callee, vec![argument; count], result, false, at);
+    }
+
+    /// Tells points-to analysis what the callers can reach. That analysis ignores control flow, so
+    /// the node is put where no run gets, and adds no dependence of one call on another's result.
+    fn expose(&mut self, globals: &[SymbolId]) {
+        self.go_to_textless();
+        let jump = self.node(Stmt::Jump, 0..0);
+        self.jumps.returns.append(&mut self.finals);
+        self.finals.push((jump, Edge::Pseudo));
+        let linked = self.shared.linked;
+        let is_variable = |&&id: &&SymbolId| {
+            let decl = linked.symbols[id].decl;
+            !linked.units[decl.0].has_qualifier(linked.decl(decl).ty, Qualifiers::CONST)
+        };
+        let (variables, constants): (Vec<&SymbolId>, Vec<_>) =
+            globals.iter().partition(is_variable);
+        let mut values: Vec<Code> =
+            self.jumps.handed_out.iter().map(|&result| vec![Op::Var(result)]).collect();
+        values.extend(
+            variables.into_iter().map(|&global| vec![Op::Address(self.symbol_var(global))]),
+        );
+        values.extend(constants.into_iter().map(|&global| vec![Op::Var(self.symbol_var(global))]));
+        let mut update = Update::default();
+        self.escape(&mut update, values);
+        self.node(Stmt::Update(Box::new(update)), 0..0);
+    }
+}

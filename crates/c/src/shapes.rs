@@ -1,0 +1,160 @@
+//! From C's types to the IR's shapes.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use interflow_ir::{Field, IntType, Record, Shape};
+use rucc_types::{ArrayLen, Qualifiers, RecordKind, TypeId, TypeKind};
+
+use crate::unit::Unit;
+
+/// Arithmetic on a wider bit-field is in its own width for GCC, and in its type's for others.
+const MAX_BIT_FIELD: u32 = 32;
+
+/// The shapes that have been worked out, for each unit's types.
+#[derive(Default)]
+pub(crate) struct Shapes(HashMap<(usize, TypeId), Shape>);
+
+impl Unit {
+    pub(crate) fn kind(&self, ty: TypeId) -> TypeKind {
+        match self.types.kind(self.types.canonical(ty)) {
+            TypeKind::Atomic(inner) => self.kind(inner),
+            kind => kind,
+        }
+    }
+
+    /// The size in bytes, if that is a constant.
+    pub(crate) fn size(&self, ty: TypeId) -> Option<u64> {
+        rucc_types::layout(&self.types, ty, &self.target).ok().map(|layout| layout.size)
+    }
+
+    /// The integer type in which values of `ty` are computed. `_Bool` is a byte.
+    pub(crate) fn int(&self, ty: TypeId) -> Option<IntType> {
+        let info = rucc_types::integer_info(&self.types, ty, &self.target)?;
+        let bits = if info.width == 1 && self.kind(ty) == TypeKind::Bool { 8 } else { info.width };
+        (bits <= 64 && self.size(ty) == Some(u64::from(bits) / 8) && bits % 8 == 0)
+            .then_some(IntType { bits: bits as u8, signed: info.signed })
+    }
+
+    pub(crate) fn has_qualifier(&self, ty: TypeId, qualifier: Qualifiers) -> bool {
+        let inside = matches!(self.kind(ty), TypeKind::Array { elem, .. } if self.has_qualifier(elem, qualifier));
+        inside
+            || [ty, self.types.canonical(ty)].iter().any(|&ty| self.types.quals(ty).has(qualifier))
+    }
+
+    /// Whether something else than this thread's code may change an object of the type.
+    pub(crate) fn is_volatile(&self, ty: TypeId) -> bool {
+        self.has_qualifier(ty, Qualifiers::VOLATILE) || rucc_types::is_atomic(&self.types, ty)
+    }
+
+    pub(crate) fn pointee(&self, ty: TypeId) -> Option<TypeId> {
+        match self.kind(ty) {
+            TypeKind::Pointer(pointee) => Some(pointee),
+            _ => None,
+        }
+    }
+
+    /// The sizes of the variable-length arrays in `ty`, outermost first.
+    pub(crate) fn variable_sizes(&self, ty: TypeId) -> Vec<rucc_sema::ExprId> {
+        let inner = |&ty: &TypeId| match self.kind(ty) {
+            TypeKind::Array { elem: inner, .. } | TypeKind::Pointer(inner) => Some(inner),
+            _ => None,
+        };
+        let size = |ty| match self.kind(ty) {
+            TypeKind::Array { len: ArrayLen::Variable(size), .. } => Some(self.tast.vla_size(size)),
+            _ => None,
+        };
+        std::iter::successors(Some(ty), inner).filter_map(size).collect()
+    }
+
+    /// The number of parameters of a function type, with one for all of a `...`.
+    pub(crate) fn arity(&self, ty: TypeId) -> Option<usize> {
+        let signature = self.signature(ty).filter(|signature| signature.prototyped)?;
+        Some(signature.params.len() + usize::from(signature.variadic))
+    }
+
+    /// The signature of a function or of a pointer to one.
+    pub(crate) fn signature(&self, ty: TypeId) -> Option<&rucc_types::FunctionType> {
+        match self.kind(self.pointee(ty).unwrap_or(ty)) {
+            TypeKind::Function(function) => Some(self.types.signature(function)),
+            _ => None,
+        }
+    }
+}
+
+impl Shapes {
+    /// The shape of `ty`, a type of the unit with this index.
+    pub(crate) fn of(&mut self, index: usize, unit: &Unit, ty: TypeId) -> Shape {
+        if let Some(shape) = self.0.get(&(index, ty)) {
+            return shape.clone();
+        }
+        let bits = unit
+            .size(ty)
+            .map_or(Shape::UNBOUNDED, |bytes| bytes.saturating_mul(8).min(Shape::UNBOUNDED));
+        let shape = crate::with_stack(|| match unit.kind(ty) {
+            TypeKind::Array { elem, len } if unit.size(elem).is_some() => {
+                let length =
+                    if let ArrayLen::Fixed(length @ 1..) = len { Some(length) } else { None };
+                Shape::Array(Arc::new((self.of(index, unit, elem), length)))
+            }
+            TypeKind::Record(id) if bits != Shape::UNBOUNDED => {
+                let info = unit.types.record_info(id);
+                // An unnamed bit-field is padding.
+                let fields =
+                    info.fields.iter().filter(|field| field.bits.is_none() || field.name.is_some());
+                let fields = fields.map(|field| self.field(index, unit, field)).collect();
+                Shape::Record(Arc::new(Record {
+                    bits,
+                    is_union: info.kind == RecordKind::Union,
+                    fields,
+                }))
+            }
+            _ if unit.is_volatile(ty) => Shape::Opaque(bits),
+            TypeKind::Pointer(_) => Shape::Pointer,
+            _ => unit.int(ty).map_or(Shape::Opaque(bits), Shape::Int),
+        });
+        self.0.insert((index, ty), shape.clone());
+        shape
+    }
+
+    pub(crate) fn field(&mut self, index: usize, unit: &Unit, field: &rucc_types::Field) -> Field {
+        let name = field.name.map_or("", |name| unit.names.resolve(name)).into();
+        let shape = self.of(index, unit, field.ty);
+        let shape = field.bits.map_or(shape.clone(), |width| bit_field(&shape, width));
+        Field { name, offset: field.offset * 8 + u64::from(field.bit), shape }
+    }
+}
+
+/// The shape of a bit-field whose declared type has the shape `declared`.
+pub(crate) fn bit_field(declared: &Shape, width: u32) -> Shape {
+    match declared.int() {
+        Some(ty) if width <= MAX_BIT_FIELD => Shape::Int(IntType { bits: width as u8, ..ty }),
+        _ => Shape::Opaque(width.into()),
+    }
+}
+
+/// The parts that a record is copied by: all that are no structure themselves. A record with many
+/// is copied as one.
+pub(crate) fn leaves(shape: &Shape) -> Vec<Field> {
+    const MAX_LEAVES: usize = 64;
+    let whole = Field { name: "".into(), offset: 0, shape: shape.clone() };
+    let (mut leaves, mut pending) = (Vec::new(), vec![whole.clone()]);
+    while let Some(part) = pending.pop() {
+        match &part.shape {
+            _ if leaves.len() + pending.len() > MAX_LEAVES => return vec![whole],
+            Shape::Record(record) if !record.is_union => {
+                let fields = record
+                    .fields
+                    .iter()
+                    .rev()
+                    .filter(|field| field.shape.bits() != Shape::UNBOUNDED);
+                pending.extend(
+                    fields
+                        .map(|field| Field { offset: part.offset + field.offset, ..field.clone() }),
+                );
+            }
+            _ => leaves.push(part),
+        }
+    }
+    leaves
+}

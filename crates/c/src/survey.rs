@@ -1,0 +1,250 @@
+//! What lowering one function must know of all the others. It comes from the syntax alone, and errs
+//! on the safe side.
+
+use hashbrown::{HashMap, HashSet};
+use rucc_ast::UnaryOp;
+use rucc_sema::{Base, Const, Conversion, DeclFlags, ExprId, ExprKind, LabelId, Stmt};
+
+use crate::link::{Decl, Linked, SymbolId};
+use crate::walk::Node;
+
+#[derive(Default)]
+pub(crate) struct Survey {
+    /// What the input files define, and what that mentions, in the order of the text.
+    pub(crate) used: Vec<SymbolId>,
+    /// The function that each `static` local is in.
+    pub(crate) owners: HashMap<SymbolId, SymbolId>,
+    /// The automatic variables whose address is taken.
+    pub(crate) addressed: HashSet<Decl>,
+    /// The functions whose address is taken.
+    pub(crate) callbacks: HashSet<SymbolId>,
+    /// Those among them that are cast to a type with another number of parameters.
+    pub(crate) recast: HashSet<SymbolId>,
+    /// The labels whose address is taken, by function.
+    pub(crate) computed_labels: HashMap<SymbolId, Vec<LabelId>>,
+    /// The functions that may change something that outlives the call.
+    pub(crate) writers: HashSet<SymbolId>,
+    /// The functions that may leave by `longjmp`, if the program has a `setjmp`.
+    pub(crate) unwinders: HashSet<SymbolId>,
+    /// Whether some string literal has a `%n`, which makes `printf` write.
+    pub(crate) has_percent_n: bool,
+    /// Whether some function is to run at the exit.
+    pub(crate) has_destructors: bool,
+    /// The names of the library functions that are used.
+    library: HashSet<String>,
+}
+
+/// The walk over everything that is used.
+struct Surveyor<'a> {
+    linked: &'a Linked<'a>,
+    survey: Survey,
+    seen: HashSet<SymbolId>,
+    pending: Vec<SymbolId>,
+    callers: HashMap<SymbolId, Vec<SymbolId>>,
+    /// The functions that call through a pointer, or let a library function do so.
+    indirect_callers: Vec<SymbolId>,
+}
+
+impl Survey {
+    pub(crate) fn new(linked: &Linked<'_>) -> Survey {
+        let (survey, seen, pending, callers, indirect_callers) = Default::default();
+        let mut surveyor = Surveyor { linked, survey, seen, pending, callers, indirect_callers };
+        for (id, symbol) in linked.symbols.iter_enumerated().filter(|(_, symbol)| symbol.is_defined)
+        {
+            let (unit, decl) = (&linked.units[symbol.decl.0], linked.decl(symbol.decl));
+            let in_own_file = unit.tokens.list[unit.name_token(symbol.decl.1).start].file == 0;
+            let exported =
+                decl.linkage == rucc_sema::Linkage::External && linked.span(symbol.decl).is_some();
+            if decl.linkage != rucc_sema::Linkage::None
+                && (in_own_file || exported || decl.startup.asked())
+            {
+                surveyor.survey.has_destructors |= decl.startup.after.is_some();
+                surveyor.mention(id);
+            }
+        }
+        while let Some(symbol) = surveyor.pending.pop() {
+            surveyor.visit(symbol);
+        }
+        surveyor.finish()
+    }
+
+    /// Whether the program uses one of these library functions.
+    pub(crate) fn uses(&self, functions: &[&str]) -> bool {
+        functions.iter().any(|&function| self.library.contains(function))
+    }
+
+    /// Whether a call through a pointer may leave by `longjmp`.
+    pub(crate) fn callbacks_unwind(&self) -> bool {
+        !self.callbacks.is_disjoint(&self.unwinders)
+    }
+}
+
+impl Surveyor<'_> {
+    fn mention(&mut self, symbol: SymbolId) {
+        if self.seen.insert(symbol) {
+            self.pending.push(symbol);
+        }
+    }
+
+    fn visit(&mut self, id: SymbolId) {
+        let symbol = &self.linked.symbols[id];
+        let (index, decl) = (symbol.decl.0, self.linked.decl(symbol.decl));
+        if symbol.is_function && !symbol.is_defined {
+            self.survey.library.insert(symbol.name.to_string());
+            if symbol.model.is_none_or(|model| model.writes())
+                || decl.flags.contains(DeclFlags::NORETURN)
+            {
+                self.survey.writers.insert(id);
+            }
+            self.survey
+                .unwinders
+                .extend(symbol.model.is_some_and(|model| model.unwinds()).then_some(id));
+            self.indirect_callers
+                .extend(symbol.model.is_none_or(|model| model.calls_back()).then_some(id));
+            return;
+        }
+        let unit = &self.linked.units[index];
+        let params = unit.tast[decl.params].iter().map(|&param| Node::Decl(param));
+        let mut pending: Vec<Node> = params.chain(decl.body.map(Node::Stmt)).collect();
+        unit.children(Node::Decl(symbol.decl.1), &mut pending);
+        while let Some(node) = pending.pop() {
+            match node {
+                Node::Expr(expr) if !self.expr(id, index, expr, &mut pending) => continue,
+                Node::Decl(local) => {
+                    if let Some(cleanup) =
+                        unit.tast[local].cleanup.and_then(|f| self.linked.symbol((index, f)))
+                    {
+                        self.survey.addressed.insert((index, local));
+                        self.call(id, cleanup);
+                    }
+                    if let Some(inner) = self.linked.symbol((index, local)) {
+                        let is_static = unit.tast[local].linkage == rucc_sema::Linkage::None;
+                        self.survey
+                            .owners
+                            .extend((is_static && symbol.is_function).then_some((inner, id)));
+                        self.mention(inner);
+                        continue;
+                    }
+                }
+                Node::Stmt(stmt) if let Stmt::Asm(asm) = unit.tast[stmt] => {
+                    self.survey.writers.insert(id);
+                    let operands = unit.tast[unit.tast[asm].outputs]
+                        .iter()
+                        .chain(&unit.tast[unit.tast[asm].inputs]);
+                    let in_memory = operands.filter(|operand| operand.memory);
+                    self.survey.addressed.extend(
+                        in_memory.filter_map(|o| Some((index, unit.automatic_object(o.value)?))),
+                    );
+                }
+                _ => {}
+            }
+            unit.children(node, &mut pending);
+        }
+    }
+
+    /// Takes note of one expression of `owner`, and tells whether its children are still to visit.
+    fn expr(
+        &mut self,
+        owner: SymbolId,
+        index: usize,
+        expr: ExprId,
+        pending: &mut Vec<Node>,
+    ) -> bool {
+        let (linked, unit) = (self.linked, &self.linked.units[index]);
+        let function = |expr| linked.symbol((index, unit.named_function(expr)?));
+        let writes =
+            unit.assigned(expr).is_some_and(|lvalue| unit.automatic_object(lvalue).is_none());
+        if writes || unit.is_writing_builtin(expr) {
+            self.survey.writers.insert(owner);
+        }
+        match unit.tast[expr].kind {
+            ExprKind::Call { callee, args } if let Some(callee) = function(callee) => {
+                self.call(owner, callee);
+                pending.extend(unit.tast[args].iter().map(|&arg| Node::Expr(arg)));
+                return false;
+            }
+            ExprKind::Call { .. } => self.indirect_callers.push(owner),
+            ExprKind::Decl(decl) => self.name((index, decl)),
+            ExprKind::Const(constant) if let Const::Address(address) = unit.tast[constant] => {
+                match address.base {
+                    Base::Decl(decl) => self.name((index, decl)),
+                    Base::Label(label) => self.label(owner, label),
+                    Base::Str(_) | Base::Absolute => {}
+                }
+            }
+            ExprKind::LabelAddr(label) => self.label(owner, label),
+            ExprKind::Str(string) => {
+                self.survey.has_percent_n |= crate::library::has_percent_n(&unit.string(string))
+            }
+            ExprKind::Unary { op: UnaryOp::AddrOf | UnaryOp::Real | UnaryOp::Imag, operand }
+            | ExprKind::Convert { kind: Conversion::ArrayDecay, operand }
+            | ExprKind::Subscript { base: operand, .. } => {
+                self.survey
+                    .addressed
+                    .extend(unit.automatic_object(operand).map(|decl| (index, decl)));
+            }
+            ExprKind::Cast(operand) | ExprKind::Convert { kind: Conversion::Pointer, operand } => {
+                let (from, to) = (unit.tast[operand].ty, unit.tast[expr].ty);
+                if unit.signature(to).is_some()
+                    && (unit.arity(from) != unit.arity(to) || unit.arity(to).is_none())
+                {
+                    self.survey.recast.extend(function(operand));
+                }
+            }
+            ExprKind::Jump { ask, .. } => {
+                let is_long = ask != rucc_sema::JumpAsk::Save;
+                self.survey.unwinders.extend(is_long.then_some(owner));
+                self.survey.library.insert(if is_long { "longjmp" } else { "setjmp" }.into());
+            }
+            _ => {}
+        }
+        true
+    }
+
+    fn name(&mut self, decl: Decl) {
+        let Some(symbol) = self.linked.symbol(decl) else { return };
+        self.survey.callbacks.extend(self.linked.symbols[symbol].is_function.then_some(symbol));
+        self.mention(symbol);
+    }
+
+    fn label(&mut self, owner: SymbolId, label: LabelId) {
+        let function = self.survey.owners.get(&owner).copied().unwrap_or(owner);
+        self.survey.computed_labels.entry(function).or_default().push(label);
+    }
+
+    fn call(&mut self, caller: SymbolId, callee: SymbolId) {
+        self.callers.entry(callee).or_default().push(caller);
+        self.mention(callee);
+    }
+
+    fn finish(mut self) -> Survey {
+        let close = |set: &mut HashSet<SymbolId>, more: &[SymbolId]| {
+            set.extend(more);
+            let mut pending: Vec<SymbolId> = set.iter().copied().collect();
+            while let Some(callee) = pending.pop() {
+                pending.extend(
+                    self.callers
+                        .get(&callee)
+                        .into_iter()
+                        .flatten()
+                        .filter(|&&caller| set.insert(caller)),
+                );
+            }
+        };
+        close(&mut self.survey.writers, &self.indirect_callers);
+        close(&mut self.survey.unwinders, &[]);
+        if self.survey.callbacks_unwind() {
+            close(&mut self.survey.unwinders, &self.indirect_callers);
+        }
+        if !self.survey.library.iter().any(|name| name.ends_with("setjmp")) {
+            self.survey.unwinders.clear();
+        }
+        let position = |&id: &SymbolId| {
+            let (unit, decl) = self.linked.symbols[id].decl;
+            (unit, self.linked.units[unit].name_token(decl).start, id)
+        };
+        self.survey.used = self.seen.into_iter().collect();
+        self.survey.used.sort_by_cached_key(position);
+        self.survey
+    }
+}

@@ -1,0 +1,109 @@
+//! Which vertex of a node makes each of its uses and definitions.
+
+use hashbrown::HashMap;
+use interflow_effects::{Access, Accesses, Effects, Slot};
+use interflow_ir::{Cfg, NodeId};
+
+use crate::{Parameter, Pdg, VertexId};
+
+impl Pdg {
+    /// The vertices of `node`: itself and its parameters.
+    pub fn vertices_at(&self, cfg: &Cfg, node: NodeId) -> impl Iterator<Item = VertexId> {
+        let ports = self.using_ports(node, node == cfg.exit()).chain(self.defining_ports(node));
+        std::iter::once(Pdg::statement(node)).chain(ports)
+    }
+
+    /// Reports each use at `node`, with the vertex that makes it.
+    pub(crate) fn for_each_use(
+        &self,
+        effects: &Effects,
+        node: NodeId,
+        mut report: impl FnMut(VertexId, Slot),
+    ) {
+        let is_exit = node == effects.nodes.last_idx();
+        let (own, positions): (&[Access], &[Accesses]) = match &effects.nodes[node].call {
+            Some(call) => (&call.address, &call.args),
+            None if is_exit => (&[], &effects.results),
+            None => (&effects.nodes[node].uses, &[]),
+        };
+        own.iter().for_each(|access| report(Pdg::statement(node), access.slot));
+        for vertex in self.using_ports(node, is_exit) {
+            self.for_each_access(vertex, positions, |access| report(vertex, access.slot));
+        }
+    }
+
+    /// Reports each definition at `node` in order, with the vertex that makes it.
+    pub(crate) fn for_each_def(
+        &self,
+        effects: &Effects,
+        node: NodeId,
+        mut report: impl FnMut(VertexId, Access),
+    ) {
+        let call = || effects.nodes[node - 1].call.as_ref();
+        let (positions, callees) = match node {
+            Cfg::ENTRY => (&effects.params, 1),
+            _ if let Some(call) = call() => (&call.results, call.callees.len()),
+            _ => {
+                let defs = effects.nodes[node].defs.iter();
+                return defs.for_each(|&access| report(Pdg::statement(node), access));
+            }
+        };
+        let for_each = |report: &mut dyn FnMut(VertexId, Access)| {
+            for vertex in self.defining_ports(node) {
+                self.for_each_access(vertex, positions, |access| report(vertex, access));
+            }
+        };
+        if callees <= 1 {
+            return for_each(&mut report);
+        }
+        // Any one of the callees runs. If all define a slot, the first kills and the rest add to it.
+        let mut definers = HashMap::<Slot, hashbrown::HashSet<_>>::new();
+        for_each(&mut |vertex, access| {
+            definers.entry(access.slot).or_default().insert(self[vertex].role.site());
+        });
+        for_each(&mut |vertex, access| {
+            let all = definers.remove(&access.slot).is_some_and(|sites| sites.len() == callees);
+            report(vertex, Access { definite: access.definite && all, ..access });
+        });
+    }
+
+    /// The vertices through which values enter a callee, or leave this procedure, at `node`.
+    fn using_ports(&self, node: NodeId, is_exit: bool) -> impl Iterator<Item = VertexId> {
+        let formals = is_exit.then(|| self.formals.outs.clone());
+        let actuals = self.sites_at(node).iter().map(|site| site.actuals.ins.clone());
+        formals.into_iter().chain(actuals).flatten().map(VertexId::new)
+    }
+
+    /// The vertices through which values enter this procedure, or leave a callee, at `node`. A
+    /// parameter comes last, since it may be a part of a shared location.
+    fn defining_ports(&self, node: NodeId) -> impl Iterator<Item = VertexId> {
+        let formals = (node == Cfg::ENTRY).then(|| {
+            let ins = self.formals.ins.clone();
+            let is_explicit = |&index: &usize| {
+                matches!(self[VertexId::new(index)].role.parameter(), Some(Parameter::Position(_)))
+            };
+            let first_shared = ins.start + ins.clone().take_while(is_explicit).count();
+            (first_shared..ins.end).chain(ins.start..first_shared)
+        });
+        let sites = if node == Cfg::ENTRY { &[] } else { self.sites_at(node - 1) };
+        let actuals = sites.iter().flat_map(|site| site.actuals.outs.clone());
+        formals.into_iter().flatten().chain(actuals).map(VertexId::new)
+    }
+
+    fn for_each_access(
+        &self,
+        port: VertexId,
+        positions: &[Accesses],
+        mut report: impl FnMut(Access),
+    ) {
+        match self[port].role.parameter() {
+            Some(Parameter::Position(position)) => {
+                positions.get(position as usize).into_iter().flatten().copied().for_each(report);
+            }
+            Some(Parameter::Shared(slot) | Parameter::PassedThrough(slot)) => {
+                report(Access { slot, definite: true });
+            }
+            Some(Parameter::Returns) | None => {}
+        }
+    }
+}

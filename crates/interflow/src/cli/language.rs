@@ -1,0 +1,68 @@
+//! Which language a file is in. Its name cannot tell: many WHILE files end in `.c`.
+
+use interflow_ir::SourceFile;
+
+use crate::args::Language;
+
+const WHILE_OPENERS: [&str; 12] = [
+    "begin",
+    "proc",
+    "procedure",
+    "if",
+    "while",
+    "skip",
+    "read",
+    "print",
+    "write",
+    "call",
+    "var",
+    "assert",
+];
+const C_OPENERS: [&str; 16] = [
+    "int", "void", "char", "long", "short", "unsigned", "signed", "float", "double", "static",
+    "extern", "const", "typedef", "struct", "union", "enum",
+];
+const DIRECTIVES: [&str; 5] = ["include", "define", "ifdef", "ifndef", "pragma"];
+
+pub(crate) fn detect(source: &SourceFile) -> Language {
+    // What is not settled in the first megabyte will not be later.
+    let text = &source.text()[..source.text().floor_char_boundary(1 << 20)];
+    let code = without_comments_and_strings(text);
+    let (directives, lines): (Vec<&str>, Vec<&str>) =
+        code.lines().map(str::trim).partition(|line| line.starts_with('#'));
+    let first_word = |line: &str| {
+        line.split(|c: char| !c.is_alphanumeric() && c != '_')
+            .next()
+            .unwrap_or_default()
+            .to_string()
+    };
+    let first_line = lines.iter().find(|line| !line.is_empty()).unwrap_or(&"");
+    let opener = first_word(first_line);
+    let has_assignment = lines.iter().any(|line| line.contains(":=") || line.contains('≔'));
+    let has_directive =
+        directives.iter().any(|line| DIRECTIVES.contains(&&*first_word(line[1..].trim_start())));
+    let has_function = lines.concat().replace(char::is_whitespace, "").contains("){");
+    let is_while = WHILE_OPENERS.contains(&&*opener.to_lowercase())
+        || first_line.starts_with(['[', '%', '(', '{', '-']);
+    let named_c = [".c", ".h", ".i"].iter().any(|extension| source.name().ends_with(extension));
+    let is_c = has_directive || C_OPENERS.contains(&&*opener) || has_function || named_c;
+    if is_c && !has_assignment && !is_while { Language::C } else { Language::While }
+}
+
+fn without_comments_and_strings(mut text: &str) -> String {
+    let mut code = String::new();
+    while let Some(start) = text.find(['/', '"']) {
+        code += &text[..start];
+        let rest = &text[start..];
+        let line = || rest.find('\n').unwrap_or(rest.len());
+        let length = match rest.get(..2) {
+            Some("/*") => rest.find("*/").map_or(rest.len(), |end| end + 2),
+            Some("//") => line(),
+            _ if rest.starts_with('"') => rest[1..line()].rfind('"').map_or(1, |end| end + 2),
+            _ => 1,
+        };
+        code.push(' ');
+        text = &rest[length..];
+    }
+    code + text
+}
