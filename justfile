@@ -10,8 +10,8 @@ test:
 
 # Install the outside tools, and run the tests that need them
 test-tools:
-    .ci/install graphviz
-    cargo test -- --ignored
+    .ci/install graphviz gcc libc6-dev csmith libcsmith-dev zlib1g-dev
+    cargo test --profile quick --test suite -- --ignored
 
 # Install interflow from git and from its packages, and use it outside the checkout
 test-install:

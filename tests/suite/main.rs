@@ -1,5 +1,7 @@
 //! The end-to-end and property tests, in one binary so that they link once.
 
+mod c;
+mod c_tools;
 mod command;
 mod corpus;
 mod docs;

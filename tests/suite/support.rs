@@ -15,10 +15,18 @@ pub(crate) const NOLL: &str =
 
 /// Cargo tells a test only of its own package's binaries, so ask it for this one. After
 /// `cargo test` that builds nothing, and it rules out testing a stale binary.
+/// `INTERFLOW_BINARY` names another, such as an installed one.
 static BINARY: LazyLock<PathBuf> = LazyLock::new(|| {
+    if let Some(path) = std::env::var_os("INTERFLOW_BINARY") {
+        return path.into();
+    }
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["test", "--no-run", "--workspace", "--message-format=json"]).current_dir(root());
-    cargo.args((!cfg!(debug_assertions)).then_some("--release"));
+    cargo
+        .args(["test", "--no-run", "--test=facade", "--test=suite", "--message-format=json"])
+        .current_dir(root());
+    let test = std::env::current_exe().unwrap();
+    let profile = test.ancestors().nth(2).and_then(Path::file_name).unwrap();
+    cargo.args((profile != "debug").then(|| format!("--profile={}", profile.display())));
     // Build scripts watch these, and would run again if they saw the ones set for this test.
     for (name, _) in std::env::vars_os() {
         let name = name.to_string_lossy().into_owned();

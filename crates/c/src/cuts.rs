@@ -108,7 +108,7 @@ impl Cuts {
     ) -> Vec<PieceId> {
         inner.sort_unstable_by_key(|stretch| stretch.start);
         let (mut own, mut done) = (Vec::new(), cut.stretch.start);
-        for stretch in inner.into_iter().chain([cut.stretch.end..cut.stretch.end]) {
+        for stretch in inner.into_iter().chain(Some(cut.stretch.end..cut.stretch.end)) {
             own.extend(done..stretch.start);
             done = done.max(stretch.end);
         }

@@ -22,17 +22,17 @@ impl Syntax {
         for (id, cut) in self.cuts.list.iter_enumerated() {
             let is_kept = |piece| selection.pieces.contains(&piece);
             let tokens = &self.tokens[cut.unit];
-            let Some(file) =
-                tokens.files[0].filter(|_| !is_kept(id) && cut.parent.is_none_or(is_kept))
-            else {
+            let goes = cut.removal != Removal::Impossible
+                && !is_kept(id)
+                && cut.parent.is_none_or(is_kept);
+            let Some(file) = tokens.files[0].filter(|_| goes) else {
                 continue;
             };
             let (edits, start) = (&mut edits[file], tokens.list[cut.stretch.start].start as usize);
             let mut ranges =
                 code_ranges(tokens, cut.stretch.clone(), files[file.index()].text()).into_iter();
             match cut.removal {
-                Removal::Impossible => continue,
-                Removal::Delete => {}
+                Removal::Impossible | Removal::Delete => {}
                 Removal::Replace(text) => {
                     edits.replace(ranges.next().unwrap_or(start..start), text)
                 }
@@ -59,41 +59,53 @@ impl Syntax {
 /// The bytes of `stretch`, less the directives in it: an `#if` may begin inside and end outside, and
 /// a `#define` may be needed further on.
 fn code_ranges(tokens: &Tokens, stretch: Stretch, text: &str) -> Vec<Range<usize>> {
-    let mut ranges = Vec::<Range<usize>>::new();
-    for token in &tokens.list[stretch] {
-        let (start, end) = (token.start as usize, token.end as usize);
-        let Some(last) = ranges.last_mut() else {
-            ranges.push(start..end);
+    let Some(span) = tokens.span(stretch.clone()).filter(|_| !stretch.is_empty()) else {
+        return Vec::new();
+    };
+    let (mut ranges, mut from, mut offset) = (Vec::new(), span.range().start, span.range().start);
+    let text = &text[..span.range().end];
+    while offset < text.len() {
+        let rest = &text[offset..];
+        if !rest
+            .strip_prefix('\n')
+            .is_some_and(|line| line.trim_start_matches([' ', '\t']).starts_with('#'))
+        {
+            offset += lexeme(rest);
             continue;
-        };
-        match text.get(last.end..start).and_then(first_directive) {
-            Some(offset) => {
-                last.end += offset;
-                ranges.push(start..end);
-            }
-            None => last.end = last.end.max(end),
         }
+        ranges.push(from..offset);
+        offset += 1;
+        while offset < text.len() && !text[offset..].starts_with('\n') {
+            offset += lexeme(&text[offset..]);
+        }
+        from = text.len().min(offset + 1);
     }
+    ranges.push(from..text.len());
     ranges
 }
 
-/// Where the line break before the first directive is, in text that lies between two tokens.
-fn first_directive(gap: &str) -> Option<usize> {
-    let (mut offset, mut line_break) = (0, None);
-    while let Some(character) = gap[offset..].chars().next() {
-        let rest = &gap[offset..];
-        match character {
-            '#' if line_break.is_some() => return line_break,
-            '\n' => line_break = Some(offset),
-            _ => {}
+/// The length of the comment, literal, joined line break or else character at the start of `text`.
+fn lexeme(text: &str) -> usize {
+    let first = text.chars().next().unwrap_or_default();
+    let line = || text.find('\n').unwrap_or(text.len());
+    match first {
+        '/' if text.starts_with("/*") => text[2..].find("*/").map_or(text.len(), |end| end + 4),
+        '/' if text.starts_with("//") => line(),
+        '\\' if text[1..].starts_with('\n') => 2,
+        '"' | '\'' => {
+            let mut escaped = false;
+            let closes = |character| {
+                let was_escaped = std::mem::replace(&mut escaped, false);
+                escaped = character == '\\' && !was_escaped;
+                !was_escaped && (character == first || character == '\n')
+            };
+            text[1..]
+                .find(closes)
+                .filter(|&end| text[1 + end..].starts_with(first))
+                .map_or(1, |end| end + 2)
         }
-        offset += match rest.get(..2) {
-            Some("/*") => rest[2..].find("*/")? + 4,
-            Some("//") => rest.find('\n')?,
-            _ => character.len_utf8(),
-        };
+        _ => first.len_utf8(),
     }
-    None
 }
 
 fn is_comment(text: &str) -> bool {

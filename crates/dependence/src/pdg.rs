@@ -289,6 +289,16 @@ impl PartialEq for Pdg {
     }
 }
 
+impl Parameter {
+    /// The shared location, if it is one.
+    pub fn slot(self) -> Option<Slot> {
+        match self {
+            Parameter::Shared(slot) | Parameter::PassedThrough(slot) => Some(slot),
+            Parameter::Position(_) | Parameter::Returns => None,
+        }
+    }
+}
+
 impl Role {
     /// What passes through the vertex, if it is a formal or an actual.
     pub fn parameter(self) -> Option<Parameter> {

@@ -10,15 +10,18 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use interflow_ir::ProcId;
 
-use crate::{Direction, Role, Sdg, SiteId, VertexId};
+use smallvec::SmallVec;
+
+use crate::{Direction, Parameter, Role, Sdg, SiteId, VertexId};
 
 /// A relation from the positions of formal-ins to those of formal-outs.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Summary {
-    /// Outputs with the same inputs form one group, which is then handled once.
+    /// Each output of a group depends on each of its inputs. Outputs mostly depend on the same
+    /// inputs, and on their own location, so a few groups stand for a great many edges.
     groups: Vec<Group>,
-    group_of_out: Vec<u32>,
-    groups_of_in: Vec<Vec<u32>>,
+    groups_of_out: Vec<SmallVec<[u32; 2]>>,
+    groups_of_in: Vec<SmallVec<[u32; 2]>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -30,14 +33,26 @@ struct Group {
 impl Summary {
     /// The inputs on which output `out` depends.
     pub(crate) fn ins_of(&self, out: usize) -> impl Iterator<Item = usize> {
-        let group = self.group_of_out.get(out).map(|&group| &self.groups[group as usize]);
-        group.into_iter().flat_map(|group| &group.ins).map(|&position| position as usize)
+        let groups = self.groups_of_out.get(out).into_iter().flatten();
+        groups.flat_map(|&group| &self.groups[group as usize].ins).map(|&input| input as usize)
     }
 
     /// The outputs that depend on input `input`.
     pub(crate) fn outs_of(&self, input: usize) -> impl Iterator<Item = usize> {
         let groups = self.groups_of_in.get(input).into_iter().flatten();
         groups.flat_map(|&group| &self.groups[group as usize].outs).map(|&out| out as usize)
+    }
+
+    fn add_group(&mut self, ins: impl IntoIterator<Item = usize>) -> u32 {
+        let group = self.groups.len() as u32;
+        let ins = ins.into_iter().inspect(|&input| self.groups_of_in[input].push(group));
+        self.groups.push(Group { ins: ins.map(|input| input as u32).collect(), outs: Vec::new() });
+        group
+    }
+
+    fn add_output(&mut self, group: u32, out: usize) {
+        self.groups[group as usize].outs.push(out as u32);
+        self.groups_of_out[out].push(group);
     }
 
     /// The number of summary edges at one call.
@@ -87,22 +102,38 @@ fn summarise(sdg: &Sdg, proc: ProcId) -> Summary {
         }
     }
 
-    let mut summary =
-        Summary { groups_of_in: vec![Vec::new(); pdg.formals.ins.len()], ..Summary::default() };
+    // An output whose inputs no other has may well share them, once its own location is set aside.
+    let mut counts = HashMap::<&[u64], usize>::new();
+    pdg.formals.outs.clone().for_each(|vertex| *counts.entry(reach.of(vertex)).or_default() += 1);
+    let slot =
+        |vertex: usize| pdg[VertexId::new(vertex)].role.parameter().and_then(Parameter::slot);
+    let own_inputs: HashMap<_, _> =
+        pdg.formals.ins.clone().zip(0..).filter_map(|(v, i)| Some((slot(v)?, i))).collect();
+    let mut summary = Summary {
+        groups: Vec::new(),
+        groups_of_out: vec![SmallVec::new(); pdg.formals.outs.len()],
+        groups_of_in: vec![SmallVec::new(); pdg.formals.ins.len()],
+    };
     let mut groups = HashMap::new();
     for (out, vertex) in pdg.formals.outs.clone().enumerate() {
-        let group = *groups.entry(reach.of(vertex)).or_insert_with_key(|row| {
-            let group = summary.groups.len() as u32;
-            let has = |&position: &usize| row[position / 64] >> (position % 64) & 1 == 1;
-            let ins = (0..pdg.formals.ins.len()).filter(has);
-            let ins = ins.inspect(|&position| summary.groups_of_in[position].push(group));
-            summary.groups.push(Group { ins: ins.map(|i| i as u32).collect(), outs: Vec::new() });
-            group
-        });
-        summary.groups[group as usize].outs.push(out as u32);
-        summary.group_of_out.push(group);
+        let mut row = reach.of(vertex).to_vec();
+        let own = slot(vertex).and_then(|slot| own_inputs.get(&slot).copied());
+        if let Some(own) = own.filter(|&own| has(&row, own) && counts[&*row] == 1) {
+            row[own / 64] ^= 1 << (own % 64);
+            let group = summary.add_group([own]);
+            summary.add_output(group, out);
+        }
+        let ins = |row: &Vec<u64>| {
+            summary.add_group((0..pdg.formals.ins.len()).filter(|&input| has(row, input)))
+        };
+        let group = *groups.entry(row).or_insert_with_key(ins);
+        summary.add_output(group, out);
     }
     summary
+}
+
+fn has(row: &[u64], position: usize) -> bool {
+    row[position / 64] >> (position % 64) & 1 == 1
 }
 
 /// A bit set of formal-ins for each vertex, in one allocation.

@@ -68,9 +68,14 @@ impl Edits {
             if replacement.is_empty() {
                 lines.cut = true;
                 if lines.out.is_empty() || lines.out.ends_with([' ', '\t', '\n', '(']) {
-                    done = text.len() - text[done..].trim_start_matches([' ', '\t']).len(); }
- if text[done..].starts_with([';', ',']) { lines.trim_end(); } } }
- lines.push(&text[done..]);
+                    done = text.len() - text[done..].trim_start_matches([' ', '\t']).len();
+                }
+                if text[done..].starts_with([';', ',']) {
+                    lines.trim_end();
+                }
+            }
+        }
+        lines.push(&text[done..]);
         lines.end_line("");
         lines.out
     }

@@ -104,6 +104,22 @@ impl Model {
             .all(|effect| matches!(effect, Effect::Read(..) | Effect::Return(_) | Effect::Errno))
     }
 
+    /// Whether it may change memory that an expression can read, and not only streams.
+    pub(crate) fn writes_memory(&self) -> bool {
+        self.0.iter().any(|effect| match effect {
+            Effect::Write(Pointer::Global(name), ..) => !name.starts_with('<'),
+            Effect::Write(Pointer::New, ..) => false,
+            _ => matches!(
+                effect,
+                Effect::Write(..)
+                    | Effect::Copy(..)
+                    | Effect::Printf(_)
+                    | Effect::Call(..)
+                    | Effect::Unknown
+            ),
+        })
+    }
+
     pub(crate) fn calls_back(&self) -> bool {
         self.0.iter().any(|effect| matches!(effect, Effect::Call(..) | Effect::Unknown))
     }

@@ -29,7 +29,7 @@ pub(super) fn top_level(cuts: &mut Cuts, index: usize, unit: &Unit) -> Vec<Piece
             return piece;
         }
         let (heads, is_plain) = match tokens.list[stretch.end - 1].kind {
-            Kind::Close(body) => (vec![stretch.start..body as usize], true),
+            Kind::Close(body) => (Vec::from_iter(Some(stretch.start..body as usize)), true),
             _ => {
                 cuts.list[piece].is_declaration = true;
                 let Declaration { declarators, is_plain } =

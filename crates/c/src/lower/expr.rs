@@ -94,10 +94,9 @@ impl Builder<'_, '_> {
 
     /// Adds the nodes for the side effects of `expr`, whose value is not needed.
     pub(super) fn effects(&mut self, expr: ExprId) {
-        if !self.traits(expr).has_effects {
-            return;
-        }
+        let has_effects = self.traits(expr).has_effects;
         crate::with_stack(|| match self.unit.tast[expr].kind {
+            _ if !has_effects => self.discard(expr, false),
             _ if self.unit.assigned(expr).is_some() => _ = self.assignment(expr, false),
             ExprKind::Call { .. } => self.call(expr, None, None, self.at(expr)),
             ExprKind::Cast(operand) | ExprKind::Convert { kind: Conversion::Void, operand } => {
@@ -119,17 +118,25 @@ impl Builder<'_, '_> {
                     }
                 });
             }
-            _ => _ = self.value(expr),
+            _ => self.discard(expr, false),
         });
+    }
+
+    /// Evaluates `expr` for nothing. That needs a node if it can go wrong, since a slice that keeps
+    /// its text must then keep what it reads.
+    fn discard(&mut self, expr: ExprId, always: bool) {
+        let value = Expr::new(self.value(expr));
+        if always || value.may_fault(false) {
+            self.node(
+                Stmt::Update(Box::new(Update { uses: vec![value], ..Update::default() })),
+                self.at(expr),
+            );
+        }
     }
 
     /// An expression statement. It gets a node even if it does nothing, so that it can be asked about.
     pub(super) fn expression_statement(&mut self, expr: ExprId) {
-        if self.traits(expr).has_effects {
-            return self.effects(expr);
-        }
-        let uses = vec![Expr::new(self.value(expr))];
-        self.node(Stmt::Update(Box::new(Update { uses, ..Update::default() })), self.at(expr));
+        if self.traits(expr).has_effects { self.effects(expr) } else { self.discard(expr, true) }
     }
 
     /// Adds the tests for `cond`, and gives the edges that leave them when it holds and when not.

@@ -184,7 +184,7 @@ impl<'a, 's> Builder<'a, 's> {
     fn finish(mut self, end: Stretch) {
         let returns = std::mem::take(&mut self.jumps.returns);
         self.finals.extend(returns);
-        let exit = self.node(Stmt::Exit, end);
+        let exit = self.landmark(Stmt::Exit, end);
         self.connect_jumps(exit);
         self.proc.scopes.iter_mut().for_each(|(_, _, nodes)| nodes.end = nodes.end.min(exit + 1));
         let syntax = &mut *self.shared.syntax;
@@ -206,6 +206,15 @@ impl<'a, 's> Builder<'a, 's> {
         self.pieces.push(self.piece);
         self.flow_to(node);
         self.finals.push((node, Edge::Next));
+        node
+    }
+
+    /// Adds a node that only marks a place. Keeping its text does not keep what decides whether it
+    /// is reached.
+    fn landmark(&mut self, stmt: Stmt, stretch: Stretch) -> NodeId {
+        let (node, own) = (self.node(stmt, stretch), self.shared.textless_piece());
+        self.pieces[node] = own;
+        self.shared.syntax.cuts.needs.push((own, self.piece));
         node
     }
 

@@ -23,6 +23,8 @@ pub(super) struct Traits {
     reads: bool,
     /// It changes something that a call could read.
     writes: bool,
+    /// That something may be a variable, and not only a stream.
+    writes_memory: bool,
 }
 
 impl Operand {
@@ -42,10 +44,15 @@ impl Builder<'_, '_> {
             unit.automatic_object(lvalue)
                 .is_none_or(|decl| linked.survey.addressed.contains(&(index, decl)))
         };
-        let everything = Traits { has_effects: true, reads: true, writes: true };
+        let everything =
+            Traits { has_effects: true, reads: true, writes: true, writes_memory: true };
         let mut traits = match unit.tast[expr].kind {
             _ if let Some(lvalue) = unit.assigned(expr) => {
-                Traits { has_effects: true, reads: is_shared(lvalue), writes: is_shared(lvalue) }
+                if is_shared(lvalue) {
+                    everything
+                } else {
+                    Traits { has_effects: true, ..Traits::default() }
+                }
             }
             ExprKind::Convert { kind: Conversion::Lvalue, operand } => {
                 Traits { reads: is_shared(operand), ..Traits::default() }
@@ -53,8 +60,11 @@ impl Builder<'_, '_> {
             ExprKind::Call { callee, .. } => {
                 let function =
                     unit.named_function(callee).and_then(|decl| linked.symbol((index, decl)));
+                let writes = function.is_none_or(|f| linked.survey.writers.contains(&f));
+                let model = function.and_then(|f| linked.symbols[f].model);
                 Traits {
-                    writes: function.is_none_or(|f| linked.survey.writers.contains(&f)),
+                    writes,
+                    writes_memory: writes && model.is_none_or(|m| m.writes_memory()),
                     ..everything
                 }
             }
@@ -68,6 +78,7 @@ impl Builder<'_, '_> {
             traits.has_effects |= inner.has_effects;
             traits.reads |= inner.reads;
             traits.writes |= inner.writes;
+            traits.writes_memory |= inner.writes_memory;
         }
         self.traits.insert((self.index, expr), traits);
         traits
@@ -92,7 +103,7 @@ impl Builder<'_, '_> {
                         codes[index] = Some(builder.spilled(operands[index]))
                     });
                 }
-            } else {
+            } else if traits.iter().any(|traits| traits.writes_memory) {
                 // The others see the state before the one with effects, or the state after it.
                 for index in sensitive().filter(|&index| !traits[index].has_effects) {
                     let (early, late) =

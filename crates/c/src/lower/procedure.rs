@@ -1,6 +1,6 @@
 //! Functions as procedures.
 
-use interflow_ir::{Expr, Op, Shape, Stmt, VarId};
+use interflow_ir::{Op, Shape, Stmt, VarId};
 use rucc_types::{TypeId, TypeKind};
 
 use super::library::Argument;
@@ -82,16 +82,7 @@ impl Builder<'_, '_> {
     pub(super) fn set_result(&mut self, value: rucc_sema::ExprId, at: crate::tokens::Stretch) {
         match self.proc.results.first() {
             Some(&result) => self.assign_variable(result, value, at),
-            None => {
-                let value = self.value(value);
-                self.node(
-                    Stmt::Update(Box::new(interflow_ir::Update {
-                        uses: vec![Expr::new(value)],
-                        ..Default::default()
-                    })),
-                    at,
-                );
-            }
+            None => self.expression_statement(value),
         }
     }
 }

@@ -95,13 +95,15 @@ impl Builder<'_, '_> {
             .for_each(|(_, _, nodes)| nodes.end = nodes.end.min(end));
     }
 
-    /// The statements of a block. Those that one macro call makes are a piece together.
+    /// The statements of a block. Those that one macro call makes are a piece together, and with a
+    /// spare `;` after them.
     pub(super) fn statements(&mut self, block: StmtId) {
         let (tast, tokens, cleanups) =
             (&self.unit.tast, &self.unit.tokens, self.jumps.cleanups.len());
         let CStmt::Block(stmts) = tast[block] else { return self.stmt(block, Position::InBlock) };
         let joined = |_: &StmtId, &next: &StmtId| {
-            !tokens.is_boundary(tokens.stretch(tast.stmt_span(next)).start)
+            tast[next] == CStmt::Empty
+                || !tokens.is_boundary(tokens.stretch(tast.stmt_span(next)).start)
         };
         for group in tast[stmts].chunk_by(joined) {
             let lower = |builder: &mut Self| {
@@ -126,7 +128,8 @@ impl Builder<'_, '_> {
 
     /// May call the `cleanup` functions from this index on. Before a jump, all are taken to.
     fn clean_up(&mut self, first: usize, at: Stretch) {
-        for (function, var, piece) in self.jumps.cleanups[first..].to_vec().into_iter().rev() {
+        for index in (first..self.jumps.cleanups.len()).rev() {
+            let (function, var, piece) = self.jumps.cleanups[index];
             let (outer, function) =
                 (std::mem::replace(&mut self.piece, piece), self.variable(function));
             let symbol = &self.proc.vars[function].name;
@@ -149,7 +152,7 @@ impl Builder<'_, '_> {
         let (at, kind) = (self.stretch(stmt), self.unit.tast[stmt]);
         let removal = match (kind, position) {
             _ if self.jumps.results.contains_key(&stmt) => Removal::Impossible,
-            (CStmt::Block(_) | CStmt::Empty, Position::Body { .. }) => Removal::Impossible,
+            (CStmt::Block(_), Position::Body { .. }) | (CStmt::Empty, _) => Removal::Impossible,
             (CStmt::Return(Some(value)), Position::InBlock)
                 if at.end == self.jumps.closing_brace && self.is_scalar(value) =>
             {
@@ -264,7 +267,7 @@ impl Builder<'_, '_> {
                 self.stmt(body, label_position);
             }
             CStmt::Label { label, body } => {
-                let node = self.node(Stmt::Skip, at.start..at.start + 2);
+                let node = self.landmark(Stmt::Skip, at.start..at.start + 2);
                 self.jumps.labels.insert(label, node);
                 self.shared
                     .syntax

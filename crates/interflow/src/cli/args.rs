@@ -22,7 +22,7 @@ pub(crate) struct Cli {
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
     #[command(flatten)]
-    Program(ProgramCommand),
+    Program(Box<ProgramCommand>),
     /// Run the regression tests in a folder of programs
     #[command(after_help = "Example: interflow test corpus --bless")]
     Test(TestArgs),

@@ -27,7 +27,7 @@ const DIRECTIVES: [&str; 5] = ["include", "define", "ifdef", "ifndef", "pragma"]
 pub(crate) fn detect(source: &SourceFile) -> Language {
     // What is not settled in the first megabyte will not be later.
     let text = &source.text()[..source.text().floor_char_boundary(1 << 20)];
-    let code = without_comments_and_strings(text);
+    let code = without_comments_and_strings(text).replace("\\\n", " ");
     let (directives, lines): (Vec<&str>, Vec<&str>) =
         code.lines().map(str::trim).partition(|line| line.starts_with('#'));
     let first_word = |line: &str| {
@@ -46,7 +46,18 @@ pub(crate) fn detect(source: &SourceFile) -> Language {
         || first_line.starts_with(['[', '%', '(', '{', '-']);
     let named_c = [".c", ".h", ".i"].iter().any(|extension| source.name().ends_with(extension));
     let is_c = has_directive || C_OPENERS.contains(&&*opener) || has_function || named_c;
-    if is_c && !has_assignment && !is_while { Language::C } else { Language::While }
+    // A header's name in quotes went with the strings.
+    let header = |line: &&str| {
+        line[1..]
+            .trim_start()
+            .strip_prefix("include")
+            .is_some_and(|rest| rest.is_empty() || rest.ends_with('>'))
+    };
+    if directives.iter().any(header) || (is_c && !has_assignment && !is_while) {
+        Language::C
+    } else {
+        Language::While
+    }
 }
 
 fn without_comments_and_strings(mut text: &str) -> String {

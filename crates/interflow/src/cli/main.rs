@@ -28,20 +28,16 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Program(command) => run(&command),
-        Command::Test(args) => corpus::test(&args),
+        Command::Test(args) => corpus::test(&args).map(exit_code),
     };
-    match result {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::FAILURE,
-        Err(error) => {
-            output::report(&[], error.diagnostics());
-            error.exit_code()
-        }
-    }
+    result.unwrap_or_else(|error| {
+        output::report(&[], error.diagnostics());
+        error.exit_code()
+    })
 }
 
-/// Runs a command on one program, and tells whether it went without an error.
-fn run(command: &ProgramCommand) -> Result<bool> {
+/// Runs a command on one program.
+fn run(command: &ProgramCommand) -> Result<ExitCode> {
     let common = command.common();
     let format = format::choose(command)?;
     let destination = common.output.as_deref().filter(|path| !input::is_dash(path));
@@ -69,5 +65,12 @@ fn run(command: &ProgramCommand) -> Result<bool> {
     }
     // The process is about to end, and freeing a large database piece by piece takes long.
     std::mem::forget(session);
-    Ok(!interflow_ir::has_errors(&diagnostics))
+    match written {
+        Err(error) => Ok(error.exit_code()),
+        Ok(()) => Ok(exit_code(!interflow_ir::has_errors(&diagnostics))),
+    }
+}
+
+fn exit_code(succeeded: bool) -> ExitCode {
+    if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

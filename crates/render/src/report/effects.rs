@@ -47,7 +47,7 @@ impl<'a> Report<'a> {
             }
         }
         let mut table = Table::new(["label", "line", "statement", "DDEF", "PDEF", "DUSE", "PUSE"]);
-        for &proc in self.procs {
+        for &proc in self.procs.iter().filter(|&&proc| self.points(proc).next().is_some()) {
             table.section(self.view.proc_name(proc));
             for point in self.points(proc) {
                 let place = [self.view.label(point), self.view.line(point), self.view.text(point)];

@@ -91,12 +91,16 @@ fn diagnostic(answer: &Answer, severity: &str, rest: &str, here: usize) -> Check
     Err(diff(&format!("{severity} {rest}"), if actual.is_empty() { "clean" } else { &actual }))
 }
 
-/// `at 8: z = 6, y = top` or `at 8: unreached`.
+/// `at 8: z = 6, y = top`, `at line 3: …` or `at 8: unreached`.
 fn state(labels: &Value, side: &str, word: &str, rest: &str) -> Checked {
     let (label, values) =
         rest.split_once(':').ok_or(format!("the claim is `{word} LABEL: X = VALUE`"))?;
-    let entry = items(labels).iter().find(|entry| plain(&entry["label"]) == label.trim());
-    let state = &entry.ok_or(format!("no statement has label {label}"))?[side];
+    let (key, number) = label.strip_prefix("line").map_or(("label", label), |line| ("line", line));
+    let mut entries = items(labels).iter().filter(|entry| plain(&entry[key]) == number.trim());
+    // A line is entered at its first label, and left at its last in the same procedure.
+    let first = entries.next().ok_or(format!("no statement has {key} {}", number.trim()))?;
+    let last = entries.rfind(|entry| entry["proc"] == first["proc"]).filter(|_| side == "exit");
+    let state = &last.unwrap_or(first)[side];
     let head = format!("{word} {label}:");
     match (state.is_null(), values.trim()) {
         (true, "unreached") => Ok(()),

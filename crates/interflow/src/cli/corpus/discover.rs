@@ -11,8 +11,8 @@ use crate::input::read_source;
 const PROGRAM_EXTENSIONS: [&str; 4] = ["while", "wh", "wp", "c"];
 
 /// Files that may quote a program without being one.
-const OTHER_EXTENSIONS: [&str; 13] =
-    ["md", "rst", "tex", "html", "svg", "dot", "gv", "json", "csv", "tsv", "log", "py", "sh"];
+const OTHER_EXTENSIONS: [&str; 14] =
+    ["h", "md", "rst", "tex", "html", "svg", "dot", "gv", "json", "csv", "tsv", "log", "py", "sh"];
 
 #[derive(Debug, Default)]
 pub(super) struct Found {

@@ -1,0 +1,14 @@
+#include <assert.h>
+#include <stdio.h>
+#include <stdlib.h>
+static int seen, noise;
+static void report(void) { printf("%d\n", seen); }
+int main(void) {
+  atexit(report);
+  seen = 1;
+  noise = 2;
+  if (getchar() == '7') exit(0);
+  assert(seen == 1);
+  seen = 2;
+}
+// expect: slice --calls printf => keeps lines 7 8 10 11 12; drops lines 9

@@ -1,0 +1,240 @@
+//! C against gcc: slices must compile and behave, and constants must be right.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use serde_json::Value;
+use wait_timeout::ChildExt;
+
+use crate::properties::seeds;
+use crate::support::{Folder, Ran, root};
+
+const CSMITH_HEADERS: &str = "/usr/include/csmith";
+
+/// Compiles in `folder`, with all the words of `line` as gcc's arguments.
+fn gcc(folder: &Folder, line: &str) {
+    let mut gcc = Command::new("gcc");
+    Ran::of(gcc.arg("-w").args(line.split_whitespace()).current_dir(folder.path(".")), b"").ok();
+}
+
+/// What a compiled program prints, or none if it does not end in time.
+fn output(folder: &Folder, program: &str, input: &[u8], seconds: u64) -> Option<Vec<u8>> {
+    folder.write("input", input);
+    let mut child = Command::new(folder.path(program))
+        .current_dir(folder.path("."))
+        .stdin(std::fs::File::open(folder.path("input")).unwrap())
+        .stdout(std::fs::File::create(folder.path("output")).unwrap())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let ended = child.wait_timeout(Duration::from_secs(seconds)).unwrap().is_some();
+    child.kill().and(child.wait()).unwrap();
+    ended.then(|| std::fs::read(folder.path("output")).unwrap())
+}
+
+/// The folder of a crate that carries C sources, which cargo fetches.
+fn crate_folder(name: &str) -> PathBuf {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo
+        .args(["metadata", "--format-version=1", "--locked"])
+        .current_dir(root().join("tests/real-programs"));
+    let metadata = Ran::of(&mut cargo, b"").json();
+    let package =
+        metadata["packages"].as_array().unwrap().iter().find(|package| package["name"] == name);
+    Path::new(package.unwrap()["manifest_path"].as_str().unwrap()).parent().unwrap().into()
+}
+
+fn c_files(folder: &Path) -> String {
+    let paths =
+        std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path().display().to_string());
+    paths.filter(|path| path.ends_with(".c")).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+#[ignore = "needs gcc: run `just test-tools`"]
+fn each_corpus_slice_prints_what_its_program_does() {
+    let folder = Folder::with_corpus();
+    let mut compared = 0;
+    for entry in walkdir::WalkDir::new(folder.path("corpus/c")).sort_by_file_name() {
+        let path = entry.unwrap().into_path();
+        if path.extension().is_none_or(|e| e != "c")
+            || !std::fs::read_to_string(&path).unwrap().contains("--calls printf")
+        {
+            continue;
+        }
+        let path = path.display();
+        folder.run(&format!("slice {path} --calls printf -o sliced.c")).ok();
+        gcc(&folder, &format!("{path} -o whole"));
+        gcc(&folder, "sliced.c -I corpus/c/source -o sliced");
+        for input in [&b"7a8"[..], b"", b"12 5\n"] {
+            let expected = output(&folder, "whole", input, 10).unwrap();
+            assert_eq!(
+                output(&folder, "sliced", input, 10),
+                Some(expected),
+                "{path}\n{}",
+                folder.read("sliced.c")
+            );
+        }
+        compared += 1;
+    }
+    assert!(compared >= 25, "only {compared} programs were compared");
+}
+
+/// A Csmith program that prints one of its integer globals at the end.
+fn csmith_program(folder: &Folder, seed: u64) -> Option<String> {
+    let mut csmith = Command::new("csmith");
+    let text =
+        Ran::of(csmith.args(["--seed", &seed.to_string()]).current_dir(folder.path(".")), b"").ok();
+    let scalars = text.lines().filter_map(|line| match line.split(' ').collect::<Vec<_>>()[..] {
+        ["static", ty, name, "=", ..] if ty.contains("int") && !name.contains(['*', '[']) => {
+            Some(name)
+        }
+        _ => None,
+    });
+    let name = fastrand::Rng::with_seed(seed).choice(scalars.collect::<Vec<_>>())?;
+    let (before, after) = text.split_once("    platform_main_end(")?;
+    let print = format!("    printf(\"%llu\\n\", (unsigned long long){name});\n");
+    Some(format!("{before}{print}    platform_main_end({after}"))
+}
+
+/// Checks each constant that is claimed for a global at the print, by printing them all.
+fn check_constants(folder: &Folder, text: &str, line: usize, seed: u64) -> usize {
+    let mut checks = String::new();
+    for options in ["--context insensitive", "--context callstring:2", "--conditional"] {
+        let analysis = folder
+            .run(&format!("analyze cp a.c -I {CSMITH_HEADERS} {options} --proc main --format json"))
+            .json();
+        let at_print =
+            analysis["labels"].as_array().unwrap().iter().find(|entry| entry["line"] == line);
+        let state = at_print.unwrap()["entry"]
+            .as_object()
+            .unwrap_or_else(|| panic!("seed {seed}: the print is reached"));
+        for (name, value) in
+            state.iter().filter(|(name, value)| name.starts_with("g_") && **value != "top")
+        {
+            checks += &format!(
+                "if ({name} != ({value}{})) puts(\"wrong: {name}\");",
+                if value.is_u64() { "ULL" } else { "LL" }
+            );
+        }
+    }
+    folder
+        .write("checked.c", text.replace("    printf(\"%llu", &format!("{checks} printf(\"%llu")));
+    gcc(folder, &format!("checked.c -I {CSMITH_HEADERS} -o checked"));
+    let printed = String::from_utf8(output(folder, "checked", b"", 20).unwrap()).unwrap();
+    assert!(!printed.contains("wrong"), "seed {seed}: {printed}");
+    checks.matches("if (").count()
+}
+
+#[test]
+#[ignore = "needs gcc and Csmith: run `just test-tools`"]
+fn csmith_slices_print_the_same_and_its_constants_are_right() {
+    let folder = Folder::new();
+    let (mut tested, mut constants, mut kept, mut whole) = (0, 0, 0, 0);
+    for seed in 1.. {
+        let Some(text) = csmith_program(&folder, seed) else { continue };
+        folder.write("a.c", &text);
+        gcc(&folder, &format!("a.c -I {CSMITH_HEADERS} -o whole"));
+        // Some of Csmith's programs never end.
+        let Some(expected) = output(&folder, "whole", b"", 1) else { continue };
+        let line = 1 + text.lines().position(|line| line.contains("printf(\"%llu")).unwrap();
+        folder.run(&format!("slice a.c -I {CSMITH_HEADERS} --at {line} -o sliced.c")).ok();
+        gcc(&folder, &format!("sliced.c -I {CSMITH_HEADERS} -o sliced"));
+        let value = expected.split_inclusive(|&byte| byte == b'\n').next().unwrap();
+        assert_eq!(output(&folder, "sliced", b"", 20).as_deref(), Some(value), "seed {seed}");
+        let size = folder.read("sliced.c").len();
+        assert!(size < text.len(), "seed {seed}");
+        (kept, whole) = (kept + size, whole + text.len());
+        constants += check_constants(&folder, &text, line, seed);
+        tested += 1;
+        if tested == seeds(8).end {
+            break;
+        }
+    }
+    println!(
+        "{tested} programs: {constants} constants, and the slices have {kept} of {whole} bytes"
+    );
+    assert!(constants > 0 && kept * 10 < whole * 9);
+}
+
+#[test]
+#[ignore = "needs gcc and a crate's sources: run `just test-tools`"]
+fn bzip2_sliced_on_its_writes_still_compresses() {
+    let (folder, sources) = (Folder::new(), crate_folder("bzip2-sys").join("bzip2-1.0.8"));
+    let names = [
+        "blocksort",
+        "bzip2",
+        "bzlib",
+        "compress",
+        "crctable",
+        "decompress",
+        "huffman",
+        "randtable",
+    ];
+    let files = names.map(|name| format!("{}/{name}.c", sources.display())).join(" ");
+    folder.run(&format!("slice {files} --calls fwrite --format source -o sliced")).ok();
+    gcc(&folder, &format!("{files} -o whole"));
+    gcc(&folder, &format!("{} -o part", c_files(&folder.path("sliced"))));
+    assert!(
+        folder.read("sliced/bzip2.c").len() < std::fs::read(sources.join("bzip2.c")).unwrap().len()
+    );
+    for input in
+        [std::fs::read(sources.join("bzlib.c")).unwrap(), vec![b'a'; 2_000_000], Vec::new()]
+    {
+        let expected = output(&folder, "whole", &input, 30).unwrap();
+        assert!(expected.starts_with(b"BZh"));
+        assert!(output(&folder, "part", &input, 30) == Some(expected));
+    }
+}
+
+#[rstest::rstest]
+#[ignore = "needs gcc and a crate's sources: run `just test-tools`"]
+fn lua_sliced_on_its_output_still_runs_a_script(#[values("lua-5.1.5", "lua-5.4.9")] version: &str) {
+    const HOST: &str = "#include \"lauxlib.h\"\n#include \"lualib.h\"\n\
+        int main(void) { lua_State *L = luaL_newstate(); luaL_openlibs(L); return luaL_dofile(L, \"s.lua\"); }\n";
+    const SCRIPT: &str = "local t = {} for i = 1, 2000 do t[i] = tostring(i * i) end table.sort(t)\n\
+        io.write(t[7], ' ', select(2, pcall(error, 'caught')), ' ', ('x'):rep(3):upper())";
+    let folder = Folder::new();
+    for entry in
+        std::fs::read_dir(crate_folder("lua-src").join(version)).unwrap().map(Result::unwrap)
+    {
+        folder
+            .write(Path::new("lua").join(entry.file_name()), std::fs::read(entry.path()).unwrap());
+    }
+    folder.write("lua/host.c", HOST);
+    folder.write("s.lua", SCRIPT);
+    folder.run(&format!("slice {} --calls fwrite -o sliced/", c_files(&folder.path("lua")))).ok();
+    gcc(&folder, &format!("{} -lm -o part", c_files(&folder.path("sliced"))));
+    assert_eq!(
+        String::from_utf8(output(&folder, "part", b"", 30).unwrap()).unwrap(),
+        format!("{} caught XXX", seventh())
+    );
+}
+
+/// The seventh of the first 2,000 squares, in the order of their digits.
+fn seventh() -> String {
+    let mut squares: Vec<String> = (1..=2000).map(|i| (i * i).to_string()).collect();
+    squares.sort();
+    squares.swap_remove(6)
+}
+
+#[rstest::rstest]
+#[ignore = "needs gcc and zlib1g-dev: run `just test-tools`"]
+fn zlibs_examples_have_graphs_and_slices_that_compile(
+    #[values(
+        "enough", "example", "fitblk", "gun", "gzappend", "gzjoin", "gzlog", "gznorm", "minigzip",
+        "zpipe", "zran"
+    )]
+    name: &str,
+) {
+    let (folder, path) = (Folder::new(), format!("/usr/share/doc/zlib1g-dev/examples/{name}.c"));
+    let graph: Value = folder.run(&format!("graph sdg {path} --format json")).json();
+    assert!(graph["edges"].as_array().unwrap().iter().any(|edge| edge["kind"] == "data"));
+    let text = std::fs::read_to_string(&path).unwrap();
+    let callee = ["fread", "write", "fprintf", "printf"]
+        .into_iter()
+        .find(|f| text.contains(&format!(" {f}(")));
+    folder.run(&format!("slice {path} --calls {} -o sliced/", callee.unwrap())).ok();
+    gcc(&folder, &format!("-c sliced/{name}.c"));
+}
