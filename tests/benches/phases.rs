@@ -10,6 +10,7 @@ const FUNCTIONAL: SolverOptions = SolverOptions {
     contexts: ContextOptions {
         policy: Policy::Functional,
         max_contexts: ContextOptions::DEFAULT_MAX_CONTEXTS,
+        traced_steps: 0,
     },
     conditional: false,
 };

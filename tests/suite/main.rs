@@ -13,3 +13,4 @@ mod pictures;
 mod properties;
 mod spellings;
 mod support;
+mod textbook;

@@ -15,7 +15,7 @@ use rstest::rstest;
 
 use crate::support::database;
 
-const POLICIES: [Policy; 5] = [
+pub(crate) const POLICIES: [Policy; 5] = [
     Policy::Insensitive,
     Policy::CallString(1),
     Policy::CallString(2),
@@ -79,8 +79,8 @@ pub(crate) fn prints(db: &Database) -> Vec<Point> {
     points(db).into_iter().filter(|&p| matches!(db.program().stmt(p), Stmt::Print(_))).collect()
 }
 
-fn constants(fact: Option<Fact>) -> Option<Vec<(String, i128)>> {
-    let Fact::Values(values) = fact?;
+pub(crate) fn constants(fact: Option<Fact>) -> Option<Vec<(String, i128)>> {
+    let Fact::Values(values) = fact? else { panic!("constants are values") };
     let known = values.into_iter().filter_map(|(name, value)| match value {
         Value::Int(number) => Some((name.to_string(), number)),
         _ => None,
@@ -116,8 +116,10 @@ fn every_constant_matches_every_run(
     for (text, db) in programs(100, globals) {
         // A cap of 2 makes most programs meet it.
         for (policy, max_contexts) in POLICIES.into_iter().flat_map(|p| [(p, 2), (p, 40)]) {
-            let options =
-                SolverOptions { contexts: ContextOptions { policy, max_contexts }, conditional };
+            let options = SolverOptions {
+                contexts: ContextOptions { max_contexts, ..ContextOptions::new(policy) },
+                conditional,
+            };
             let mut claims = std::collections::HashMap::new();
             for seed in 0..3 {
                 watch(&db, &setup(&db, seed), |point, machine| {

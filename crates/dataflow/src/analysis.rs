@@ -3,7 +3,7 @@
 use std::hash::Hash;
 
 use interflow_effects::{Interface, Model};
-use interflow_ir::{Call, Edge, Point, ProcId};
+use interflow_ir::{Call, Direction, Edge, Point, ProcId};
 
 /// A join semilattice. The solver adds the bottom element itself: `None`, for "never reached".
 pub trait Lattice: Clone + Eq + Hash {
@@ -19,6 +19,22 @@ pub trait Lattice: Clone + Eq + Hash {
 pub trait Analysis {
     /// The property space.
     type State: Lattice;
+
+    /// Which way facts flow. For a backward analysis, read "starts" as "ends" throughout, and swap
+    /// the call and the return node.
+    fn direction(&self) -> Direction {
+        Direction::Forward
+    }
+
+    /// The least state, if every node is to have one even where no path from the start leads.
+    fn bottom(&self, _proc: ProcId) -> Option<Self::State> {
+        None
+    }
+
+    /// For a backward analysis, the state after a node that stops the program.
+    fn at_halt(&self) -> Option<Self::State> {
+        None
+    }
 
     /// The extremal value: the state in which a run starts in `proc`.
     fn initial(&self, proc: ProcId) -> Self::State;
@@ -38,7 +54,7 @@ pub trait Analysis {
     fn leave(&self, site: CallSite<'_>, caller: &mut Self::State, callee: &Self::State);
 
     /// Copies the callee's results into the caller's state, after [`Analysis::leave`].
-    fn copy_out(&self, site: CallSite<'_>, caller: &mut Self::State, callee: &Self::State);
+    fn copy_out(&self, _site: CallSite<'_>, _caller: &mut Self::State, _callee: &Self::State) {}
 }
 
 /// A call, and one procedure that it may call.

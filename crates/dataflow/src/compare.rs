@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use interflow_effects::{Model, Slot};
 use interflow_ir::{Point, ProcId, SourceMap, Stmt};
 
-use crate::{Domain, Env, Policy, Solution, Value};
+use crate::{Domain, Env, Results, Solution, Value};
 
 /// Several solutions side by side.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -17,10 +17,10 @@ pub struct Comparison {
 }
 
 /// What one policy gains and costs.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Totals {
-    /// The policy.
-    pub policy: Policy,
+    /// The name of the policy, or `mop`.
+    pub method: String,
     /// The pairs of a reached statement and a variable that it uses, where that is a constant.
     pub constant_uses: usize,
     /// The pairs of a statement and a variable that it uses.
@@ -61,7 +61,7 @@ impl Comparison {
         solutions: &[&Solution<Env<D>>],
     ) -> Comparison {
         let totals = solutions.iter().map(|solution| Totals {
-            policy: solution.contexts.options.policy,
+            method: solution.method(),
             constant_uses: 0,
             uses: 0,
             contexts: solution.contexts.count(),
@@ -138,7 +138,7 @@ impl<'a, D: Domain> Cursor<'a, D> {
         self.states = states;
         for slot in changed {
             let first = self.values(slot).next();
-            if self.values(slot).all(|value| Some(value) == first) {
+            if self.values(slot).all(|value| Some(&value) == first.as_ref()) {
                 self.disputed.remove(&slot);
             } else {
                 self.disputed.insert(slot);

@@ -30,6 +30,8 @@ pub struct ContextOptions {
     pub policy: Policy,
     /// How many contexts a procedure gets before further calls are [merged](Context::Merged).
     pub max_contexts: usize,
+    /// How many of the solver's first steps are recorded.
+    pub traced_steps: usize,
 }
 
 /// Why a procedure is analysed one more time.
@@ -87,7 +89,11 @@ impl ContextOptions {
 
     /// `policy` with the default cap.
     pub fn new(policy: Policy) -> ContextOptions {
-        ContextOptions { policy, max_contexts: ContextOptions::DEFAULT_MAX_CONTEXTS }
+        ContextOptions {
+            policy,
+            max_contexts: ContextOptions::DEFAULT_MAX_CONTEXTS,
+            traced_steps: 0,
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! States in the user's terms, so that tables and pictures need not know the analysis.
 
 use interflow_effects::Model;
-use interflow_ir::{Name, Point, ProcId};
+use interflow_ir::{Direction, Name, Point, ProcId};
 
 use crate::{Contexts, InstanceId};
 
@@ -16,6 +16,35 @@ pub struct Facts<S> {
 
 impl<S> Facts<S> {
     pub(crate) const UNREACHED: Facts<S> = Facts { entry: None, exit: None };
+
+    pub(crate) fn map<T>(&self, f: impl Fn(&S) -> T) -> Facts<T> {
+        Facts { entry: self.entry.as_ref().map(&f), exit: self.exit.as_ref().map(&f) }
+    }
+}
+
+/// One visit of the solver to a node.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Step {
+    /// The instance that it was in.
+    pub instance: InstanceId,
+    /// The node.
+    pub point: Point,
+    /// The first nodes on the worklist afterwards, in the order in which they would be taken.
+    pub worklist: Vec<Point>,
+}
+
+impl Step {
+    /// How much of the worklist is recorded.
+    pub const MAX_WORKLIST: usize = 12;
+}
+
+/// The form of an analysis's equations.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Scheme {
+    /// Which way facts flow.
+    pub direction: Direction,
+    /// The symbol of its join.
+    pub join: char,
 }
 
 /// A state, as users see it.
@@ -23,27 +52,64 @@ impl<S> Facts<S> {
 pub enum Fact {
     /// A value for each variable.
     Values(Vec<(Name, Value)>),
+    /// The elements of a set.
+    Set(Vec<Item>),
+}
+
+/// An element of a set.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Item {
+    /// A variable, or an expression.
+    Text(Name),
+    /// A variable, and the node that defines it. None means that nothing has.
+    Definition(Name, Option<Point>),
+    /// A statement.
+    Point(Point),
 }
 
 /// What is known of one variable.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Value {
     /// Nothing.
     Top,
     /// Its value.
     Int(i128),
+    /// Something between, by its name.
+    Named(Name),
 }
 
-/// A state that can be shown.
-pub trait Describe {
-    /// The state, which is one of `proc`, in the user's terms.
-    fn describe(&self, model: &Model, proc: ProcId) -> Fact;
+/// How states of type `S` are shown.
+pub trait Describe<S> {
+    /// A state of `proc`, in the user's terms.
+    fn describe(&self, model: &Model, proc: ProcId, state: &S) -> Fact;
+
+    /// The form of the equations.
+    fn scheme(&self) -> Scheme {
+        Scheme { direction: Direction::Forward, join: '⊔' }
+    }
+
+    /// The two sets of a node, in a bit-vector analysis.
+    fn gen_kill(&self, _model: &Model, _point: Point) -> Option<[Fact; 2]> {
+        None
+    }
 }
 
 /// The solution of any analysis.
 pub trait Results {
     /// The contexts in which procedures were analysed.
     fn contexts(&self) -> &Contexts;
+
+    /// The name of the policy, or `mop`.
+    fn method(&self) -> String;
+
+    /// The steps that were recorded, each with the facts at its node afterwards.
+    fn trace(&self, model: &Model) -> Vec<(&Step, Facts<Fact>)>;
+
+    /// The form of the equations.
+    fn scheme(&self) -> Scheme;
+
+    /// The two sets of a node, in a bit-vector analysis.
+    fn gen_kill(&self, model: &Model, point: Point) -> Option<[Fact; 2]>;
 
     /// How many nodes the solver visited.
     fn steps(&self) -> usize;

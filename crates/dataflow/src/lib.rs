@@ -6,9 +6,14 @@
 
 pub mod analyses;
 mod analysis;
+pub mod bit_vector;
 mod compare;
 mod context;
+mod coverage;
+mod def_use;
 mod fact;
+mod mop;
+mod oriented;
 mod shared_vec;
 mod solution;
 mod solver;
@@ -18,7 +23,10 @@ mod values;
 pub use analysis::{Analysis, CallSite, Lattice};
 pub use compare::{Comparison, Difference, Side, Totals};
 pub use context::{Context, ContextOptions, Contexts, Instance, InstanceId, Policy};
-pub use fact::{Describe, Fact, Facts, Results, Value};
+pub use coverage::{Coverage, CoverageCriterion, Requirement};
+pub use def_use::{DefUse, def_use_pairs};
+pub use fact::{Describe, Fact, Facts, Item, Results, Scheme, Step, Value};
+pub use mop::{MOP_BUDGET, NoMop, solve_mop};
 pub use solution::Solution;
 pub use solver::solve;
 pub use stacks::{Stack, Stacks};

@@ -4,17 +4,25 @@ use index_vec::IndexVec;
 use interflow_effects::Model;
 use interflow_ir::{NodeId, Point};
 
-use crate::{Contexts, Describe, Fact, Facts, InstanceId, Lattice, Results};
+use crate::{Contexts, Describe, Fact, Facts, InstanceId, Lattice, Results, Scheme, Step};
 
 /// The state before and after every node, in every context.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Solution<S> {
+pub struct Solution<S, L = ()> {
     pub(crate) contexts: Contexts,
     pub(crate) states: IndexVec<InstanceId, IndexVec<NodeId, Facts<S>>>,
     pub(crate) steps: usize,
+    pub(crate) trace: Vec<(Step, Facts<S>)>,
+    pub(crate) is_mop: bool,
+    /// What it takes to describe a state.
+    pub(crate) legend: L,
 }
 
-impl<S: Lattice> Solution<S> {
+impl<S: Lattice, L> Solution<S, L> {
+    pub(crate) fn with_legend<M>(self, legend: M) -> Solution<S, M> {
+        let Solution { contexts, states, steps, trace, is_mop, .. } = self;
+        Solution { contexts, states, steps, trace, is_mop, legend }
+    }
     /// The states at `node` in one live instance.
     pub fn in_instance(&self, instance: InstanceId, node: NodeId) -> &Facts<S> {
         &self.states[instance][node]
@@ -36,7 +44,7 @@ impl<S: Lattice> Solution<S> {
     }
 }
 
-impl<S: Lattice + Describe> Results for Solution<S> {
+impl<S: Lattice, L: Describe<S>> Results for Solution<S, L> {
     fn contexts(&self) -> &Contexts {
         &self.contexts
     }
@@ -46,8 +54,25 @@ impl<S: Lattice + Describe> Results for Solution<S> {
     }
 
     fn facts_in(&self, model: &Model, instances: &[InstanceId], point: Point) -> Facts<Fact> {
-        let Facts { entry, exit } = self.joined(instances, point.node);
-        let describe = |state: S| state.describe(model, point.proc);
-        Facts { entry: entry.map(describe), exit: exit.map(describe) }
+        self.joined(instances, point.node)
+            .map(|state| self.legend.describe(model, point.proc, state))
+    }
+
+    fn method(&self) -> String {
+        if self.is_mop { "mop".into() } else { self.contexts.options.policy.to_string() }
+    }
+
+    fn trace(&self, model: &Model) -> Vec<(&Step, Facts<Fact>)> {
+        let describe =
+            |proc, facts: &Facts<S>| facts.map(|state| self.legend.describe(model, proc, state));
+        self.trace.iter().map(|(step, facts)| (step, describe(step.point.proc, facts))).collect()
+    }
+
+    fn scheme(&self) -> Scheme {
+        self.legend.scheme()
+    }
+
+    fn gen_kill(&self, model: &Model, point: Point) -> Option<[Fact; 2]> {
+        self.legend.gen_kill(model, point)
     }
 }

@@ -1,16 +1,16 @@
 //! The worklist algorithm, over pairs of an instance and a node.
 
-use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
 use interflow_effects::Model;
-use interflow_ir::{Cfg, NodeId, Point, ProcId, Stmt};
+use interflow_ir::{NodeId, Point, ProcId};
 use smallvec::SmallVec;
 
 use crate::context::ContextTable;
-use crate::{Analysis, CallSite, ContextOptions, Contexts, Facts, InstanceId, Lattice, Solution};
+use crate::oriented::{Oriented, Turn};
+use crate::{Analysis, ContextOptions, Contexts, Facts, InstanceId, Lattice, Solution, Step};
 
 /// The least solution of `analysis` on `model`, with calls told apart as `options` says.
 pub fn solve<A: Analysis>(
@@ -19,7 +19,7 @@ pub fn solve<A: Analysis>(
     options: ContextOptions,
 ) -> Solution<A::State> {
     let mut solver = Solver {
-        model,
+        flow: Oriented { model, direction: analysis.direction() },
         analysis,
         table: ContextTable::new(&model.program, options),
         states: IndexVec::new(),
@@ -31,102 +31,102 @@ pub fn solve<A: Analysis>(
         let root = solver.start(entry, None, analysis.initial(entry));
         solver.table.instances[root].is_root = true;
     }
-    let mut steps = 0;
-    while let Some((instance, Reverse(node))) = solver.worklist.pop() {
+    let (mut steps, mut trace) = (0, Vec::new());
+    while let Some((instance, _, node)) = solver.worklist.pop() {
         solver.queued[instance][node] = false;
         solver.visit(instance, node);
         steps += 1;
+        if steps <= options.traced_steps {
+            trace.push((solver.step(instance, node), solver.states[instance][node].clone()));
+        }
     }
     let live = solver.keep_live_instances();
     let contexts = Contexts { options, instances: solver.table.instances, live };
-    Solution { contexts, states: solver.states, steps }
+    Solution { contexts, states: solver.states, steps, trace, is_mop: false, legend: () }
 }
 
 struct Solver<'a, A: Analysis> {
-    model: &'a Model,
+    flow: Oriented<'a>,
     analysis: &'a A,
     table: ContextTable<'a, A::State>,
     states: IndexVec<InstanceId, IndexVec<NodeId, Facts<A::State>>>,
     queued: IndexVec<InstanceId, IndexVec<NodeId, bool>>,
     /// The newest instance goes first, so a callee settles before its caller goes on. Within one,
-    /// the order of the text lets a loop settle before what follows it.
-    worklist: BinaryHeap<(InstanceId, Reverse<NodeId>)>,
+    /// the order of the text, or its reverse, lets a loop settle before what follows it.
+    worklist: BinaryHeap<(InstanceId, u32, NodeId)>,
     /// The instances that each call calls in its present state, one for each possible callee.
     callees: HashMap<(Point, InstanceId), SmallVec<[InstanceId; 2]>>,
 }
 
-impl<'a, A: Analysis> Solver<'a, A> {
+impl<A: Analysis> Solver<'_, A> {
     fn visit(&mut self, instance: InstanceId, node: NodeId) {
-        let point = Point { proc: self.table.instances[instance].proc, node };
-        let stmt = self.model.program.stmt(point);
-        let exit = match stmt {
-            Stmt::Return => self.combine(instance, point.with_node(node - 1)),
-            _ => self.states[instance][node].entry.clone(),
+        let (flow, point) = (self.flow, Point { proc: self.table.instances[instance].proc, node });
+        let state = match flow.call_at(point).filter(|&call| flow.after(call) == node) {
+            Some(call) => self.combine(instance, call),
+            None => flow.input(&mut self.states[instance][node]).clone(),
         };
-        let Some(mut exit) = exit else { return };
-        self.analysis.transfer(point, &mut exit);
-        match stmt {
-            Stmt::Call(_) => self.call(instance, point),
-            Stmt::Exit => {
+        let Some(mut state) = state else { return };
+        self.analysis.transfer(point, &mut state);
+        match flow.turn(point) {
+            Turn::Enter(call) => self.call(instance, call, &state),
+            Turn::Leave => {
                 for index in 0..self.table.instances[instance].callers.len() {
                     let (call, caller) = self.table.instances[instance].callers[index];
-                    self.schedule(caller, call.node + 1);
+                    self.schedule(caller, flow.after(call));
                 }
             }
-            _ => {
-                for (next, edge) in self.model.program[point.proc].cfg.successors(node) {
-                    self.flow_into(instance, next, self.analysis.along(point, edge, &exit));
+            Turn::Follow => {
+                for (next, edge) in flow.next(point) {
+                    self.flow_into(instance, next, self.analysis.along(point, edge, &state));
                 }
             }
         }
-        self.states[instance][node].exit = Some(exit);
+        *flow.output(&mut self.states[instance][node]) = Some(state);
     }
 
-    fn call(&mut self, instance: InstanceId, call: Point) {
-        let state = self.states[instance][call.node].entry.clone().expect("the call is reached");
+    fn call(&mut self, instance: InstanceId, call: Point, state: &A::State) {
         let known = self.callees.remove(&(call, instance)).unwrap_or_default();
         let mut callees = SmallVec::new();
-        for (index, site) in self.sites(call).enumerate() {
-            let entry = self.analysis.enter(site, &state);
-            let callee = self.start(site.callee, Some((call, instance)), entry);
+        for (index, site) in self.flow.sites(call).enumerate() {
+            let callee =
+                self.start(site.callee, Some((call, instance)), self.analysis.enter(site, state));
             if known.get(index) != Some(&callee) {
                 self.table.instances[callee].callers.push((call, instance));
             }
             callees.push(callee);
         }
         self.callees.insert((call, instance), callees);
-        self.schedule(instance, call.node + 1);
+        self.schedule(instance, self.flow.after(call));
     }
 
     /// The state after the return from `call`: the caller's at the call, combined with each callee's
     /// at its exit. Records the state between the two steps as the return node's entry.
     fn combine(&mut self, instance: InstanceId, call: Point) -> Option<A::State> {
-        let mut facts = self.states[instance][call.node + 1].clone();
+        let flow = self.flow;
+        let at_call = flow.output(&mut self.states[instance][flow.before(call)]).clone()?;
+        let callees = self.callees.get(&(call, instance))?;
         // A pointer that points to no procedure is never called, or the run is undefined.
-        if self.callees[&(call, instance)].is_empty() {
-            facts.entry.clone_from(&self.states[instance][call.node].exit);
-            facts.exit.clone_from(&facts.entry);
-        }
-        for (site, &callee) in self.sites(call).zip(&self.callees[&(call, instance)]) {
-            let Some(at_exit) = self.states[callee].last().and_then(|f| f.exit.as_ref()) else {
+        let mut between = callees.is_empty().then(|| at_call.clone());
+        let mut after = between.clone();
+        for (site, &callee) in flow.sites(call).zip(callees) {
+            let Some(at_exit) = flow.output(&mut self.states[callee][flow.end(site.callee)]) else {
                 continue;
             };
-            let mut state = self.states[instance][call.node].exit.clone()?;
+            let mut state = at_call.clone();
             self.analysis.leave(site, &mut state, at_exit);
-            facts.entry.join(&Some(state.clone()));
+            between.join(&Some(state.clone()));
             self.analysis.copy_out(site, &mut state, at_exit);
-            facts.exit.join(&Some(state));
+            after.join(&Some(state));
         }
-        self.states[instance][call.node + 1].entry = facts.entry;
-        facts.exit
+        // A call that moves to a new instance must not lose what the old one gave. Going backward
+        // nothing is copied out, so in both directions that is the node's exit.
+        let facts = &mut self.states[instance][flow.after(call)];
+        flow.input(facts).join(&between);
+        after.join(&facts.exit);
+        after
     }
 
-    fn sites(&self, call: Point) -> impl Iterator<Item = CallSite<'a>> + use<'a, A> {
-        let callees = self.model.callees(call);
-        callees.map(move |(callee, view)| CallSite { call, callee, interface: &view.interface })
-    }
-
-    /// Lets `state` flow into the entry of `proc`, in the instance that the policy chooses.
+    /// Lets `state` flow into `proc`, in the instance that the policy chooses.
     fn start(
         &mut self,
         proc: ProcId,
@@ -135,24 +135,39 @@ impl<'a, A: Analysis> Solver<'a, A> {
     ) -> InstanceId {
         let instance = self.table.instance(proc, caller, &state);
         if instance == self.states.next_idx() {
-            let nodes = self.model.program[proc].cfg.node_count();
-            self.states.push(index_vec![Facts::UNREACHED; nodes]);
-            self.queued.push(index_vec![false; nodes]);
+            let cfg = &self.flow.model.program[proc].cfg;
+            self.states.push(index_vec![Facts::UNREACHED; cfg.node_count()]);
+            self.queued.push(index_vec![false; cfg.node_count()]);
+            if let Some(bottom) = self.analysis.bottom(proc) {
+                cfg.nodes().for_each(|node| self.flow_into(instance, node, Some(bottom.clone())));
+            }
+            for (node, state) in self.flow.halts(self.analysis, proc) {
+                self.flow_into(instance, node, Some(state));
+            }
         }
-        self.flow_into(instance, Cfg::ENTRY, Some(state));
+        self.flow_into(instance, self.flow.start(proc), Some(state));
         instance
     }
 
     fn flow_into(&mut self, instance: InstanceId, node: NodeId, state: Option<A::State>) {
-        if self.states[instance][node].entry.join(&state) {
+        if self.flow.input(&mut self.states[instance][node]).join(&state) {
             self.schedule(instance, node);
         }
     }
 
     fn schedule(&mut self, instance: InstanceId, node: NodeId) {
         if !std::mem::replace(&mut self.queued[instance][node], true) {
-            self.worklist.push((instance, Reverse(node)));
+            self.worklist.push((instance, self.flow.either(!node.raw(), node.raw()), node));
         }
+    }
+
+    fn step(&self, instance: InstanceId, node: NodeId) -> Step {
+        let point =
+            |instance: InstanceId, node| Point { proc: self.table.instances[instance].proc, node };
+        let mut next = self.worklist.clone();
+        let worklist = std::iter::from_fn(|| next.pop()).take(Step::MAX_WORKLIST);
+        let worklist = worklist.map(|(instance, _, node)| point(instance, node)).collect();
+        Step { instance, point: point(instance, node), worklist }
     }
 
     /// The functional policy makes an instance for every state that a call passes through on its
@@ -164,7 +179,7 @@ impl<'a, A: Analysis> Solver<'a, A> {
         let mut pending: Vec<_> = instances.indices().filter(|&id| is_live[id]).collect();
         while let Some(caller) = pending.pop() {
             let proc = instances[caller].proc;
-            for (node, _) in self.model.program[proc].cfg.calls() {
+            for (node, _) in self.flow.model.program[proc].cfg.calls() {
                 let link = (Point { proc, node }, caller);
                 for &callee in self.callees.get(&link).into_iter().flatten() {
                     instances[callee].callers.push(link);
@@ -174,7 +189,7 @@ impl<'a, A: Analysis> Solver<'a, A> {
                 }
             }
         }
-        let mut live = index_vec![Vec::new(); self.model.program.procs().len()];
+        let mut live = index_vec![Vec::new(); self.flow.model.program.procs().len()];
         for (id, instance) in instances.iter_mut_enumerated() {
             instance.callers.sort_unstable();
             if is_live[id] {

@@ -38,6 +38,7 @@ pub struct Env<D: Domain>(pub(crate) SharedVec<D>);
 pub struct ValueAnalysis<'a, D> {
     model: &'a Model,
     conditional: bool,
+    sure_targets: bool,
     domain: PhantomData<D>,
 }
 
@@ -53,7 +54,12 @@ impl<D: Domain> Env<D> {
 
     /// The value of an expression of the procedure that has these `effects`.
     pub fn eval(&self, effects: &Effects, expr: &Expr) -> D {
-        expr.fold(|op| match op {
+        expr.fold(|op| self.apply(effects, op))
+    }
+
+    /// The value of one operation, from those of its operands.
+    pub fn apply(&self, effects: &Effects, op: Op<D>) -> D {
+        match op {
             Op::Int(ty, value) => D::int(ty, value),
             Op::Var(var) => self.read(&effects.vars[var]),
             Op::Load(access, _) => self.read(&effects.memory[access]),
@@ -68,7 +74,7 @@ impl<D: Domain> Env<D> {
             }
             Op::Select(_, a, b) | Op::Mix(Mix::Either, a, b) => joined(a, b),
             Op::Address(_) | Op::Field(..) | Op::Offset(..) | Op::Unknown | Op::Mix(..) => D::TOP,
-        })
+        }
     }
 
     fn set(&mut self, slot: Slot, value: D) {
@@ -110,12 +116,11 @@ impl<D: Domain> Lattice for Env<D> {
     }
 }
 
-impl<D: Domain> Describe for Env<D> {
-    fn describe(&self, model: &Model, proc: ProcId) -> Fact {
+impl<D: Domain> Describe<Env<D>> for () {
+    fn describe(&self, model: &Model, proc: ProcId, env: &Env<D>) -> Fact {
         let slots = model.effects[proc].slots.iter_enumerated();
         let visible = slots.filter(|(_, info)| info.is_visible());
-        let values =
-            visible.map(|(slot, info)| (info.name.clone(), self.describe_slot(slot, info)));
+        let values = visible.map(|(slot, info)| (info.name.clone(), env.describe_slot(slot, info)));
         Fact::Values(values.collect())
     }
 }
@@ -123,7 +128,13 @@ impl<D: Domain> Describe for Env<D> {
 impl<'a, D: Domain> ValueAnalysis<'a, D> {
     /// With `conditional`, a test whose outcome is known lets nothing down its other branch.
     pub fn new(model: &'a Model, conditional: bool) -> Self {
-        ValueAnalysis { model, conditional, domain: PhantomData }
+        ValueAnalysis { model, conditional, sure_targets: false, domain: PhantomData }
+    }
+
+    /// Lets a store through a pointer with one target replace that target's value. The pointer may
+    /// have been null or undefined instead, but then the run was undefined already.
+    pub fn with_sure_targets(self) -> Self {
+        ValueAnalysis { sure_targets: true, ..self }
     }
 }
 
@@ -142,7 +153,11 @@ impl<D: Domain> Analysis for ValueAnalysis<'_, D> {
             Stmt::Update(update) => {
                 let before = env.clone();
                 for (target, value) in &update.stores {
-                    env.write(effects.target(target), before.eval(effects, value));
+                    let (target, value) = (effects.target(target), before.eval(effects, value));
+                    match *target.accesses {
+                        [only] if self.sure_targets && target.exact => env.set(only.slot, value),
+                        _ => env.write(target, value),
+                    }
                 }
             }
             _ => {}

@@ -4,14 +4,18 @@
 //! anything but diagnostics only when [`Database::diagnostics`] holds no error.
 
 mod queries;
+mod textbook;
 
 use std::sync::{Arc, Mutex};
 
 use interflow_dataflow::analyses::Constant;
-use interflow_dataflow::{Comparison, ContextOptions, Env, Results, Solution};
-use interflow_dependence::{Chain, Pdg, Sdg, Slice, SliceQuery};
+use interflow_dataflow::{
+    Comparison, ContextOptions, Coverage, DefUse, Env, NoMop, Results, Solution,
+};
+use interflow_dependence::{Chain, Direction, Dominators, Pdg, Sdg, Slice, SliceQuery};
 use interflow_effects::{Flow, Model};
 use interflow_ir::{Diagnostic, Globals, Name, Point, ProcId, Program, SourceFile, SourceMap};
+use interflow_optimize::Pass;
 use interflow_run::{Outcome, Setup};
 use salsa::plumbing::AsId;
 use salsa::{DatabaseKeyIndex, EventKind, Setter};
@@ -35,10 +39,27 @@ pub enum Source {
 }
 
 /// An analysis that the solver runs.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum AnalysisKind {
     /// Constant propagation.
     Constants,
+    /// A bit-vector analysis.
+    Sets(SetAnalysis),
+}
+
+/// A bit-vector analysis.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum SetAnalysis {
+    /// RD.
+    ReachingDefinitions,
+    /// LV.
+    LiveVariables,
+    /// AE.
+    AvailableExpressions,
+    /// VB.
+    VeryBusyExpressions,
+    /// From where these statements must be reached.
+    Inevitable(Vec<Point>),
 }
 
 /// How the solver is to run.
@@ -158,12 +179,60 @@ impl Database {
     pub fn analysis(&self, kind: AnalysisKind, options: SolverOptions) -> &dyn Results {
         match kind {
             AnalysisKind::Constants => self.constants(options),
+            AnalysisKind::Sets(analysis) => {
+                textbook::sets(&self.salsa, self.project, analysis, options.contexts)
+            }
         }
     }
 
-    /// Where constant propagation differs between these runs of the solver.
-    pub fn comparison(&self, runs: Vec<SolverOptions>) -> &Comparison {
-        queries::comparison(&self.salsa, self.project, runs)
+    /// The join over all valid paths, for showing.
+    pub fn mop(&self, kind: AnalysisKind, conditional: bool) -> Result<&dyn Results, NoMop> {
+        fn shown(result: &Result<impl Results, NoMop>) -> Result<&dyn Results, NoMop> {
+            result.as_ref().map(|solution| solution as &dyn Results).map_err(|&reason| reason)
+        }
+        match kind {
+            AnalysisKind::Constants => {
+                shown(textbook::mop_constants(&self.salsa, self.project, conditional))
+            }
+            AnalysisKind::Sets(analysis) => {
+                shown(textbook::mop_sets(&self.salsa, self.project, analysis))
+            }
+        }
+    }
+
+    /// The definition-use pairs, by use.
+    pub fn def_use(&self, options: ContextOptions) -> &[DefUse] {
+        textbook::def_use(&self.salsa, self.project, options)
+    }
+
+    /// The pairs that these runs exercise, and how each run ended.
+    pub fn coverage(&self, runs: Vec<Setup>) -> &(Coverage, Vec<Outcome>) {
+        textbook::coverage(&self.salsa, self.project, runs)
+    }
+
+    /// The warnings that are drawn from the analyses.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        textbook::warnings(&self.salsa, self.project)
+    }
+
+    /// The program's text after these passes. None for C.
+    pub fn optimized(&self, passes: Vec<Pass>) -> Option<&str> {
+        textbook::optimized(&self.salsa, self.project, passes).as_deref()
+    }
+
+    /// The dominators of one procedure or, going backward, its postdominators.
+    pub fn dominators(&self, proc: ProcId, direction: Direction) -> &Dominators {
+        textbook::dominators(
+            &self.salsa,
+            queries::procs(&self.salsa, self.project)[proc.index()],
+            direction,
+        )
+    }
+
+    /// Where constant propagation differs between these runs of the solver, and `with_mop` from the
+    /// join over all valid paths if there is one.
+    pub fn comparison(&self, runs: Vec<SolverOptions>, with_mop: bool) -> &Comparison {
+        queries::comparison(&self.salsa, self.project, runs, with_mop)
     }
 
     /// The dependence graph of one procedure.
@@ -179,6 +248,16 @@ impl Database {
     /// A slice.
     pub fn slice(&self, query: SliceQuery) -> &Slice {
         queries::slice(&self.salsa, self.project, query)
+    }
+
+    /// The part of a forward slice that leads on to `targets`.
+    pub fn chop(&self, query: SliceQuery, targets: Vec<Point>) -> &Slice {
+        textbook::chop(&self.salsa, self.project, query, targets)
+    }
+
+    /// A slice of one run, and how that run ended.
+    pub fn dynamic_slice(&self, query: SliceQuery, setup: Setup) -> &(Slice, Outcome) {
+        textbook::dynamic_slice(&self.salsa, self.project, query, setup)
     }
 
     /// A backward slice, as a program that runs: the text of each of the user's files.

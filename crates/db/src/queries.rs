@@ -80,7 +80,7 @@ pub(crate) fn procs(db: &dyn Db, project: Project) -> Vec<Proc<'_>> {
 }
 
 #[salsa::tracked]
-fn cfg<'db>(db: &'db dyn Db, proc: Proc<'db>) -> Arc<Procedure> {
+pub(crate) fn cfg<'db>(db: &'db dyn Db, proc: Proc<'db>) -> Arc<Procedure> {
     match proc.body(db) {
         Body::While(body) => Arc::new(interflow_while::lower(body)),
         Body::Lowered(procedure) => procedure.clone(),
@@ -144,8 +144,17 @@ pub(crate) fn constants(
 }
 
 #[salsa::tracked(no_eq)]
-pub(crate) fn comparison(db: &dyn Db, project: Project, runs: Vec<SolverOptions>) -> Comparison {
-    let solutions: Vec<_> = runs.iter().map(|&options| constants(db, project, options)).collect();
+pub(crate) fn comparison(
+    db: &dyn Db,
+    project: Project,
+    runs: Vec<SolverOptions>,
+    with_mop: bool,
+) -> Comparison {
+    let mut solutions: Vec<_> =
+        runs.iter().map(|&options| constants(db, project, options)).collect();
+    if with_mop {
+        solutions.extend(crate::textbook::mop_constants(db, project, runs[0].conditional));
+    }
     Comparison::new(model(db, project), source_map(db, project), &solutions)
 }
 

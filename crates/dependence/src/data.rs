@@ -6,7 +6,7 @@
 
 use index_vec::{IndexVec, index_vec};
 use interflow_effects::{Effects, Slot};
-use interflow_ir::{Cfg, NodeId};
+use interflow_ir::{Cfg, Direction, NodeId};
 
 use crate::{Dependence, Dominators, Pdg, Role, VertexId};
 
@@ -21,8 +21,7 @@ struct Join {
 
 /// Adds the data edges of a procedure to its graph. Code that control cannot reach gets none.
 pub(crate) fn add_data_edges(pdg: &mut Pdg, cfg: &Cfg, effects: &Effects) {
-    let edges = cfg.edges().map(|(from, to, _)| (from, to));
-    let dominators = Dominators::new(cfg.node_count(), Cfg::ENTRY, edges);
+    let dominators = Dominators::of_cfg(cfg, Direction::Forward);
     let mut joins = place_joins(pdg, cfg, effects, &dominators);
 
     // The walk down the dominator tree keeps the nearest definition of each slot, and a trail of

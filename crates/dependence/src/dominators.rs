@@ -4,7 +4,7 @@
 //! as the independent check.
 
 use index_vec::{IndexVec, index_vec};
-use interflow_ir::NodeId;
+use interflow_ir::{Cfg, Direction, Edge, NodeId};
 use smallvec::SmallVec;
 
 /// A few nodes for each node.
@@ -65,6 +65,25 @@ impl Dominators {
             parents[nodes[number]] = Some(nodes[idoms[number]]);
         }
         Dominators { root, parents, predecessors }
+    }
+
+    /// The dominators (forward) or postdominators (backward) of a procedure. A node from which no run
+    /// gets to the exit is given its pseudo edge, as a way there.
+    pub fn of_cfg(cfg: &Cfg, direction: Direction) -> Dominators {
+        if direction == Direction::Forward {
+            return Dominators::new(
+                cfg.node_count(),
+                Cfg::ENTRY,
+                cfg.edges().map(|(from, to, _)| (from, to)),
+            );
+        }
+        let reversed = |keep: &dyn Fn(NodeId) -> bool| {
+            let edges =
+                cfg.augmented_edges().filter(|&(from, _, edge)| edge != Edge::Pseudo || keep(from));
+            Dominators::new(cfg.node_count(), cfg.exit(), edges.map(|(from, to, _)| (to, from)))
+        };
+        let real = reversed(&|_| false);
+        reversed(&|node| !real.is_reached(node))
     }
 
     /// The immediate dominator. None for the root, and for a node that the root does not reach.

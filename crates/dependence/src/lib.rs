@@ -5,12 +5,15 @@
 
 mod accesses;
 mod chain;
+mod chop;
 mod control;
 mod criterion;
 mod data;
 mod dominators;
+mod dynamic;
 mod executable;
 mod pdg;
+mod regions;
 mod request;
 mod sdg;
 mod slice;
@@ -20,7 +23,9 @@ pub use chain::{Chain, Link};
 pub use criterion::{Criterion, Focus};
 pub use dominators::Dominators;
 pub use executable::executable;
+pub use interflow_ir::Direction;
 pub use pdg::{CallSite, Dependence, Parameter, Pdg, Ports, Role, SiteId, Vertex, VertexId};
+pub use regions::{Region, regions};
 pub use request::{Request, Target};
-pub use sdg::{Direction, Sdg, SdgVertex};
+pub use sdg::{Sdg, SdgVertex};
 pub use slice::{Slice, SliceQuery};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
 use interflow_effects::{CalleeId, Model};
-use interflow_ir::{Cfg, Point, ProcId, Stmt};
+use interflow_ir::{Cfg, Direction, Point, ProcId, Stmt};
 
 use crate::summary::{Summary, summarise_all};
 use crate::{Dependence, Parameter, Pdg, Role, SiteId, Vertex, VertexId};
@@ -31,16 +31,6 @@ pub struct SdgVertex {
     pub proc: ProcId,
     /// The vertex in its graph.
     pub id: VertexId,
-}
-
-/// Which way edges are followed.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub enum Direction {
-    /// To what a vertex depends on.
-    #[default]
-    Backward,
-    /// To what depends on it.
-    Forward,
 }
 
 impl SdgVertex {

@@ -27,6 +27,17 @@ pub struct Slice {
     /// What was asked.
     pub query: SliceQuery,
     pub(crate) vertices: VertexSet,
+    /// Statements that belong to it even if none of their vertices does.
+    pub(crate) anchors: Vec<Point>,
+}
+
+/// Which procedures a search may go on into.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Way {
+    Level,
+    Up,
+    Down,
+    Any,
 }
 
 /// A set of vertices that costs nothing for the procedures it does not touch.
@@ -36,28 +47,18 @@ pub(crate) struct VertexSet(IndexVec<ProcId, FixedBitSet>);
 impl Slice {
     /// Computes a slice.
     pub fn new(sdg: &Sdg, query: SliceQuery) -> Slice {
-        let direction = query.direction;
+        let (direction, anchors) = (query.direction, query.criterion.points.clone());
+        let seeds =
+            query.criterion.seeds(sdg, direction).into_iter().map(|seed| seed.vertex).collect();
         let mut vertices = VertexSet::new(sdg);
-        let seeds = query.criterion.seeds(sdg, direction);
-        let mut first: Vec<_> = seeds.iter().map(|seed| seed.vertex).collect();
-        let mut second = Vec::new();
-        while let Some(vertex) = first.pop() {
-            if vertices.insert(sdg, vertex) {
-                let mut visit = |next, _| first.extend((!vertices.contains(next)).then_some(next));
-                sdg.for_each_local(vertex, direction, &mut visit);
-                sdg.for_each_above(vertex, direction, &mut visit);
-                let phase = if query.insensitive { &mut first } else { &mut second };
-                sdg.for_each_below(vertex, direction, |next, _| phase.push(next));
-            }
-        }
-        while let Some(vertex) = second.pop() {
-            if vertices.insert(sdg, vertex) {
-                let mut visit = |next, _| second.extend((!vertices.contains(next)).then_some(next));
-                sdg.for_each_local(vertex, direction, &mut visit);
-                sdg.for_each_below(vertex, direction, &mut visit);
-            }
-        }
-        Slice { query, vertices }
+        let below = vertices.search(
+            sdg,
+            seeds,
+            direction,
+            if query.insensitive { Way::Any } else { Way::Up },
+        );
+        vertices.search(sdg, below, direction, Way::Down);
+        Slice { query, vertices, anchors }
     }
 
     /// Whether the slice holds `vertex`.
@@ -70,7 +71,7 @@ impl Slice {
         let vertices =
             self.vertices.iter().filter(|&vertex| sdg[vertex].role.counts_as_statement());
         let mut points: Vec<_> = vertices.map(|vertex| sdg.point(vertex)).collect();
-        points.extend(&self.query.criterion.points);
+        points.extend(&self.anchors);
         points.sort_unstable();
         points.dedup();
         points
@@ -80,6 +81,54 @@ impl Slice {
 impl VertexSet {
     pub(crate) fn new(sdg: &Sdg) -> VertexSet {
         VertexSet(index_vec![FixedBitSet::new(); sdg.pdgs.len()])
+    }
+
+    /// All that can be reached from `starts`.
+    pub(crate) fn reach(
+        sdg: &Sdg,
+        starts: &[SdgVertex],
+        direction: Direction,
+        way: Way,
+    ) -> VertexSet {
+        let mut reached = VertexSet::new(sdg);
+        reached.search(sdg, starts.to_vec(), direction, way);
+        reached
+    }
+
+    /// Adds all that can be reached from `pending`. Going up, it gives the ways down that it passed.
+    fn search(
+        &mut self,
+        sdg: &Sdg,
+        mut pending: Vec<SdgVertex>,
+        direction: Direction,
+        way: Way,
+    ) -> Vec<SdgVertex> {
+        let mut passed = Vec::new();
+        while let Some(vertex) = pending.pop() {
+            if !self.insert(sdg, vertex) {
+                continue;
+            }
+            let mut visit = |next, _| pending.extend((!self.contains(next)).then_some(next));
+            sdg.for_each_local(vertex, direction, &mut visit);
+            if let Way::Up | Way::Any = way {
+                sdg.for_each_above(vertex, direction, &mut visit);
+            }
+            match way {
+                Way::Down | Way::Any => sdg.for_each_below(vertex, direction, &mut visit),
+                Way::Up => sdg.for_each_below(vertex, direction, |next, _| passed.push(next)),
+                Way::Level => {}
+            }
+        }
+        passed
+    }
+
+    /// The vertices that are in both sets, in order.
+    pub(crate) fn common(&self, other: &VertexSet) -> Vec<SdgVertex> {
+        self.iter().filter(|&vertex| other.contains(vertex)).collect()
+    }
+
+    pub(crate) fn extend(&mut self, sdg: &Sdg, vertices: impl IntoIterator<Item = SdgVertex>) {
+        vertices.into_iter().for_each(|vertex| _ = self.insert(sdg, vertex));
     }
 
     pub(crate) fn contains(&self, vertex: SdgVertex) -> bool {

@@ -83,6 +83,18 @@ impl CallGraph {
         self.component_of[a] == self.component_of[b]
     }
 
+    /// The procedures that a run may call or start in, in order.
+    pub fn reachable(&self) -> Vec<ProcId> {
+        let mut is_reached: IndexVec<ProcId, bool> = index_vec![false; self.callees.len()];
+        let mut pending = self.entries.clone();
+        while let Some(proc) = pending.pop() {
+            if !std::mem::replace(&mut is_reached[proc], true) {
+                pending.extend(&self.callees[proc]);
+            }
+        }
+        is_reached.indices().filter(|&proc| is_reached[proc]).collect()
+    }
+
     /// Where runs start: the main program, or in a library each procedure that is called only by
     /// its own recursion, if at all.
     pub fn entries(&self) -> &[ProcId] {

@@ -4,7 +4,7 @@
 //! unless that changes what this one can touch.
 
 use index_vec::IndexVec;
-use interflow_ir::{AccessId, IntType, Name, NodeId, Target, VarId, is_visible};
+use interflow_ir::{AccessId, Cfg, IntType, Name, NodeId, Stmt, Target, VarId, is_visible};
 use smallvec::SmallVec;
 
 index_vec::define_index_type! {
@@ -146,6 +146,15 @@ impl Effects {
     /// The procedures that the call at `node` may call.
     pub fn callees_at(&self, node: NodeId) -> impl Iterator<Item = &Callee> {
         self.call(node).callees.iter().map(|&callee| &self.callees[callee])
+    }
+
+    /// Whether `node` of `cfg` may define `slot`. A return node stands for all that its callee did.
+    pub fn may_change(&self, cfg: &Cfg, node: NodeId, slot: Slot) -> bool {
+        let writes = |callee: &Callee| {
+            callee.interface.shared.iter().any(|shared| shared.written && shared.slot == slot)
+        };
+        self.nodes[node].defs.iter().any(|def| def.slot == slot)
+            || matches!(cfg[node], Stmt::Return) && self.callees_at(node - 1).any(writes)
     }
 
     /// The slot that holds the shared location of this name.

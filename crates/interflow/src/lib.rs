@@ -24,7 +24,11 @@
 //! # Ok::<(), interflow::Error>(())
 //! ```
 
+mod domain;
+
 use std::fmt;
+
+pub use domain::{Domain, Values};
 
 pub use interflow_dataflow::Policy;
 use interflow_dataflow::{ContextOptions, Fact, Value};

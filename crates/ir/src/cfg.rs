@@ -1,6 +1,8 @@
 //! Control flow graphs.
 
-use petgraph::Direction;
+use std::collections::VecDeque;
+
+use hashbrown::HashSet;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
@@ -31,6 +33,16 @@ pub enum Edge {
     /// Never: the edge leads to where control would go if this jump were deleted. It makes the jump
     /// a branch, so that statements can be control dependent on it (Ball and Horwitz, 1993).
     Pseudo,
+}
+
+/// With the edges or against them.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Direction {
+    /// Against them.
+    #[default]
+    Backward,
+    /// With them.
+    Forward,
 }
 
 impl Cfg {
@@ -85,18 +97,68 @@ impl Cfg {
 
     /// Where control can go from `node`.
     pub fn successors(&self, node: NodeId) -> impl Iterator<Item = (NodeId, Edge)> {
-        self.adjacent(node, Direction::Outgoing).map(|e| (id(e.target()), *e.weight()))
+        self.adjacent(node, petgraph::Outgoing).map(|e| (id(e.target()), *e.weight()))
     }
 
     /// From where control can come to `node`.
     pub fn predecessors(&self, node: NodeId) -> impl Iterator<Item = (NodeId, Edge)> {
-        self.adjacent(node, Direction::Incoming).map(|e| (id(e.source()), *e.weight()))
+        self.adjacent(node, petgraph::Incoming).map(|e| (id(e.source()), *e.weight()))
+    }
+
+    /// The successors or the predecessors of `node`.
+    pub fn neighbours(
+        &self,
+        node: NodeId,
+        direction: Direction,
+    ) -> impl Iterator<Item = (NodeId, Edge)> {
+        let forward = direction == Direction::Forward;
+        let edges =
+            self.adjacent(node, if forward { petgraph::Outgoing } else { petgraph::Incoming });
+        edges.map(move |e| (id(if forward { e.target() } else { e.source() }), *e.weight()))
+    }
+
+    /// The nodes at which the paths from `start` first meet `stops`, nearest first. `start` counts
+    /// only if a path comes back to it.
+    pub fn first_met(
+        &self,
+        start: NodeId,
+        direction: Direction,
+        mut stops: impl FnMut(NodeId) -> bool,
+    ) -> Vec<NodeId> {
+        let (mut met, mut seen, mut pending) =
+            (Vec::new(), HashSet::new(), VecDeque::from([start]));
+        while let Some(node) = pending.pop_front() {
+            for (next, _) in self.neighbours(node, direction).filter(|&(next, _)| seen.insert(next))
+            {
+                if stops(next) { met.push(next) } else { pending.push_back(next) }
+            }
+        }
+        met
+    }
+
+    /// Whether control comes back to `node` from later in the text.
+    pub fn is_loop_head(&self, node: NodeId) -> bool {
+        self.graph.neighbors_directed(index(node), petgraph::Incoming).any(|from| id(from) >= node)
+    }
+
+    /// Whether `node` starts a basic block. The entry and the exit are blocks of their own, and with
+    /// `calls_end_blocks` each return node starts one.
+    pub fn is_leader(&self, node: NodeId, calls_end_blocks: bool) -> bool {
+        let only = |node, direction| {
+            let mut neighbours = self.neighbours(node, direction);
+            neighbours.next().filter(|_| neighbours.next().is_none()).map(|(other, _)| other)
+        };
+        let follows = |before| {
+            before + 1 == node && before != Cfg::ENTRY && only(before, Direction::Forward).is_some()
+        };
+        let is_return = calls_end_blocks && matches!(self[node], Stmt::Return);
+        node == self.exit() || is_return || !only(node, Direction::Backward).is_some_and(follows)
     }
 
     fn adjacent(
         &self,
         node: NodeId,
-        direction: Direction,
+        direction: petgraph::Direction,
     ) -> impl Iterator<Item = petgraph::graph::EdgeReference<'_, Edge>> {
         self.graph.edges_directed(index(node), direction).filter(|e| *e.weight() != Edge::Pseudo)
     }

@@ -40,6 +40,19 @@ pub struct Selection {
     pub pieces: HashSet<PieceId>,
 }
 
+/// Changes to a program, with expressions and statements as core WHILE text.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Rewrite {
+    /// New text for the expression at this position of a node.
+    pub replaced: Vec<(Point, usize, String)>,
+    /// An assignment, to a new local, that is to run just before a node. That is no loop's test.
+    pub inserted: Vec<(Point, String)>,
+    /// The new locals.
+    pub locals: Vec<(ProcId, String)>,
+    /// Simple statements to remove. A rewrite that removes some does nothing else.
+    pub removed: HashSet<Point>,
+}
+
 /// Replacements in a text. They must not overlap, except that deletions may.
 #[derive(Debug, Default)]
 pub struct Edits(Vec<(Range<usize>, String)>);

@@ -50,6 +50,40 @@ pub enum Mix {
 /// An operation as it is stored: its operands are the terms before it.
 pub type Term = Op<()>;
 
+impl<T> Op<T> {
+    /// The number of operands.
+    pub fn arity(&self) -> usize {
+        match self {
+            Op::Int(..) | Op::Var(_) | Op::Address(_) | Op::Unknown => 0,
+            Op::Unary(..) | Op::Field(..) | Op::Load(..) => 1,
+            Op::Binary(..) | Op::Offset(..) | Op::Mix(..) => 2,
+            Op::Select(..) => 3,
+        }
+    }
+
+    /// The same operation on other operands, which are made from left to right.
+    pub fn map<U>(self, mut f: impl FnMut(T) -> U) -> Op<U> {
+        match self {
+            Op::Int(ty, value) => Op::Int(ty, value),
+            Op::Var(var) => Op::Var(var),
+            Op::Unary(op, ty, a) => Op::Unary(op, ty, f(a)),
+            Op::Binary(op, ty, a, b) => Op::Binary(op, ty, f(a), f(b)),
+            Op::Select(a, b, c) => Op::Select(f(a), f(b), f(c)),
+            Op::Address(var) => Op::Address(var),
+            Op::Field(field, a) => Op::Field(field, f(a)),
+            Op::Offset(bytes, a, b) => Op::Offset(bytes, f(a), f(b)),
+            Op::Load(access, a) => Op::Load(access, f(a)),
+            Op::Unknown => Op::Unknown,
+            Op::Mix(mix, a, b) => Op::Mix(mix, f(a), f(b)),
+        }
+    }
+
+    /// Whether the operation may leave out its operands after the first.
+    pub fn is_lazy(&self) -> bool {
+        matches!(self, Op::Binary(BinaryOp::And | BinaryOp::Or, ..) | Op::Select(..))
+    }
+}
+
 impl Expr {
     /// The expression with these terms, which must leave exactly one value.
     pub fn new(terms: impl Into<Box<[Term]>>) -> Expr {
@@ -66,27 +100,8 @@ impl Expr {
     pub fn fold<T>(&self, mut compute: impl FnMut(Op<T>) -> T) -> T {
         let mut stack = SmallVec::<[T; 8]>::new();
         for &term in &self.0 {
-            let count = match term {
-                Op::Int(..) | Op::Var(_) | Op::Address(_) | Op::Unknown => 0,
-                Op::Unary(..) | Op::Field(..) | Op::Load(..) => 1,
-                Op::Binary(..) | Op::Offset(..) | Op::Mix(..) => 2,
-                Op::Select(..) => 3,
-            };
-            let first = stack.len() - count;
-            let mut next = || stack.remove(first);
-            let op = match term {
-                Op::Int(ty, value) => Op::Int(ty, value),
-                Op::Var(var) => Op::Var(var),
-                Op::Unary(op, ty, ()) => Op::Unary(op, ty, next()),
-                Op::Binary(op, ty, (), ()) => Op::Binary(op, ty, next(), next()),
-                Op::Select((), (), ()) => Op::Select(next(), next(), next()),
-                Op::Address(var) => Op::Address(var),
-                Op::Field(field, ()) => Op::Field(field, next()),
-                Op::Offset(bytes, (), ()) => Op::Offset(bytes, next(), next()),
-                Op::Load(access, ()) => Op::Load(access, next()),
-                Op::Unknown => Op::Unknown,
-                Op::Mix(mix, (), ()) => Op::Mix(mix, next(), next()),
-            };
+            let first = stack.len() - term.arity();
+            let op = term.map(|()| stack.remove(first));
             stack.push(compute(op));
         }
         stack.pop().expect("an expression has a term")

@@ -20,9 +20,9 @@ mod source;
 mod source_map;
 mod stmt;
 
-pub use cfg::{Cfg, Edge};
+pub use cfg::{Cfg, Direction, Edge};
 pub use diagnostic::{Diagnostic, Severity, count, has_errors, nearest_name};
-pub use edit::{Edits, Piece, Pieces, Selection};
+pub use edit::{Edits, Piece, Pieces, Rewrite, Selection};
 pub use expr::{Expr, Mix, Op, Term};
 pub use ids::{AccessId, FieldId, FileId, Label, Name, NodeId, PieceId, Point, ProcId, VarId};
 pub use operator::{BinaryOp, Fault, IntType, UnaryOp};

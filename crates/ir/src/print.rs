@@ -71,6 +71,20 @@ fn operand(printed: Printed, needed: u8) -> String {
     }
 }
 
+impl BinaryOp {
+    /// How the operator is written in core WHILE, or else in C.
+    pub fn symbol(self) -> &'static str {
+        spelling(self).0
+    }
+}
+
+impl Printed {
+    /// Text that needs no brackets.
+    pub fn atom(text: String) -> Printed {
+        Printed(text, ATOM)
+    }
+}
+
 fn spelling(op: BinaryOp) -> (&'static str, u8) {
     match op {
         BinaryOp::Iff => ("<=>", 0),

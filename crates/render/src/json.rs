@@ -11,6 +11,11 @@ pub(crate) fn document(fields: Value) -> Value {
     merged(json!({ "version": VERSION }), fields)
 }
 
+/// A document that holds a program.
+pub fn source_json(text: &str) -> Value {
+    document(json!({ "source": text }))
+}
+
 /// The fields of two objects.
 pub(crate) fn merged(mut first: Value, second: Value) -> Value {
     if let (Value::Object(first), Value::Object(second)) = (&mut first, second) {

@@ -6,6 +6,7 @@
 
 mod diagnostics;
 mod json;
+mod markup;
 pub mod picture;
 pub mod report;
 mod table;
@@ -13,6 +14,7 @@ mod text;
 mod view;
 
 pub use diagnostics::{diagnostics_json, diagnostics_text};
-pub use json::json_text;
+pub use json::{json_text, source_json};
+pub use markup::Markup;
 pub use text::Colour;
 pub use view::View;

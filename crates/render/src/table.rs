@@ -8,12 +8,12 @@ const MAX_PADDING: usize = 72;
 /// Rows of cells, under a header and in sections.
 #[derive(Debug)]
 pub(crate) struct Table {
-    header: Vec<String>,
-    rows: Vec<Row>,
+    pub(crate) header: Vec<String>,
+    pub(crate) rows: Vec<Row>,
 }
 
 #[derive(Debug)]
-enum Row {
+pub(crate) enum Row {
     Section(String),
     Cells(Vec<String>),
 }

@@ -4,12 +4,14 @@
 //! [`Machine`] does so step by step.
 
 mod machine;
+mod trace;
 
 use std::fmt;
 
 use interflow_ir::{Fault, Name, Point, ProcId, Program};
 
 pub use machine::Machine;
+pub use trace::{Event, EventId, Part, Trace, Use};
 
 /// What a run starts with.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -73,7 +75,22 @@ pub const MAX_VALUES: usize = 1 << 26;
 
 /// Runs `program` to its end, or until it fails.
 pub fn run(program: &Program, setup: &Setup) -> Outcome {
+    finish(Machine::new(program, setup)).0
+}
+
+/// Like [`run`], and records where each value came from. With `watch`, it also records the origin
+/// of that variable's value whenever the run is at one of those points.
+pub fn trace(
+    program: &Program,
+    setup: &Setup,
+    watch: Option<(&[Point], &str)>,
+) -> (Outcome, Trace) {
     let mut machine = Machine::new(program, setup);
+    machine.start_tracing(watch);
+    finish(machine)
+}
+
+fn finish(mut machine: Machine<'_>) -> (Outcome, Trace) {
     let mut failure = None;
     while let Some(point) = machine.point() {
         if let Err(stop) = machine.step() {
@@ -81,7 +98,8 @@ pub fn run(program: &Program, setup: &Setup) -> Outcome {
             break;
         }
     }
-    Outcome { state: machine.state(), steps: machine.steps, output: machine.output, failure }
+    let (state, trace) = (machine.state(), machine.trace.unwrap_or_default());
+    (Outcome { state, steps: machine.steps, output: machine.output, failure }, trace)
 }
 
 impl fmt::Display for Stop {

@@ -9,6 +9,7 @@ mod labels;
 mod lexer;
 mod lower;
 mod parser;
+mod replace;
 mod rewrite;
 mod style;
 mod syntax;

@@ -80,6 +80,8 @@ pub(crate) struct Layout {
     pub(crate) extents: IndexVec<TreeId, Extent>,
     /// In the order of the text.
     pub(crate) calls: Vec<CallLayout>,
+    /// Each expression, with its node, in the order of the text.
+    pub(crate) exprs: Vec<(NodeId, Span)>,
 }
 
 /// Where an elementary block stands.

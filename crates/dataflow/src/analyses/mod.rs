@@ -1,5 +1,17 @@
 //! The analyses, one to a file.
 
+mod available_expressions;
 mod constants;
+mod dead_assignments;
+mod inevitable;
+mod live_variables;
+mod reaching_definitions;
+mod very_busy_expressions;
 
+pub use available_expressions::available_expressions;
 pub use constants::Constant;
+pub use dead_assignments::dead_assignments;
+pub use inevitable::inevitable;
+pub use live_variables::{Observed, live_variables};
+pub use reaching_definitions::{reaching_definitions, undefined_variables};
+pub use very_busy_expressions::very_busy_expressions;

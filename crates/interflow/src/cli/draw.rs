@@ -48,7 +48,7 @@ pub(crate) fn within_edge_limit<T>(
     })
 }
 
-/// `picture` as DOT, JSON or SVG.
+/// `picture` in `format`.
 pub(crate) fn draw(
     session: &Session,
     picture: &Picture<'_>,
@@ -59,6 +59,8 @@ pub(crate) fn draw(
     session.phase("drawing", || match format {
         Format::Json => Ok(json_text(&picture.json())),
         Format::Svg => svg(session, picture, layout),
+        Format::Mermaid => Ok(picture.mermaid()),
+        Format::Graphml => Ok(picture.graphml()),
         _ => Ok(picture.dot()),
     })
 }

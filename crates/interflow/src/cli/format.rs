@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use interflow_render::{Colour, Markup};
 use itertools::Itertools;
 
 use crate::args::{ProgramCommand, name_of};
@@ -15,6 +16,27 @@ pub(crate) enum Format {
     Dot,
     Svg,
     Source,
+    Markdown,
+    Latex,
+    Csv,
+    Mermaid,
+    Graphml,
+}
+
+impl Format {
+    pub(crate) fn is_picture(self) -> bool {
+        matches!(self, Format::Dot | Format::Svg | Format::Mermaid | Format::Graphml)
+    }
+
+    /// How tables are written.
+    pub(crate) fn markup(self, colour: Colour) -> Markup {
+        match self {
+            Format::Markdown => Markup::Markdown,
+            Format::Latex => Markup::Latex,
+            Format::Csv => Markup::Csv,
+            _ => Markup::Plain(colour),
+        }
+    }
 }
 
 /// The format that `--format` names, or else the extension of `-o`, or else the command's default.
@@ -42,12 +64,20 @@ pub(crate) fn choose(command: &ProgramCommand) -> Result<Format> {
 fn offered(command: &ProgramCommand) -> &'static [Format] {
     use Format::*;
     match command {
-        ProgramCommand::Graph(_) => &[Dot, Svg, Json],
-        ProgramCommand::Compare(_) => &[Text, Json, Dot, Svg],
+        ProgramCommand::Graph(_) => &[Dot, Svg, Json, Mermaid, Graphml],
+        ProgramCommand::Analyze(_) | ProgramCommand::Coverage(_) => {
+            &[Text, Json, Markdown, Latex, Csv]
+        }
+        ProgramCommand::Compare(_) => {
+            &[Text, Json, Dot, Svg, Mermaid, Graphml, Markdown, Latex, Csv]
+        }
         ProgramCommand::Slice(args) if args.why.is_some() => &[Text, Json],
-        // What a statement affects is no program: it lacks the other inputs.
-        ProgramCommand::Slice(args) if args.forward => &[Text, Json, Dot, Svg],
-        ProgramCommand::Slice(_) => &[Text, Json, Dot, Svg, Source],
+        // These are no programs: they lack the other inputs, or the other runs.
+        ProgramCommand::Slice(args) if args.forward || args.to.is_some() || args.dynamic => {
+            &[Text, Json, Dot, Svg, Mermaid, Graphml]
+        }
+        ProgramCommand::Slice(_) => &[Text, Json, Dot, Svg, Mermaid, Graphml, Source],
+        ProgramCommand::Optimize(_) => &[Source, Text, Json],
         _ => &[Text, Json],
     }
 }
@@ -62,6 +92,11 @@ fn of_path(path: &Path, input: Option<&PathBuf>, offered: &[Format]) -> Result<O
         "json" => Format::Json,
         "dot" | "gv" => Format::Dot,
         "svg" => Format::Svg,
+        "md" if offered.contains(&Format::Markdown) => Format::Markdown,
+        "tex" => Format::Latex,
+        "csv" => Format::Csv,
+        "mmd" | "mermaid" => Format::Mermaid,
+        "graphml" => Format::Graphml,
         "while" | "wh" | "wp" | "c" => Format::Source,
         _ if input.and_then(|input| input.extension()) == Some(extension) => Format::Source,
         other @ ("png" | "pdf" | "jpg" | "jpeg" | "gif" | "eps" | "ps" | "html") => {

@@ -49,8 +49,10 @@ fn run(command: &ProgramCommand) -> Result<ExitCode> {
     }
     let session = Session::open(common)?;
     let in_while = matches!(session.db.source(), interflow_db::Source::While(..));
-    if in_while && common.entry.is_some() && !matches!(command, ProgramCommand::Run(_)) {
-        return Err(error::Error::usage("in WHILE, `--entry` is only for `run`"));
+    if in_while && common.entry.is_some() && command.runs().is_none() {
+        return Err(error::Error::usage(
+            "in WHILE, `--entry` is only for `run`, `coverage` and `slice --dynamic`",
+        ));
     }
     let colour = interflow_render::Colour(destination.is_none() && Stream::Out.colour().0);
     let result = commands::execute(&session, command, format, colour);

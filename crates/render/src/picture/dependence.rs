@@ -1,31 +1,52 @@
 //! Dependence graphs.
 
 use hashbrown::HashMap;
-use interflow_dependence::{Dependence, Direction, Role, Sdg, SdgVertex, Slice};
+use interflow_dependence::{Dependence, Direction, Parameter, Role, Sdg, SdgVertex, Slice};
 use interflow_ir::{Point, ProcId};
 use itertools::Itertools;
 
 use super::{Edge, EdgeKind, Mark, NodeKind, Picture, branch_text};
 use crate::View;
 
-/// The dependence graphs of `procs`. With `linked` they form the system dependence graph, with its
-/// call, parameter and summary edges. What lies outside `slice` is faded.
+/// Which dependences a picture shows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Dependences {
+    /// Those on data, within each procedure.
+    Data,
+    /// Those on control, within each procedure.
+    Control,
+    /// Both.
+    Program,
+    /// Both, and the call, parameter and summary edges.
+    System,
+}
+
+/// The dependence graphs of `procs`, with or without region nodes. What lies outside `slice` is faded.
 ///
 /// Def-use edges can be quadratic in number, so it gives up past `max_edges`.
 pub fn dependence_graph<'a>(
     view: View<'a>,
     sdg: &Sdg,
     procs: &[ProcId],
-    linked: bool,
+    (which, with_regions): (Dependences, bool),
     slice: Option<&Slice>,
     max_edges: usize,
 ) -> Option<Picture<'a>> {
-    let mut picture = match linked {
-        true => Picture::new(view, "sdg", "System dependence graph"),
-        false => Picture::new(view, "pdg", "Program dependence graph"),
+    let mut picture = match which {
+        Dependences::Data => Picture::new(view, "ddg", "Data dependence graph"),
+        Dependences::Control => Picture::new(view, "cdg", "Control dependence graph"),
+        Dependences::Program => Picture::new(view, "pdg", "Program dependence graph"),
+        Dependences::System => Picture::new(view, "sdg", "System dependence graph"),
     };
+    let is_data = |vertex: SdgVertex| {
+        matches!(
+            sdg[vertex].role.parameter(),
+            Some(Parameter::Position(_) | Parameter::Shared(_) | Parameter::PassedThrough(_))
+        )
+    };
+    let vertices = procs.iter().flat_map(|&proc| drawn_vertices(sdg, proc));
     let vertices: Vec<SdgVertex> =
-        procs.iter().flat_map(|&proc| drawn_vertices(sdg, proc)).collect();
+        vertices.filter(|&vertex| which != Dependences::Control || !is_data(vertex)).collect();
     let indices: HashMap<SdgVertex, usize> = vertices.iter().copied().zip(0..).collect();
     for &vertex in &vertices {
         let kind = NodeKind::of_vertex(sdg, vertex);
@@ -47,9 +68,16 @@ pub fn dependence_graph<'a>(
             edges.extend(indices.get(&source).map(|&from| (from, to, dependence)));
         };
         for (id, dependence) in sdg.pdgs[vertex.proc].def_use_edges(vertex.id) {
-            add(SdgVertex { id, ..vertex }, dependence);
+            let left_out = if matches!(dependence, Dependence::Control(_)) {
+                Dependences::Data
+            } else {
+                Dependences::Control
+            };
+            if which != left_out {
+                add(SdgVertex { id, ..vertex }, dependence);
+            }
         }
-        if linked {
+        if which == Dependences::System {
             sdg.for_each_above(vertex, Direction::Backward, &mut add);
             sdg.for_each_below(vertex, Direction::Backward, &mut add);
             sdg.for_each_local(vertex, Direction::Backward, |source, dependence| {
@@ -81,6 +109,9 @@ pub fn dependence_graph<'a>(
         (0..vertices.len()).filter(|&index| sdg[vertices[index]].role == Role::Statement);
     let follows = |&(a, b): &(usize, usize)| vertices[a].proc == vertices[b].proc;
     picture.above = statements.tuple_windows().filter(follows).collect();
+    if with_regions {
+        picture.add_regions(sdg, &indices);
+    }
     picture.order_by_first_call();
     Some(picture)
 }

@@ -1,7 +1,8 @@
 //! Control flow graphs and the call graph.
 
 use hashbrown::HashMap;
-use interflow_ir::{Point, ProcId, Stmt};
+use interflow_dependence::Dominators;
+use interflow_ir::{Direction, Point, ProcId, Stmt};
 
 use super::{Edge, EdgeKind, NodeKind, Picture, branch_text};
 use crate::View;
@@ -51,6 +52,46 @@ pub fn control_flow_graph<'a>(view: View<'a>, procs: &[ProcId], linked: bool) ->
         }
     }
     picture.order_by_first_call();
+    picture
+}
+
+/// The dominator trees of some procedures or, going backward, their postdominator trees.
+pub fn dominator_tree<'a>(
+    view: View<'a>,
+    trees: impl Iterator<Item = (ProcId, &'a Dominators)>,
+    direction: Direction,
+) -> Picture<'a> {
+    let (mut picture, kind) = match direction {
+        Direction::Forward => (Picture::new(view, "dom", "Dominator tree"), EdgeKind::Dominates),
+        Direction::Backward => {
+            (Picture::new(view, "postdom", "Postdominator tree"), EdgeKind::Postdominates)
+        }
+    };
+    for (proc, tree) in trees {
+        let (first, cfg) = (picture.nodes.len(), &view.model.program[proc].cfg);
+        for node in cfg.nodes() {
+            let point = Point { proc, node };
+            let to = picture.add_node(NodeKind::of_stmt(&cfg[node]), point, view.text(point));
+            picture.edges.extend(tree.parent(node).map(|parent| Edge {
+                from: first + parent.index(),
+                to,
+                kind,
+                text: None,
+            }));
+        }
+        // Parents go above their children.
+        let mut children = vec![Vec::new(); cfg.node_count()];
+        cfg.nodes().for_each(|node| {
+            tree.parent(node).into_iter().for_each(|parent| children[parent.index()].push(node))
+        });
+        let (mut pending, mut position): (Vec<_>, _) =
+            (cfg.nodes().filter(|&node| tree.parent(node).is_none()).collect(), first);
+        while let Some(node) = pending.pop() {
+            picture.nodes[first + node.index()].position = position;
+            position += 1;
+            pending.extend(children[node.index()].iter().rev());
+        }
+    }
     picture
 }
 

@@ -2,33 +2,33 @@
 
 mod dependence;
 mod dot;
+mod exchange;
 mod flow;
+mod grouping;
+mod kinds;
 mod layout;
+mod notes;
 mod order;
 mod points_to;
 mod style;
 mod svg;
 
-use interflow_dataflow::{Comparison, Results};
-use interflow_dependence::{Dependence, Role, Sdg, SdgVertex};
-use interflow_ir::{Edge as FlowEdge, Point, ProcId, Stmt};
+use interflow_ir::{Point, ProcId};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-pub use dependence::dependence_graph;
-pub use flow::{call_graph, control_flow_graph};
+pub use dependence::{Dependences, dependence_graph};
+pub use flow::{call_graph, control_flow_graph, dominator_tree};
+pub(crate) use kinds::{EdgeKind, NodeKind, branch_text};
 pub use layout::LayoutError;
 pub use points_to::points_to_graph;
 
 use crate::View;
 use crate::json::{document, merged};
-use crate::report::compare::difference_note;
-use crate::report::fact::{fact_items, fact_json};
-use crate::text::wrap;
 
-/// Notes on a node are wrapped at this width, and cut after this many lines.
-const NOTE_WIDTH: usize = 36;
+/// Notes on a node are cut after this many lines, and the statements of a block after that many.
 const MAX_NOTE_LINES: usize = 8;
+const MAX_BLOCK_LINES: usize = 40;
 
 /// A graph, with all that is needed to draw it.
 #[derive(Debug)]
@@ -53,6 +53,8 @@ pub struct Picture<'a> {
 struct Node {
     kind: NodeKind,
     point: Point,
+    /// The further statements of a basic block.
+    rest: Vec<Point>,
     text: String,
     notes: Vec<String>,
     mark: Mark,
@@ -78,33 +80,10 @@ enum Mark {
     Criterion,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum NodeKind {
-    Procedure,
-    Location,
-    Entry,
-    Exit,
-    Statement,
-    Predicate,
-    Call,
-    Return,
-    FormalIn,
-    FormalOut,
-    ActualIn,
-    ActualOut,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum EdgeKind {
-    Flow,
-    Control,
-    Data,
-    Call,
-    Return,
-    ParamIn,
-    ParamOut,
-    Summary,
-    PointsTo,
+impl Node {
+    fn points(&self) -> impl Iterator<Item = Point> {
+        [self.point].into_iter().chain(self.rest.iter().copied())
+    }
 }
 
 impl<'a> Picture<'a> {
@@ -115,7 +94,16 @@ impl<'a> Picture<'a> {
 
     fn add_node(&mut self, kind: NodeKind, point: Point, text: String) -> usize {
         let (notes, mark, extra) = (Vec::new(), Mark::Plain, json!({}));
-        self.nodes.push(Node { kind, point, text, notes, mark, position: 0, extra });
+        self.nodes.push(Node {
+            kind,
+            point,
+            rest: Vec::new(),
+            text,
+            notes,
+            mark,
+            position: 0,
+            extra,
+        });
         self.nodes.len() - 1
     }
 
@@ -129,55 +117,20 @@ impl<'a> Picture<'a> {
         self.edges.len()
     }
 
-    /// Writes on each statement what an analysis knows there.
-    pub fn show_facts(&mut self, name: &str, results: &dyn Results) {
-        for node in self.nodes.iter_mut().filter(|node| !node.kind.is_parameter()) {
-            let facts = results.facts(self.view.model, node.point);
-            let (entry, exit) = (facts.entry.as_ref(), facts.exit.as_ref());
-            node.notes = wrap(fact_items(entry), ", ", NOTE_WIDTH);
-            if entry != exit {
-                let mut after = wrap(fact_items(exit), ", ", NOTE_WIDTH);
-                after[0].insert_str(0, "→ ");
-                node.notes.extend(after);
-            }
-            node.extra["entry"] = fact_json(entry);
-            node.extra["exit"] = fact_json(exit);
-        }
-        let policy = results.contexts().options.policy;
-        self.key.push((None, format!("{name}, {policy}: before the node, → after it")));
-    }
-
-    /// Marks the statements at which policies differ, and writes their values on them.
-    pub fn show_differences(&mut self, comparison: &Comparison) {
-        let differences = &comparison.differences;
-        for node in &mut self.nodes {
-            let from = &differences[differences.partition_point(|d| d.point < node.point)..];
-            let here = from.iter().take_while(|difference| difference.point == node.point);
-            node.notes = here.map(|difference| difference_note(self.view, difference)).collect();
-            if !node.notes.is_empty() {
-                node.mark = Mark::Highlighted;
-            }
-        }
-        let policies = comparison.totals.iter().map(|totals| totals.policy).format(" | ");
-        self.key.push((Some(Mark::Highlighted), format!("policies differ: {policies}")));
-    }
-
-    /// Writes on each statement that only the insensitive slice holds that this is so.
-    pub fn show_slices(&mut self, slices: &crate::report::compare::Slices) {
-        for node in &mut self.nodes {
-            let holds = |slice: &[Point]| slice.binary_search(&node.point).is_ok();
-            if holds(&slices.insensitive) && !holds(&slices.sensitive) {
-                node.notes.push("only in the insensitive slice".into());
-                node.mark = Mark::Highlighted;
-            }
-        }
-    }
-
     /// The nodes and edges, as a document.
     pub fn json(&self) -> Value {
         let nodes = self.nodes.iter().enumerate().map(|(index, node)| {
             let head = json!({ "id": format!("n{index}"), "kind": node.kind.name() });
-            let place = merged(self.view.point_json(node.point), json!({ "text": node.text }));
+            let mut place =
+                merged(self.view.point_json(node.point), json!({ "text": self.text(node) }));
+            match node.kind {
+                NodeKind::Block => {
+                    place["labels"] =
+                        node.points().filter_map(|point| self.view.map.label(point)).collect()
+                }
+                NodeKind::Region => place["label"] = Value::Null,
+                _ => {}
+            }
             merged(merged(head, place), node.extra.clone())
         });
         let edges = self.edges.iter().map(|edge| {
@@ -195,13 +148,27 @@ impl<'a> Picture<'a> {
         }))
     }
 
+    /// The text of all the node's statements.
+    fn text(&self, node: &Node) -> String {
+        [node.text.clone()]
+            .into_iter()
+            .chain(node.rest.iter().map(|&point| self.view.text(point)))
+            .join("; ")
+    }
+
     /// The node's own line, after its label, and then its notes.
     fn lines(&self, node: &Node) -> Vec<String> {
         let label = self.view.map.label(node.point).filter(|_| node.kind.shows_label());
         let first = label.map_or(node.text.clone(), |label| format!("{label}: {}", node.text));
         let cut = (node.notes.len() > MAX_NOTE_LINES).then(|| "…".into());
         let notes = node.notes.iter().take(MAX_NOTE_LINES).map(|n| crate::text::one_line(n, 80));
-        [first].into_iter().chain(notes).chain(cut).collect()
+        let rest = node
+            .rest
+            .iter()
+            .take(MAX_BLOCK_LINES)
+            .map(|&point| format!("{}: {}", self.view.label(point), self.view.text(point)));
+        let rest = rest.chain((node.rest.len() > MAX_BLOCK_LINES).then(|| "…".into()));
+        [first].into_iter().chain(rest).chain(notes).chain(cut).collect()
     }
 
     /// Each procedure, with the indices of its nodes.
@@ -219,102 +186,4 @@ impl<'a> Picture<'a> {
     fn is_faded(&self, edge: &Edge) -> bool {
         [edge.from, edge.to].iter().any(|&node| self.nodes[node].mark == Mark::Faded)
     }
-}
-
-impl NodeKind {
-    fn of_stmt(stmt: &Stmt) -> NodeKind {
-        match stmt {
-            Stmt::Entry => NodeKind::Entry,
-            Stmt::Exit => NodeKind::Exit,
-            Stmt::Test(_) | Stmt::Switch(_) => NodeKind::Predicate,
-            Stmt::Call(_) => NodeKind::Call,
-            Stmt::Return => NodeKind::Return,
-            _ => NodeKind::Statement,
-        }
-    }
-
-    pub(crate) fn of_vertex(sdg: &Sdg, vertex: SdgVertex) -> NodeKind {
-        match sdg[vertex].role {
-            Role::FormalIn(_) => NodeKind::FormalIn,
-            Role::FormalOut(_) => NodeKind::FormalOut,
-            Role::ActualIn(..) => NodeKind::ActualIn,
-            Role::ActualOut(..) => NodeKind::ActualOut,
-            Role::Statement | Role::Join => {
-                NodeKind::of_stmt(sdg.model.program.stmt(sdg.point(vertex)))
-            }
-        }
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            NodeKind::Procedure => "procedure",
-            NodeKind::Location => "location",
-            NodeKind::Entry => "entry",
-            NodeKind::Exit => "exit",
-            NodeKind::Statement => "statement",
-            NodeKind::Predicate => "predicate",
-            NodeKind::Call => "call",
-            NodeKind::Return => "return",
-            NodeKind::FormalIn => "formal-in",
-            NodeKind::FormalOut => "formal-out",
-            NodeKind::ActualIn => "actual-in",
-            NodeKind::ActualOut => "actual-out",
-        }
-    }
-
-    fn is_parameter(self) -> bool {
-        use NodeKind::*;
-        matches!(self, FormalIn | FormalOut | ActualIn | ActualOut)
-    }
-
-    fn shows_label(self) -> bool {
-        !self.is_parameter() && !matches!(self, NodeKind::Procedure | NodeKind::Location)
-    }
-}
-
-impl EdgeKind {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            EdgeKind::Flow => "flow",
-            EdgeKind::Control => "control",
-            EdgeKind::Data => "data",
-            EdgeKind::Call => "call",
-            EdgeKind::Return => "return",
-            EdgeKind::ParamIn => "param-in",
-            EdgeKind::ParamOut => "param-out",
-            EdgeKind::Summary => "summary",
-            EdgeKind::PointsTo => "points-to",
-        }
-    }
-}
-
-impl From<Dependence> for EdgeKind {
-    fn from(dependence: Dependence) -> EdgeKind {
-        match dependence {
-            Dependence::Control(_) => EdgeKind::Control,
-            Dependence::Data(_) => EdgeKind::Data,
-            Dependence::Call => EdgeKind::Call,
-            Dependence::Return => EdgeKind::Return,
-            Dependence::ParamIn => EdgeKind::ParamIn,
-            Dependence::ParamOut => EdgeKind::ParamOut,
-            Dependence::Summary => EdgeKind::Summary,
-        }
-    }
-}
-
-/// What to write on an edge that leaves a branch. A jump is a test that always holds.
-pub(crate) fn branch_text(source: &Stmt, edge: FlowEdge) -> Option<String> {
-    Some(match (edge, source) {
-        (FlowEdge::Case(index), Stmt::Switch(switch)) => {
-            let (least, greatest) = switch.cases[index as usize];
-            [least, greatest].into_iter().dedup().map(|value| switch.ty.number(value)).join("…")
-        }
-        (FlowEdge::False, Stmt::Switch(_)) => "default".into(),
-        (FlowEdge::Next | FlowEdge::Case(_), _) | (FlowEdge::Pseudo, Stmt::Switch(_)) => {
-            return None;
-        }
-        (FlowEdge::True, _) => "T".into(),
-        (FlowEdge::False | FlowEdge::Pseudo, _) => "F".into(),
-        (FlowEdge::Unwind, _) => "longjmp".into(),
-    })
 }

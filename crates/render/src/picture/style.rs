@@ -46,7 +46,8 @@ pub(super) struct EdgeStyle {
 pub(super) fn node_style(kind: NodeKind, mark: Mark) -> NodeStyle {
     let (shape, fill) = match kind {
         NodeKind::Procedure | NodeKind::Entry | NodeKind::Exit => (Shape::Rounded, "#dcecf7"),
-        NodeKind::Statement | NodeKind::Location => (Shape::Box, "#ffffff"),
+        NodeKind::Region => (Shape::Ellipse, "#e8e8e8"),
+        NodeKind::Statement | NodeKind::Location | NodeKind::Block => (Shape::Box, "#ffffff"),
         NodeKind::Predicate => (Shape::Hexagon, "#ffffff"),
         NodeKind::Call | NodeKind::Return => (Shape::Box, "#fbe9dd"),
         NodeKind::FormalIn | NodeKind::ActualIn => (Shape::Ellipse, "#e0f3ed"),
@@ -64,7 +65,11 @@ pub(super) fn node_style(kind: NodeKind, mark: Mark) -> NodeStyle {
 
 pub(super) fn edge_style(kind: EdgeKind, faded: bool) -> EdgeStyle {
     let (colour, dash, width, hollow) = match kind {
-        EdgeKind::Flow | EdgeKind::Control | EdgeKind::PointsTo => (INK, Dash::Solid, 1.0, false),
+        EdgeKind::Flow
+        | EdgeKind::Control
+        | EdgeKind::PointsTo
+        | EdgeKind::Dominates
+        | EdgeKind::Postdominates => (INK, Dash::Solid, 1.0, false),
         EdgeKind::Data => ("#0072b2", Dash::Dashed, 1.1, false),
         EdgeKind::Call => ("#d55e00", Dash::Dashed, 2.2, false),
         EdgeKind::Return => ("#009e73", Dash::Dashed, 2.2, true),

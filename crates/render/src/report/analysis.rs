@@ -1,14 +1,15 @@
 //! The solution of a dataflow analysis.
 
 use interflow_dataflow::{Context, Fact, Facts, InstanceId, Results, Stack, Stacks};
-use interflow_ir::{Point, ProcId, Stmt};
+use interflow_ir::{Direction, Point, ProcId, Stmt};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::fact::{UNREACHED, fact_json, fact_text};
+use super::solving::Equations;
 use crate::json::{document, merged};
 use crate::table::Table;
-use crate::{Colour, View};
+use crate::{Markup, View};
 
 /// An analysis's results, and how much of them to show.
 #[derive(Clone, Copy)]
@@ -21,42 +22,63 @@ pub struct Report<'a> {
     pub results: &'a dyn Results,
     /// The procedures to show.
     pub procs: &'a [ProcId],
+    /// What else to show.
+    pub parts: Parts,
+}
+
+/// What a report can show besides the joined solution.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Parts {
     /// Each context apart.
     pub by_context: bool,
     /// The stacks of states.
     pub stacks: bool,
+    /// The gen and kill sets.
+    pub gen_kill: bool,
+    /// The equation system.
+    pub equations: bool,
+    /// The steps that the solver recorded.
+    pub trace: bool,
 }
 
 impl Report<'_> {
     /// A table with a row for each label.
-    pub fn text(&self, colour: Colour) -> String {
-        let mut tables = Vec::new();
-        if self.by_context || !self.stacks {
-            tables.push(self.state_table().text(colour));
-        }
-        if self.stacks {
-            tables.push(self.stack_table().text(colour));
-        }
-        tables.join("\n")
+    pub fn text(&self, markup: Markup) -> String {
+        let Parts { by_context, stacks, gen_kill, equations, trace } = self.parts;
+        let tables = [
+            gen_kill.then(|| self.gen_kill_table()),
+            equations.then(|| self.equation_table()),
+            trace.then(|| self.trace_table()),
+            (by_context || !stacks).then(|| self.state_table()),
+            stacks.then(|| self.stack_table()),
+        ];
+        tables.iter().flatten().map(|table| table.render(markup)).join("\n")
     }
 
     /// A document with an entry for each label, in their order.
     pub fn json(&self) -> Value {
-        let mut labels = Vec::new();
+        let (mut labels, equations) =
+            (Vec::new(), self.parts.equations.then(|| Equations::new(self)));
         for &proc in self.procs {
-            let stacks = self.stacks.then(|| Stacks::new(self.results.contexts(), proc));
+            let stacks = self.parts.stacks.then(|| Stacks::new(self.results.contexts(), proc));
             let points = self.view.map.labelled_in(proc);
-            labels.extend(points.map(|(label, p)| (label, self.point_json(p, stacks.as_ref()))));
+            labels.extend(points.map(|(label, p)| {
+                (label, self.point_json(p, stacks.as_ref(), equations.as_ref()))
+            }));
         }
         labels.sort_by_key(|&(label, _)| label);
         let contexts = self.results.contexts();
-        document(json!({
+        let mut fields = json!({
             "analysis": self.name,
-            "context": contexts.options.policy.to_string(),
+            "context": self.results.method(),
             "globals": self.view.model.program.globals().to_string(),
             "capped": Value::from_iter(contexts.capped().map(|proc| self.view.proc_name(proc))),
             "labels": Value::from_iter(labels.into_iter().map(|(_, entry)| entry)),
-        }))
+        });
+        if self.parts.trace {
+            fields["trace"] = self.trace_json();
+        }
+        document(fields)
     }
 
     fn state_table(&self) -> Table {
@@ -68,11 +90,12 @@ impl Report<'_> {
                 table.section(title);
                 for (label, point) in self.view.map.labelled_in(proc) {
                     let Facts { entry, exit } = self.facts(instances, point);
-                    let states = [fact_text(entry.as_ref()), fact_text(exit.as_ref())];
+                    let states =
+                        [fact_text(self.view, entry.as_ref()), fact_text(self.view, exit.as_ref())];
                     table.row([label.to_string(), self.view.text(point)].into_iter().chain(states));
                 }
             };
-            if self.by_context && !live.is_empty() {
+            if self.parts.by_context && !live.is_empty() {
                 for &instance in live {
                     section(format!("{name} in context {}", self.context(instance)), &[instance]);
                 }
@@ -93,7 +116,9 @@ impl Report<'_> {
                 for (stack, states) in self.stacks_at(&stacks, point) {
                     let cut = stack.cut.then(|| "…".to_string());
                     let calls = stack.below.iter().rev().map(|&(call, _)| self.view.label(call));
-                    let states = states.iter().map(|state| format!("({})", fact_text(Some(state))));
+                    let states = states
+                        .iter()
+                        .map(|state| format!("({})", fact_text(self.view, Some(state))));
                     let calls = format!("[{}]", cut.iter().cloned().chain(calls).format(","));
                     rows.push([calls, states.chain(cut).join(" · ")]);
                 }
@@ -122,23 +147,38 @@ impl Report<'_> {
         stacks.stacks.iter().filter_map(reached).collect()
     }
 
-    fn point_json(&self, point: Point, stacks: Option<&Stacks>) -> Value {
+    fn point_json(
+        &self,
+        point: Point,
+        stacks: Option<&Stacks>,
+        equations: Option<&Equations<'_>>,
+    ) -> Value {
         let live = &self.results.contexts().live[point.proc];
         let states = |instances: &[InstanceId]| {
             let Facts { entry, exit } = self.facts(instances, point);
-            json!({ "entry": fact_json(entry.as_ref()), "exit": fact_json(exit.as_ref()) })
+            json!({ "entry": fact_json(self.view, entry.as_ref()), "exit": fact_json(self.view, exit.as_ref()) })
         };
         let mut entry = merged(self.view.point_json(point), states(live));
-        if self.by_context {
+        if self.parts.by_context {
             let each = live
                 .iter()
                 .map(|&id| merged(json!({ "context": self.context(id) }), states(&[id])));
             entry["contexts"] = each.collect();
         }
+        if let Some(sets) =
+            self.parts.gen_kill.then(|| self.results.gen_kill(self.view.model, point)).flatten()
+        {
+            for (key, set) in ["gen", "kill"].into_iter().zip(sets) {
+                entry[key] = fact_json(self.view, Some(&set));
+            }
+        }
+        if let Some(equations) = equations {
+            entry["equations"] = json!(equations.at(point));
+        }
         if let Some(stacks) = stacks {
             let each = self.stacks_at(stacks, point).into_iter().map(|(stack, states)| {
                 let calls = stack.below.iter().rev().map(|&(call, _)| self.view.map.label(call));
-                let states = states.iter().map(|state| fact_json(Some(state)));
+                let states = states.iter().map(|state| fact_json(self.view, Some(state)));
                 json!({ "calls": Value::from_iter(calls), "states": Value::from_iter(states), "cut": stack.cut })
             });
             entry["stacks"] = each.collect();
@@ -152,16 +192,24 @@ impl Report<'_> {
     }
 
     /// `[9,4]` for a call string, and `(x=2, y=⊤)` for an entry state.
-    fn context(&self, id: InstanceId) -> String {
+    pub(super) fn context(&self, id: InstanceId) -> String {
         let instance = &self.results.contexts().instances[id];
         match &instance.context {
             Context::CallString(calls) => {
                 format!("[{}]", calls.iter().map(|&call| self.view.label(call)).format(","))
             }
             Context::Merged(call) => format!("[…,{}]", self.view.label(*call)),
+            // A context that the solver gave up has no states left.
+            Context::EntryState if !self.results.contexts().live[instance.proc].contains(&id) => {
+                "(superseded)".into()
+            }
             Context::EntryState => {
-                let entry = self.facts(&[id], self.view.model.program.entry(instance.proc)).entry;
-                format!("({})", fact_text(entry.as_ref()))
+                let program = &self.view.model.program;
+                let entry = match self.results.scheme().direction {
+                    Direction::Forward => self.facts(&[id], program.entry(instance.proc)).entry,
+                    Direction::Backward => self.facts(&[id], program.exit(instance.proc)).exit,
+                };
+                format!("({})", fact_text(self.view, entry.as_ref()))
             }
         }
     }

@@ -9,7 +9,7 @@ use super::fact::{value_json, value_text};
 use super::slice::statements_json;
 use crate::json::{document, merged};
 use crate::table::Table;
-use crate::{Colour, View};
+use crate::{Markup, View};
 
 /// What context sensitivity gains on one program.
 #[derive(Debug)]
@@ -35,9 +35,9 @@ pub struct Slices {
 
 impl Report<'_> {
     /// The differences, each policy's totals, and the slices.
-    pub fn text(&self, colour: Colour) -> String {
-        let mut parts = vec![self.differences_text(colour), self.totals_table().text(colour)];
-        parts.extend(self.slices.as_ref().map(|slices| self.slices_text(slices, colour)));
+    pub fn text(&self, markup: Markup) -> String {
+        let mut parts = vec![self.differences_text(markup), self.totals_table().render(markup)];
+        parts.extend(self.slices.as_ref().map(|slices| self.slices_text(slices, markup)));
         parts.join("\n")
     }
 
@@ -45,7 +45,7 @@ impl Report<'_> {
     pub fn json(&self) -> Value {
         let contexts = self.comparison.totals.iter().map(|totals| {
             json!({
-                "context": totals.policy.to_string(),
+                "context": totals.method.clone(),
                 "constant_uses": totals.constant_uses,
                 "uses": totals.uses,
                 "contexts": totals.contexts,
@@ -56,7 +56,7 @@ impl Report<'_> {
             let fields = json!({
                 "at": if difference.side == Side::Entry { "entry" } else { "exit" },
                 "var": self.view.slot_name(difference.point.proc, difference.slot),
-                "values": Value::from_iter(difference.values.iter().copied().map(value_json)),
+                "values": Value::from_iter(difference.values.iter().map(Option::as_ref).map(value_json)),
             });
             merged(self.view.point_json(difference.point), fields)
         });
@@ -78,29 +78,29 @@ impl Report<'_> {
         all.filter(|difference| self.procs.binary_search(&difference.point.proc).is_ok())
     }
 
-    fn differences_text(&self, colour: Colour) -> String {
+    fn differences_text(&self, markup: Markup) -> String {
         if self.differences().next().is_none() {
-            return "The policies agree at every label.\n".into();
+            return markup.sentence("The policies agree at every label.");
         }
-        let policies = self.comparison.totals.iter().map(|totals| totals.policy.to_string());
+        let policies = self.comparison.totals.iter().map(|totals| totals.method.clone());
         let columns = ["label", "line", "statement", "variable"].map(String::from);
         let mut table = Table::new(columns.into_iter().chain(policies));
         for (point, differences) in &self.differences().chunk_by(|difference| difference.point) {
             let mut head = self.identify(point);
             for difference in differences {
-                let values = difference.values.iter().copied().map(value_text);
+                let values = difference.values.iter().map(Option::as_ref).map(value_text);
                 let variable = [variable_text(self.view, difference)];
                 table.row(std::mem::take(&mut head).into_iter().chain(variable).chain(values));
             }
         }
-        table.text(colour)
+        table.render(markup)
     }
 
     fn totals_table(&self) -> Table {
         let mut table = Table::new(["policy", "constant uses", "contexts", "solver steps"]);
         for totals in &self.comparison.totals {
             table.row([
-                totals.policy.to_string(),
+                totals.method.clone(),
                 format!("{} of {}", totals.constant_uses, totals.uses),
                 totals.contexts.to_string(),
                 totals.steps.to_string(),
@@ -109,7 +109,7 @@ impl Report<'_> {
         table
     }
 
-    fn slices_text(&self, slices: &Slices, colour: Colour) -> String {
+    fn slices_text(&self, slices: &Slices, markup: Markup) -> String {
         let mut table = Table::new(["label", "line", "statement", "insensitive", "sensitive"]);
         for &point in &slices.insensitive {
             let sensitive = if slices.sensitive.binary_search(&point).is_ok() { "in" } else { "-" };
@@ -117,7 +117,7 @@ impl Report<'_> {
         }
         let sizes = [&slices.insensitive, &slices.sensitive].map(|slice| slice.len().to_string());
         table.row(["", "", "labels in the slice"].map(String::from).into_iter().chain(sizes));
-        table.text(colour)
+        table.render(markup)
     }
 
     fn identify(&self, point: Point) -> [String; 3] {
@@ -132,6 +132,6 @@ fn variable_text(view: View<'_>, difference: &Difference) -> String {
 
 /// `z: ⊤ | 6 | 6`, for a picture.
 pub(crate) fn difference_note(view: View<'_>, difference: &Difference) -> String {
-    let values = difference.values.iter().copied().map(value_text);
+    let values = difference.values.iter().map(Option::as_ref).map(value_text);
     format!("{}: {}", variable_text(view, difference), values.format(" | "))
 }

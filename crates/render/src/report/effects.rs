@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::json::{document, merged};
 use crate::table::Table;
-use crate::{Colour, View};
+use crate::{Markup, View};
 
 const SETS: [&str; 4] = ["ddef", "pdef", "duse", "puse"];
 
@@ -24,7 +24,7 @@ pub struct Report<'a> {
 
 impl<'a> Report<'a> {
     /// The sets of each pointer or procedure, and then those of each statement.
-    pub fn text(&self, colour: Colour) -> String {
+    pub fn text(&self, markup: Markup) -> String {
         let mut head = Table::new(
             if self.points_to {
                 &["pointer", "may point to"][..]
@@ -54,7 +54,7 @@ impl<'a> Report<'a> {
                 table.row(place.into_iter().chain(self.sets(point).map(set_text)));
             }
         }
-        format!("{}\n{}", head.text(colour), table.text(colour))
+        format!("{}\n{}", head.render(markup), table.render(markup))
     }
 
     /// The same, as a document.

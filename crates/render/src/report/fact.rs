@@ -1,46 +1,73 @@
 //! States and values.
 
-use interflow_dataflow::{Fact, Value};
+use interflow_dataflow::{Fact, Item, Value};
+use itertools::Itertools;
 use serde_json::json;
+
+use crate::View;
 
 pub(crate) const UNREACHED: &str = "⊥";
 
-pub(crate) fn value_text(value: Option<Value>) -> String {
+pub(crate) fn value_text(value: Option<&Value>) -> String {
     match value {
         None => UNREACHED.into(),
         Some(Value::Top) => "⊤".into(),
         Some(Value::Int(number)) => number.to_string(),
+        Some(Value::Named(name)) => name.to_string(),
     }
 }
 
-pub(crate) fn value_json(value: Option<Value>) -> serde_json::Value {
+pub(crate) fn value_json(value: Option<&Value>) -> serde_json::Value {
     match value {
         None => json!(null),
         Some(Value::Top) => json!("top"),
         Some(Value::Int(number)) => json!(number),
+        Some(Value::Named(name)) => json!(&**name),
     }
 }
 
 /// The parts of a state, to be listed with commas.
-pub(crate) fn fact_items(fact: Option<&Fact>) -> Vec<String> {
+pub(crate) fn fact_items(view: View<'_>, fact: Option<&Fact>) -> Vec<String> {
     let items: Vec<String> = match fact {
         None => vec![UNREACHED.into()],
-        Some(Fact::Values(values)) => {
-            values.iter().map(|(name, v)| format!("{name}={}", value_text(Some(*v)))).collect()
-        }
+        Some(Fact::Values(values)) => values
+            .iter()
+            .map(|(name, value)| format!("{name}={}", value_text(Some(value))))
+            .collect(),
+        Some(Fact::Set(items)) => set_items(view, items),
     };
     if items.is_empty() { vec!["∅".into()] } else { items }
 }
 
-pub(crate) fn fact_text(fact: Option<&Fact>) -> String {
-    fact_items(fact).join(", ")
+pub(crate) fn fact_text(view: View<'_>, fact: Option<&Fact>) -> String {
+    fact_items(view, fact).join(", ")
 }
 
-pub(crate) fn fact_json(fact: Option<&Fact>) -> serde_json::Value {
+pub(crate) fn fact_json(view: View<'_>, fact: Option<&Fact>) -> serde_json::Value {
     match fact {
         None => json!(null),
         Some(Fact::Values(values)) => {
-            values.iter().map(|(name, value)| (&**name, value_json(Some(*value)))).collect()
+            values.iter().map(|(name, value)| (&**name, value_json(Some(value)))).collect()
         }
+        Some(Fact::Set(items)) => set_items(view, items).into_iter().sorted().collect(),
     }
+}
+
+/// By name, and then by label as a number.
+fn set_items(view: View<'_>, items: &[Item]) -> Vec<String> {
+    let keys = items.iter().map(|item| match item {
+        Item::Text(text) => (Some(&**text), None),
+        Item::Definition(name, point) => {
+            (Some(&**name), Some(point.and_then(|point| view.map.label(point))))
+        }
+        Item::Point(point) => (None, Some(view.map.label(*point))),
+    });
+    let text = |(name, label): (Option<&str>, Option<Option<interflow_ir::Label>>)| {
+        let label = label.map(|label| label.map_or("?".into(), |label| label.to_string()));
+        match (name, label) {
+            (Some(name), Some(label)) => format!("({name},{label})"),
+            (name, label) => label.or(name.map(String::from)).unwrap_or_default(),
+        }
+    };
+    keys.sorted().dedup().map(text).collect()
 }

@@ -2,8 +2,10 @@
 
 pub mod analysis;
 pub mod compare;
+pub mod def_use;
 pub mod effects;
 pub(crate) mod fact;
 pub mod flow;
 pub mod run;
 pub mod slice;
+mod solving;

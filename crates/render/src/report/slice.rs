@@ -31,8 +31,21 @@ pub struct Report<'a> {
     pub slice: &'a Slice,
     /// The criterion, in words.
     pub criterion: &'a str,
+    /// How the slice was narrowed, if it was.
+    pub variant: Variant<'a>,
     /// A place that was asked about, and the chain that puts it in the slice.
     pub why: Option<(&'a Place, Option<&'a Chain>)>,
+}
+
+/// Which kind of slice it is.
+#[derive(Debug, Clone, Copy)]
+pub enum Variant<'a> {
+    /// Of all runs.
+    Static,
+    /// Of one run.
+    Dynamic,
+    /// The part that leads to this place.
+    Chop(&'a Place),
 }
 
 /// The statements that have text on one line.
@@ -62,7 +75,14 @@ impl Report<'_> {
             (Direction::Backward, true) => "Insensitive backward",
             (Direction::Forward, true) => "Insensitive forward",
         };
-        format!("{kind} slice on {}", self.criterion)
+        match self.variant {
+            Variant::Static => format!("{kind} slice on {}", self.criterion),
+            Variant::Dynamic => format!("{kind} dynamic slice on {}", self.criterion),
+            Variant::Chop(place) if self.slice.query.insensitive => {
+                format!("Insensitive chop from {} to {place}", self.criterion)
+            }
+            Variant::Chop(place) => format!("Chop from {} to {place}", self.criterion),
+        }
     }
 
     /// The marked source or, if a place was asked about, the chain.
@@ -83,6 +103,8 @@ impl Report<'_> {
         let mut fields = json!({
             "direction": if query.direction == Direction::Forward { "forward" } else { "backward" },
             "insensitive": query.insensitive,
+            "dynamic": matches!(self.variant, Variant::Dynamic),
+            "chop": matches!(self.variant, Variant::Chop(_)),
             "criterion": statements_json(self.view, &query.criterion.points),
             "statements": statements_json(self.view, &statements(self.view, self.sdg, self.slice)),
         });

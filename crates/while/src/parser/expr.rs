@@ -40,7 +40,7 @@ impl Yard {
 
 impl Parser<'_> {
     pub(super) fn expr(&mut self) -> Parsed<Expr> {
-        let mut yard = Yard::default();
+        let (first, mut yard) = (self.token, Yard::default());
         loop {
             self.operand(&mut yard)?;
             while yard.open_brackets > 0 && self.at(Kind::CloseParen) {
@@ -67,6 +67,9 @@ impl Parser<'_> {
             return Err(self.unexpected("an operator or `)`"));
         }
         yard.reduce(1);
+        // A block is added right after its expressions.
+        let (node, span) = (self.unit.layout.blocks.next_idx(), self.span_from(first));
+        self.unit.layout.exprs.push((node, span));
         Ok(Expr::new(yard.terms))
     }
 

@@ -87,6 +87,7 @@ impl Unit<'_> {
             blocks: Default::default(),
             extents: Default::default(),
             calls: Vec::new(),
+            exprs: Vec::new(),
         };
         Unit { body: Body::default(), layout, vars: HashMap::new() }
     }

@@ -1,10 +1,14 @@
 //! `interflow analyze`.
 
-use interflow_render::report::analysis::Report;
-use interflow_render::report::effects;
-use interflow_render::{Colour, json_text};
+use interflow_dataflow::{Fact, Results};
+use interflow_db::{AnalysisKind, SetAnalysis};
+use interflow_ir::{Diagnostic, Point, ProcId};
+use interflow_render::report::analysis::{Parts, Report};
+use interflow_render::report::{def_use, effects};
+use interflow_render::{Colour, View, json_text};
 
-use crate::args::{AnalysisName, AnalyzeArgs, name_of};
+use super::solve::{kind, solve};
+use crate::args::{AnalysisName, AnalyzeArgs, Solver, name_of};
 use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::session::Session;
@@ -12,41 +16,97 @@ use crate::session::Session;
 /// A table with more values than this would not fit in memory as JSON.
 const MAX_CELLS: usize = 20_000_000;
 
+/// `--trace` shows so many steps.
+const MAX_TRACED_STEPS: usize = 10_000;
+
 pub(super) fn analyze(
     session: &Session,
     args: &AnalyzeArgs,
     format: Format,
     colour: Colour,
 ) -> Result<String> {
-    let view = session.view();
-    let procs = session.procs(args.proc.as_deref())?;
-    let Some(kind) = args.name.kind() else {
+    let (view, markup) = (session.view(), format.markup(colour));
+    let procs = &session.procs(args.proc.as_deref())?;
+    let AnalyzeArgs { by_context, stacks, gen_kill, equations, trace, .. } = *args;
+    let parts = Parts { by_context, stacks, gen_kill, equations, trace };
+    let mut options = args.solver.options(args.context);
+    let is_mop = args.solver.solver == Solver::Mop;
+    let Some(kind) = kind(session, args.name, &args.criterion)? else {
+        if gen_kill || equations || trace || is_mop {
+            return Err(Error::usage(format!(
+                "`{}` has no equations to show or to solve in another way",
+                name_of(&args.name)
+            )));
+        }
+        if args.name == AnalysisName::DefUse {
+            let reaching = solve(
+                session,
+                AnalysisKind::Sets(SetAnalysis::ReachingDefinitions),
+                Solver::Fixpoint,
+                options,
+            )?;
+            check_size(view, reaching, &session.procs(None)?, false)?;
+            let report =
+                def_use::Report { view, pairs: session.db.def_use(options.contexts), procs };
+            return Ok(if format == Format::Json {
+                json_text(&report.json())
+            } else {
+                report.text(markup)
+            });
+        }
         let report =
-            effects::Report { view, procs: &procs, points_to: args.name == AnalysisName::PointsTo };
+            effects::Report { view, procs, points_to: args.name == AnalysisName::PointsTo };
         return Ok(if format == Format::Json {
             json_text(&report.json())
         } else {
-            report.text(colour)
+            report.text(markup)
         });
     };
-    let results = session.solve(kind, args.solver.options(args.context));
-    let cells = procs.iter().map(|&proc| {
-        let effects = &view.model.effects[proc];
-        let tables = if args.by_context { results.contexts().live[proc].len() } else { 1 };
-        effects.nodes.len() * effects.slots.len() * tables
-    });
-    let cells: usize = cells.sum();
-    if cells > MAX_CELLS {
-        let message =
-            format!("the table is too large: {cells} values, and the limit is {MAX_CELLS}");
-        return Err(
-            Error::new(message).with_note("show one procedure with `--proc`, or use `compare`")
-        );
+    if gen_kill && kind == AnalysisKind::Constants {
+        return Err(Error::usage("`--gen-kill` is for the bit-vector analyses, and `cp` is none"));
+    } else if is_mop && (trace || by_context || stacks) {
+        return Err(Error::usage("`--solver mop` has no worklist, contexts or stacks to show"));
     }
-    let (name, by_context, stacks) = (&name_of(&args.name), args.by_context, args.stacks);
-    let report = Report { view, name, results, procs: &procs, by_context, stacks };
+    options.contexts.traced_steps = if trace { MAX_TRACED_STEPS } else { 0 };
+    let results = solve(session, kind, args.solver.solver, options)?;
+    if trace && results.steps() > MAX_TRACED_STEPS {
+        let message =
+            format!("the trace shows the first {MAX_TRACED_STEPS} of {} steps", results.steps());
+        session.report(Diagnostic::note().with_message(message));
+    }
+    check_size(view, results, procs, by_context)?;
+    let report = Report { view, name: &name_of(&args.name), results, procs, parts };
     Ok(session.phase("printing", || match format {
         Format::Json => json_text(&report.json()),
-        _ => report.text(colour),
+        _ => report.text(markup),
     }))
+}
+
+/// Fails if the states of `procs` are too large to show. It goes by a few nodes of each.
+fn check_size(
+    view: View<'_>,
+    results: &dyn Results,
+    procs: &[ProcId],
+    by_context: bool,
+) -> Result<()> {
+    const SAMPLES: usize = 4;
+    let cells = procs.iter().map(|&proc| {
+        let cfg = &view.model.program[proc].cfg;
+        let size = |node| match results.facts(view.model, Point { proc, node }).entry {
+            Some(Fact::Values(values)) => values.len(),
+            Some(Fact::Set(items)) => items.len(),
+            None => 0,
+        };
+        let largest = cfg.nodes().step_by(cfg.node_count().div_ceil(SAMPLES)).map(size).max();
+        let tables = if by_context { results.contexts().live[proc].len() } else { 1 };
+        cfg.node_count() * largest.unwrap_or(0) * tables
+    });
+    let cells: usize = cells.sum();
+    if cells <= MAX_CELLS {
+        return Ok(());
+    }
+    let message =
+        format!("the table is too large: about {cells} values, and the limit is {MAX_CELLS}");
+    Err(Error::new(message)
+        .with_note("show one procedure with `--proc`, or use `compare` or `slice`"))
 }

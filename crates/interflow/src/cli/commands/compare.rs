@@ -9,7 +9,8 @@ use interflow_render::report::slice::statements;
 use interflow_render::{Colour, View, json_text};
 
 use super::procs_to_draw;
-use crate::args::CompareArgs;
+use super::solve::solve;
+use crate::args::{CompareArgs, Solver};
 use crate::draw::draw;
 use crate::error::Result;
 use crate::format::Format;
@@ -30,17 +31,21 @@ pub(super) fn compare(
     for &options in &runs {
         session.solve(AnalysisKind::Constants, options);
     }
-    let comparison = session.phase("comparing", || session.db.comparison(runs));
+    let with_mop = args.solver.solver == Solver::Mop;
+    if with_mop {
+        solve(session, AnalysisKind::Constants, Solver::Mop, runs[0])?;
+    }
+    let comparison = session.phase("comparing", || session.db.comparison(runs, with_mop));
     let report = Report { view, comparison, procs: &procs, slices };
     match format {
-        Format::Dot | Format::Svg => {
+        _ if format.is_picture() => {
             let mut picture = control_flow_graph(view, &procs, true);
             picture.show_differences(comparison);
             report.slices.inspect(|slices| picture.show_slices(slices));
             draw(session, &picture, format, args.layout.layout)
         }
         Format::Json => Ok(session.phase("printing", || json_text(&report.json()))),
-        _ => Ok(session.phase("printing", || report.text(colour))),
+        _ => Ok(session.phase("printing", || report.text(format.markup(colour)))),
     }
 }
 

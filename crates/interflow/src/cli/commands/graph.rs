@@ -1,10 +1,12 @@
 //! `interflow graph`.
 
+use interflow_ir::Direction;
 use interflow_render::picture::{
-    call_graph, control_flow_graph, dependence_graph, points_to_graph,
+    Dependences, call_graph, control_flow_graph, dependence_graph, dominator_tree, points_to_graph,
 };
 
 use super::procs_to_draw;
+use super::solve::{kind, solve};
 use crate::args::{GraphArgs, GraphKind, name_of};
 use crate::draw::{draw, within_edge_limit};
 use crate::error::{Error, Result};
@@ -12,30 +14,59 @@ use crate::format::Format;
 use crate::session::Session;
 
 pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Result<String> {
+    use GraphKind::*;
+    if args.blocks && !matches!(args.kind, Cfg | Icfg | Dom | Postdom) {
+        return Err(Error::usage("`--blocks` is for the graphs cfg, icfg, dom and postdom"));
+    } else if args.regions && !matches!(args.kind, Cdg | Pdg | Sdg) {
+        return Err(Error::usage("`--regions` is for the graphs cdg, pdg and sdg"));
+    } else if args.show.is_none() && args.criterion.request().is_some() {
+        return Err(Error::usage("here a statement is for `--show inevitable`")
+            .with_note("`slice --format svg` draws a slice"));
+    }
     let view = session.view();
-    let procs = || procs_to_draw(session, args.proc.as_deref(), format);
+    // Blocks are fewer than statements, so only the finished picture can be too large.
+    let procs = || {
+        procs_to_draw(session, args.proc.as_deref(), if args.blocks { Format::Dot } else { format })
+    };
+    let dependences = |which| {
+        let (procs, sdg) = (procs()?, session.sdg());
+        within_edge_limit(format, |most| {
+            dependence_graph(view, sdg, &procs, (which, args.regions), None, most)
+        })
+    };
     let mut picture = match args.kind {
-        GraphKind::Callgraph => call_graph(view, session.find_proc(args.proc.as_deref())?),
-        GraphKind::PointsTo => {
+        Callgraph => call_graph(view, session.find_proc(args.proc.as_deref())?),
+        PointsTo => {
             let only = session.find_proc(args.proc.as_deref())?;
             within_edge_limit(format, |most| points_to_graph(view, only, most))?
         }
-        GraphKind::Cfg | GraphKind::Icfg => {
-            control_flow_graph(view, &procs()?, args.kind == GraphKind::Icfg)
+        Cfg | Icfg => control_flow_graph(view, &procs()?, args.kind == Icfg),
+        Dom | Postdom => {
+            let direction = if args.kind == Dom { Direction::Forward } else { Direction::Backward };
+            let trees =
+                procs()?.into_iter().map(|proc| (proc, session.db.dominators(proc, direction)));
+            dominator_tree(view, trees, direction)
         }
-        GraphKind::Pdg | GraphKind::Sdg => {
-            let procs = procs()?;
-            let (sdg, linked) = (session.sdg(), args.kind == GraphKind::Sdg);
-            within_edge_limit(format, |most| {
-                dependence_graph(view, sdg, &procs, linked, None, most)
-            })?
-        }
+        Ddg => dependences(Dependences::Data)?,
+        Cdg => dependences(Dependences::Control)?,
+        Pdg => dependences(Dependences::Program)?,
+        Sdg => dependences(Dependences::System)?,
     };
+    if args.blocks {
+        picture.merge_blocks();
+    }
     if let Some(analysis) = args.show {
-        let kind =
-            analysis.kind().ok_or_else(|| Error::usage("`--show` takes a dataflow analysis"))?;
-        let results = session.solve(kind, args.solver.options(args.context));
-        picture.show_facts(&name_of(&analysis), results);
+        let options = args.solver.options(args.context);
+        match kind(session, analysis, &args.criterion)? {
+            Some(kind) => picture.show_facts(
+                &name_of(&analysis),
+                solve(session, kind, args.solver.solver, options)?,
+            ),
+            None if analysis == crate::args::AnalysisName::DefUse => {
+                picture.show_chains(session.db.def_use(options.contexts))
+            }
+            None => picture.show_accesses(),
+        }
     }
     session.count("nodes drawn", picture.node_count());
     session.count("edges drawn", picture.edge_count());

@@ -3,10 +3,13 @@
 mod analyze;
 mod check;
 mod compare;
+mod coverage;
 mod flow;
 mod graph;
+mod optimize;
 mod run;
 mod slice;
+mod solve;
 
 use interflow_ir::{ProcId, has_errors};
 use interflow_render::Colour;
@@ -25,12 +28,16 @@ pub(crate) fn execute(
     format: Format,
     colour: Colour,
 ) -> Result<Option<Output>> {
-    if let ProgramCommand::Run(_) = command {
-        session.require_while("`run`")?;
+    if let Some(what) =
+        command.runs().or(matches!(command, ProgramCommand::Optimize(_)).then_some("`optimize`"))
+    {
+        session.require_while(what)?;
     }
     let broken = session.phase("parsing", || has_errors(session.db.diagnostics()));
     let text = match command {
-        ProgramCommand::Check(_) => return Ok(check::check(session, format).map(Output::Text)),
+        ProgramCommand::Check(args) => {
+            return Ok(check::check(session, args, format).map(Output::Text));
+        }
         _ if broken => return Ok(None),
         ProgramCommand::Graph(args) => graph::graph(session, args, format),
         ProgramCommand::Analyze(args) => analyze::analyze(session, args, format, colour),
@@ -40,6 +47,8 @@ pub(crate) fn execute(
         }
         ProgramCommand::Flow(args) => flow::flow(session, args, format, colour),
         ProgramCommand::Run(args) => run::run(session, args, format),
+        ProgramCommand::Coverage(args) => coverage::coverage(session, args, format, colour),
+        ProgramCommand::Optimize(args) => Ok(optimize::optimize(session, args, format)),
     };
     text.map(|text| Some(Output::Text(text)))
 }

@@ -1,9 +1,9 @@
 //! `interflow run`.
 
-use interflow_ir::{Diagnostic, Stmt};
+use interflow_ir::{Diagnostic, Severity, Stmt};
 use interflow_render::json_text;
 use interflow_render::report::run as report;
-use interflow_run::Setup;
+use interflow_run::{Outcome, Setup};
 use itertools::Itertools;
 
 use crate::args::{RunArgs, SetupArgs};
@@ -40,7 +40,15 @@ pub(super) fn run(session: &Session, args: &RunArgs, format: Format) -> Result<S
     Ok(report::output_text(outcome) + &state.unwrap_or_default())
 }
 
-fn setup(session: &Session, args: &SetupArgs, entry: Option<&str>) -> Result<Setup> {
+/// For a command whose result still holds for the part of the run that was made.
+pub(super) fn warn_if_stopped(session: &Session, outcome: &Outcome, note: &str) {
+    if let Some(failure) = &outcome.failure {
+        let diagnostic = report::diagnostic(session.db.source_map(), failure).with_note(note);
+        session.report(Diagnostic { severity: Severity::Warning, ..diagnostic });
+    }
+}
+
+pub(super) fn setup(session: &Session, args: &SetupArgs, entry: Option<&str>) -> Result<Setup> {
     let model = session.db.model();
     let entry = match (session.find_proc(entry)?, model.call_graph().entries()) {
         (Some(entry), _) | (None, &[entry]) => entry,

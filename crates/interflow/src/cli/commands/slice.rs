@@ -3,16 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use interflow_db::Source;
-use interflow_dependence::{Direction, Focus, SliceQuery};
+use interflow_dependence::{Direction, Focus, Slice, SliceQuery};
 use interflow_ir::Diagnostic;
-use interflow_render::picture::dependence_graph;
-use interflow_render::report::slice::Report;
+use interflow_render::picture::{Dependences, dependence_graph};
+use interflow_render::report::slice::{Report, Variant};
 use interflow_render::{Colour, View, json_text};
 
 use super::procs_to_draw;
+use super::run::{setup, warn_if_stopped};
 use crate::args::SliceArgs;
 use crate::draw::{draw, within_edge_limit};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::output::Output;
 use crate::project::identity;
@@ -29,19 +30,25 @@ pub(super) fn slice(
     let request = args.criterion.request().expect("clap requires a criterion");
     let query = SliceQuery {
         criterion: request.resolve(view.model, view.map)?,
-        direction: if args.forward { Direction::Forward } else { Direction::Backward },
+        direction: if args.forward || args.to.is_some() {
+            Direction::Forward
+        } else {
+            Direction::Backward
+        },
         insensitive: args.insensitive,
     };
     let targets = args.why.as_ref().map(|place| view.map.points_at(place)).transpose()?;
     note_overwritten_variable(session, view, &query);
 
     let sdg = session.sdg();
-    let slice = session.phase("slicing", || session.db.slice(query.clone()));
+    let (slice, variant) = session.phase("slicing", || compute(session, args, query.clone()))?;
     let chain = targets.map(|targets| session.db.chain(query.clone(), targets));
     let why = args.why.as_ref().zip(chain);
-    let report = Report { view, sdg, slice, criterion: &request.to_string(), why };
-    if let Format::Dot | Format::Svg = format {
-        let build = |most| dependence_graph(view, sdg, &procs, true, Some(slice), most);
+    let report = Report { view, sdg, slice, criterion: &request.to_string(), variant, why };
+    if format.is_picture() {
+        let build = |most| {
+            dependence_graph(view, sdg, &procs, (Dependences::System, false), Some(slice), most)
+        };
         let mut picture = within_edge_limit(format, build)?;
         picture.title = report.title();
         return draw(session, &picture, format, args.layout.layout).map(Output::Text);
@@ -51,6 +58,31 @@ pub(super) fn slice(
         Format::Json => Output::Text(json_text(&report.json())),
         _ => Output::Text(report.text(colour)),
     }))
+}
+
+fn compute<'a>(
+    session: &'a Session,
+    args: &'a SliceArgs,
+    query: SliceQuery,
+) -> Result<(&'a Slice, Variant<'a>)> {
+    if args.dynamic {
+        let setup = setup(session, &args.setup, args.common.entry.as_deref())?;
+        let (slice, outcome) = session.db.dynamic_slice(query, setup);
+        warn_if_stopped(session, outcome, "the slice is that of the run up to here");
+        if slice.points(session.db.sdg()).is_empty() {
+            session.report(Diagnostic::note().with_message("the run never comes to the criterion"));
+        }
+        return Ok((slice, Variant::Dynamic));
+    } else if !(args.setup.input.is_empty() && args.setup.set.is_empty()) {
+        return Err(Error::usage("`--input` and `--set` are for `--dynamic`"));
+    }
+    Ok(match &args.to {
+        Some(place) => (
+            session.db.chop(query, session.db.source_map().points_at(place)?),
+            Variant::Chop(place),
+        ),
+        None => (session.db.slice(query), Variant::Static),
+    })
 }
 
 /// The sliced files, by their paths below the folder that holds them all. Headers come along so

@@ -1,6 +1,6 @@
 //! The claims that an expectation can make about a command's result.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use serde_json::Value;
@@ -40,6 +40,8 @@ pub(super) fn check(subject: &Subject, command: &str, claim: &str, line: usize) 
         "says" => return says(answer.text()?, rest),
         "at" => return state(&field("labels")?, "entry", word, rest),
         "after" => return state(&field("labels")?, "exit", word, rest),
+        "pairs" => return pairs(&field("pairs")?, rest),
+        "edges" => return edges(&field("nodes")?, &field("edges")?, rest),
         "state" => return bindings(&field("state")?, word, rest),
         "labels" | "lines" | "keeps" | "drops" => return slice(&field("statements")?, word, rest),
         "init" | "final" | "flow" | "interflow" => return same_set(&field(word)?, word, rest),
@@ -91,7 +93,7 @@ fn diagnostic(answer: &Answer, severity: &str, rest: &str, here: usize) -> Check
     Err(diff(&format!("{severity} {rest}"), if actual.is_empty() { "clean" } else { &actual }))
 }
 
-/// `at 8: z = 6, y = top`, `at line 3: …` or `at 8: unreached`.
+/// `at 8: z = 6, y = top`, `at 8: x, a+b`, `at line 3: …` or `at 8: unreached`.
 fn state(labels: &Value, side: &str, word: &str, rest: &str) -> Checked {
     let (label, values) =
         rest.split_once(':').ok_or(format!("the claim is `{word} LABEL: X = VALUE`"))?;
@@ -106,8 +108,59 @@ fn state(labels: &Value, side: &str, word: &str, rest: &str) -> Checked {
         (true, "unreached") => Ok(()),
         (true, _) => Err(diff(&format!("{word} {rest}"), &format!("{head} unreached"))),
         (false, "unreached") => Err(diff(&format!("{word} {rest}"), &format!("{head} {state}"))),
+        (false, values) if state.is_array() => {
+            same_items(&head, values, items(state).iter().map(plain))
+        }
         (false, values) => bindings(state, &head, values),
     }
+}
+
+/// `pairs x: (1,3), (?,3)`: exactly these definition-use pairs of the variable.
+fn pairs(pairs: &Value, rest: &str) -> Checked {
+    let (var, claimed) = rest.rsplit_once(':').ok_or("the claim is `pairs X: (DEF,USE), …`")?;
+    let of_var = items(pairs).iter().filter(|pair| pair["var"] == var.trim());
+    same_items(
+        &format!("pairs {var}:"),
+        claimed,
+        of_var.map(|pair| format!("({},{})", plain(&pair["def"]), pair["use"])),
+    )
+}
+
+/// `edges from 4: 5, 6`: exactly these targets. A node goes by its label, or else by its text.
+fn edges(nodes: &Value, edges: &Value, rest: &str) -> Checked {
+    let parts = rest.strip_prefix("from").and_then(|rest| rest.split_once(':'));
+    let (source, claimed) = parts.ok_or("the claim is `edges from NODE: NODE, …`")?;
+    let name = |node: &Value| plain(&node[if node["label"].is_null() { "text" } else { "label" }]);
+    let names: BTreeMap<String, String> =
+        items(nodes).iter().map(|node| (plain(&node["id"]), name(node))).collect();
+    if !names.values().any(|name| name == source.trim()) {
+        return Err(format!("the graph has no node `{}`", source.trim()));
+    }
+    let leaving = items(edges).iter().filter(|edge| names[&plain(&edge["from"])] == source.trim());
+    same_items(
+        &format!("edges from{source}:"),
+        claimed,
+        leaving.map(|edge| names[&plain(&edge["to"])].clone()),
+    )
+}
+
+/// `x, (y,2), a+b` or `none`: exactly these, in any order.
+fn same_items(head: &str, claimed: &str, actual: impl Iterator<Item = String>) -> Checked {
+    let mut depth = 0;
+    let is_separator = |character| {
+        depth += i32::from(character == '(') - i32::from(character == ')');
+        character == ',' && depth == 0
+    };
+    let listed = claimed
+        .split(is_separator)
+        .map(squeeze)
+        .filter(|item| !["none", "∅"].contains(&item.as_str()));
+    let actual: BTreeSet<String> = actual.collect();
+    if listed.collect::<BTreeSet<_>>() == actual.iter().map(|item| squeeze(item)).collect() {
+        return Ok(());
+    }
+    let actual = if actual.is_empty() { "none".into() } else { actual.iter().join(", ") };
+    Err(diff(&format!("{head} {}", claimed.trim()), &format!("{head} {actual}")))
 }
 
 /// `x = 1, y = top`: the named variables have these values. Others may have any.

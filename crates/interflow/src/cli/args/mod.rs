@@ -1,15 +1,14 @@
 //! The command line. The doc comments here are the text of `--help`.
 
+mod options;
+
 use std::path::PathBuf;
 
-use clap::builder::RangedU64ValueParser;
-use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
-use interflow_dataflow::{ContextOptions, Policy};
-use interflow_db::{AnalysisKind, SolverOptions};
-use interflow_dependence::{Request, Target};
-use interflow_ir::{Globals, Label, Name, Place};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use interflow_dataflow::Policy;
+use interflow_ir::{Globals, Label, Place};
 
-use crate::format::Format;
+pub(crate) use self::options::*;
 
 /// An interprocedural program analyzer: dependence graphs, constants and slices
 #[derive(Debug, Parser)]
@@ -52,59 +51,12 @@ pub(crate) enum ProgramCommand {
     /// Report errors and warnings
     #[command(after_help = "Example: interflow check fib.while")]
     Check(CheckArgs),
-}
-
-#[derive(Debug, Args)]
-pub(crate) struct Common {
-    /// A WHILE file, one or more C files, or - for standard input
-    #[arg(value_name = "FILE", required_unless_present = "compile_commands")]
-    pub(crate) files: Vec<PathBuf>,
-    /// Where runs start: a C function, or for `run` a procedure
-    #[arg(long, value_name = "NAME")]
-    pub(crate) entry: Option<String>,
-    /// What becomes of a callee's writes to globals: shared or restored [default: shared]
-    #[arg(long, value_name = "RULE")]
-    pub(crate) globals: Option<Globals>,
-    /// The program's language [default: decided by its content]
-    #[arg(long)]
-    pub(crate) lang: Option<Language>,
-    /// The form of the result [default: by the extension of -o]
-    #[arg(long)]
-    pub(crate) format: Option<Format>,
-    /// Write the result to this file
-    #[arg(short, long, value_name = "PATH")]
-    pub(crate) output: Option<PathBuf>,
-    /// Print the time of each phase, and counts, to standard error
-    #[arg(long)]
-    pub(crate) stats: bool,
-    #[command(flatten)]
-    pub(crate) c: CArgs,
-}
-
-#[derive(Debug, Clone, Default, PartialEq, Args)]
-#[command(next_help_heading = "C")]
-pub(crate) struct CArgs {
-    /// Search this folder for headers
-    #[arg(short = 'I', value_name = "DIR")]
-    pub(crate) include: Vec<PathBuf>,
-    /// Define a macro
-    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
-    pub(crate) define: Vec<String>,
-    /// Undefine a macro
-    #[arg(short = 'U', value_name = "NAME")]
-    pub(crate) undefine: Vec<String>,
-    /// The dialect, from c89 to c17 and gnu89 to gnu17 [default: gnu17]
-    #[arg(long, value_name = "STD", value_parser = standard)]
-    pub(crate) std: Option<String>,
-    /// Take the files, or those named, and their flags from this compile_commands.json
-    #[arg(long, value_name = "PATH")]
-    pub(crate) compile_commands: Option<PathBuf>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Language {
-    While,
-    C,
+    /// Show which definition-use pairs some runs of a WHILE program cover
+    #[command(after_help = "Example: interflow coverage sums.while --input 0 --input 3")]
+    Coverage(CoverageArgs),
+    /// Print a WHILE program after the textbook's optimisations
+    #[command(after_help = "Example: interflow optimize fib.while --pass fold,dce")]
+    Optimize(OptimizeArgs),
 }
 
 #[derive(Debug, Args)]
@@ -116,6 +68,14 @@ pub(crate) struct GraphArgs {
     /// Write an analysis's facts on the nodes
     #[arg(long, value_name = "ANALYSIS")]
     pub(crate) show: Option<AnalysisName>,
+    /// Draw each basic block as one node
+    #[arg(long)]
+    pub(crate) blocks: bool,
+    /// Group the statements with the same control dependences under region nodes
+    #[arg(long)]
+    pub(crate) regions: bool,
+    #[command(flatten)]
+    pub(crate) criterion: CriterionArgs,
     #[arg(long, help = CONTEXT_HELP, value_name = "POLICY", default_value_t)]
     pub(crate) context: Policy,
     #[command(flatten)]
@@ -138,6 +98,14 @@ pub(crate) enum GraphKind {
     Pdg,
     /// The system dependence graph
     Sdg,
+    /// The data dependence graph of each procedure
+    Ddg,
+    /// The control dependence graph of each procedure
+    Cdg,
+    /// The dominator tree of each procedure
+    Dom,
+    /// The postdominator tree of each procedure
+    Postdom,
     /// What each pointer may point to
     PointsTo,
 }
@@ -153,6 +121,17 @@ pub(crate) struct AnalyzeArgs {
     /// Show the stacks of states at each label
     #[arg(long)]
     pub(crate) stacks: bool,
+    /// Show the gen and kill sets
+    #[arg(long)]
+    pub(crate) gen_kill: bool,
+    /// Show the equation system
+    #[arg(long)]
+    pub(crate) equations: bool,
+    /// Show the steps of the worklist algorithm
+    #[arg(long)]
+    pub(crate) trace: bool,
+    #[command(flatten)]
+    pub(crate) criterion: CriterionArgs,
     /// Show only this procedure
     #[arg(long, value_name = "P")]
     pub(crate) proc: Option<String>,
@@ -166,6 +145,18 @@ pub(crate) struct AnalyzeArgs {
 pub(crate) enum AnalysisName {
     /// Constant propagation
     Cp,
+    /// Reaching definitions
+    Rd,
+    /// Live variables
+    Lv,
+    /// Available expressions
+    Ae,
+    /// Very busy expressions
+    Vb,
+    /// From where the statement named by --at must be reached
+    Inevitable,
+    /// Definition-use pairs, and ud and du chains
+    DefUse,
     /// What each procedure and statement may modify and reference
     ModRef,
     /// What each pointer may point to
@@ -204,6 +195,14 @@ pub(crate) struct SliceArgs {
     /// Show a shortest chain of dependences that puts this place in the slice
     #[arg(long, value_name = "PLACE")]
     pub(crate) why: Option<Place>,
+    /// The chop: only what carries the criterion's influence to this place
+    #[arg(long, value_name = "PLACE", conflicts_with = "why")]
+    pub(crate) to: Option<Place>,
+    /// Only what mattered in one run of a WHILE program
+    #[arg(long, conflicts_with_all = ["why", "to", "insensitive"])]
+    pub(crate) dynamic: bool,
+    #[command(flatten)]
+    pub(crate) setup: SetupArgs,
     /// Draw only this procedure
     #[arg(long, value_name = "P")]
     pub(crate) proc: Option<String>,
@@ -234,25 +233,39 @@ pub(crate) struct RunArgs {
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct SetupArgs {
-    /// The values that `read` takes
-    #[arg(long, value_name = "VALUES", allow_hyphen_values = true, value_parser = values)]
-    pub(crate) input: Vec<Values>,
-    /// Start a variable at another value than 0
-    #[arg(long, value_name = "X=N", value_delimiter = ',', value_parser = binding)]
-    pub(crate) set: Vec<(Name, i64)>,
-
-    /// Stop a run after this many steps
-    #[arg(long, value_name = "N", default_value_t = interflow_run::DEFAULT_MAX_STEPS)]
-    pub(crate) max_steps: u64,
+pub(crate) struct CoverageArgs {
+    #[command(flatten)]
+    pub(crate) setup: SetupArgs,
+    #[command(flatten)]
+    pub(crate) common: Common,
 }
 
-/// The values of one `--input`.
-#[derive(Debug, Clone)]
-pub(crate) struct Values(pub(crate) Vec<i64>);
+#[derive(Debug, Args)]
+pub(crate) struct OptimizeArgs {
+    /// The passes, in the order in which they run
+    #[arg(long, value_delimiter = ',', default_value = "fold,cse,hoist,dce")]
+    pub(crate) pass: Vec<PassName>,
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum PassName {
+    /// Fold constants
+    Fold,
+    /// Compute a common subexpression once
+    Cse,
+    /// Compute before an `if` what both branches compute
+    Hoist,
+    /// Remove dead assignments
+    Dce,
+}
 
 #[derive(Debug, Args)]
 pub(crate) struct CheckArgs {
+    /// Fail if there is any warning
+    #[arg(long)]
+    pub(crate) deny_warnings: bool,
     #[command(flatten)]
     pub(crate) common: Common,
 }
@@ -273,51 +286,6 @@ pub(crate) struct TestArgs {
     pub(crate) stats: bool,
 }
 
-#[derive(Debug, Args)]
-#[command(group = ArgGroup::new("criterion").args(["at", "label", "calls"]))]
-pub(crate) struct CriterionArgs {
-    /// The statements at LINE or FILE:LINE
-    #[arg(long, value_name = "PLACE")]
-    at: Option<Place>,
-    /// The statement with this label
-    #[arg(long, value_name = "N")]
-    label: Option<Label>,
-    /// The arguments of every call to NAME, and whether each call runs
-    #[arg(long, value_name = "NAME")]
-    calls: Option<String>,
-    /// Only the value of X just before the statement
-    #[arg(long, value_name = "X", requires = "criterion")]
-    var: Option<String>,
-}
-
-#[derive(Debug, Args)]
-pub(crate) struct SolverArgs {
-    /// Prune the branches that a constant test rules out
-    #[arg(long)]
-    conditional: bool,
-    /// The cap on contexts for each procedure
-    #[arg(long, value_name = "N", default_value_t = ContextOptions::DEFAULT_MAX_CONTEXTS,
-          value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
-    max_contexts: usize,
-}
-
-#[derive(Debug, Args)]
-pub(crate) struct LayoutArgs {
-    /// Who lays out an SVG picture
-    #[arg(long, default_value = "auto")]
-    pub(crate) layout: Layout,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Layout {
-    /// Graphviz if it is installed, else the built-in layout
-    Auto,
-    /// Graphviz
-    Dot,
-    /// The built-in layout
-    Builtin,
-}
-
 const CONTEXT_HELP: &str = "Which calls are told apart: insensitive, callstring:K or functional";
 
 impl ProgramCommand {
@@ -330,60 +298,18 @@ impl ProgramCommand {
             ProgramCommand::Flow(args) => &args.common,
             ProgramCommand::Run(args) => &args.common,
             ProgramCommand::Check(args) => &args.common,
+            ProgramCommand::Coverage(args) => &args.common,
+            ProgramCommand::Optimize(args) => &args.common,
         }
     }
-}
 
-impl AnalysisName {
-    /// None for an analysis that the solver does not run.
-    pub(crate) fn kind(self) -> Option<AnalysisKind> {
+    /// What to call the command, if it runs the program.
+    pub(crate) fn runs(&self) -> Option<&'static str> {
         match self {
-            AnalysisName::Cp => Some(AnalysisKind::Constants),
-            AnalysisName::ModRef | AnalysisName::PointsTo => None,
+            ProgramCommand::Run(_) => Some("`run`"),
+            ProgramCommand::Coverage(_) => Some("`coverage`"),
+            ProgramCommand::Slice(args) if args.dynamic => Some("`slice --dynamic`"),
+            _ => None,
         }
     }
-}
-
-impl CriterionArgs {
-    pub(crate) fn request(&self) -> Option<Request> {
-        let place = self.at.clone().or(self.label.map(Place::Label));
-        let target = place.map(Target::At).or(self.calls.clone().map(Target::Calls))?;
-        Some(Request { target, var: self.var.clone() })
-    }
-}
-
-impl SolverArgs {
-    pub(crate) fn options(&self, policy: Policy) -> SolverOptions {
-        let contexts = ContextOptions { policy, max_contexts: self.max_contexts };
-        SolverOptions { contexts, conditional: self.conditional }
-    }
-}
-
-/// A value's name on the command line.
-pub(crate) fn name_of(value: &impl ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
-}
-
-fn standard(text: &str) -> Result<String, &'static str> {
-    interflow_c::is_standard(text)
-        .then(|| text.into())
-        .ok_or("expected c89, c99, c11, c17 or their gnu forms")
-}
-
-fn trimmed<T: std::str::FromStr>(text: &str) -> Result<T, T::Err> {
-    text.trim().parse()
-}
-
-fn integer(text: &str) -> Result<i64, String> {
-    trimmed(text).map_err(|_| format!("`{text}` is not a 64-bit integer"))
-}
-
-fn values(text: &str) -> Result<Values, String> {
-    let words = text.split([',', ' ', '\n']).filter(|word| !word.is_empty());
-    words.map(integer).collect::<Result<_, _>>().map(Values)
-}
-
-fn binding(text: &str) -> Result<(Name, i64), String> {
-    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    Ok((name.trim().into(), integer(value)?))
 }

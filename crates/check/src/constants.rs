@@ -1,0 +1,167 @@
+//! What conditional constant propagation proves: constant tests, divisions by zero, unreachable code.
+
+use interflow_dataflow::analyses::Constant;
+use interflow_dataflow::{
+    ContextOptions, Domain, Env, Policy, Solution, Value, ValueAnalysis, solve,
+};
+use interflow_effects::{Effects, Slot};
+use interflow_ir::{BinaryOp, Cfg, Diagnostic, Direction, Edge, Expr, NodeId, Op, Point, Stmt};
+
+use crate::{Checker, Language};
+
+type Constants = Solution<Env<Constant>>;
+
+/// What is known of a subexpression.
+#[derive(Clone, Copy)]
+struct Operand {
+    value: Constant,
+    /// The first variable that it reads.
+    slot: Option<Slot>,
+    /// If it surely divides by zero, the divisor's first variable.
+    zero_divisor: Option<Option<Slot>>,
+}
+
+impl Checker<'_> {
+    pub(crate) fn constants(&mut self) {
+        let model = self.model;
+        // One call of context is enough for most reasons, and costs a bounded amount.
+        let analysis = ValueAnalysis::new(model, true).with_sure_targets();
+        let constants: Constants =
+            solve(model, &analysis, ContextOptions::new(Policy::CallString(1)));
+        let (mut tests, mut divisions) = (Vec::new(), Vec::new());
+        for point in self.written() {
+            let (stmt, effects) = (model.program.stmt(point), &model.effects[point.proc]);
+            let Some(env) = constants.at(point).entry else { continue };
+            for operand in stmt.exprs().map(|expr| evaluate(&env, effects, expr)) {
+                divisions.extend(operand.zero_divisor.map(|slot| (point, slot, env.clone())));
+                if let Some(holds) = operand
+                    .value
+                    .truth()
+                    .filter(|&holds| self.is_suspect_test(point, operand.slot, holds))
+                {
+                    tests.push((point, operand.slot, env.clone(), holds));
+                }
+            }
+        }
+        self.warn("constant tests", tests, |this, (point, slot, env, holds)| {
+            this.because_of(format!("this test is always {holds}"), point, slot, &env)
+        });
+        self.warn("divisions by zero", divisions, |this, (point, slot, env)| {
+            this.because_of("division by zero".into(), point, slot, &env)
+        });
+        self.warn("unreachable code", self.unreachable(&constants), Self::unreachable_code);
+    }
+
+    /// `while true` is an idiom, and so is any test on literals in C.
+    fn is_suspect_test(&self, point: Point, slot: Option<Slot>, holds: bool) -> bool {
+        let cfg = &self.model.program[point.proc].cfg;
+        let is_idiom = || self.language == Language::C || holds && cfg.is_loop_head(point.node);
+        let branches = cfg.successors(point.node).any(|(_, edge)| edge == Edge::True);
+        matches!(cfg[point.node], Stmt::Test(_)) && branches && (slot.is_some() || !is_idiom())
+    }
+
+    /// A warning at `point`, whose reason is the value of `slot`.
+    fn because_of(
+        &self,
+        message: String,
+        point: Point,
+        slot: Option<Slot>,
+        env: &Env<Constant>,
+    ) -> Diagnostic {
+        let place = (point, "whenever a run comes here");
+        let Some(slot) = slot else {
+            return self.warning(message, place, (point, "no variable has a part in it"));
+        };
+        let (cfg, effects) = (&self.model.program[point.proc].cfg, &self.model.effects[point.proc]);
+        let origins = cfg.first_met(point.node, Direction::Backward, |node| {
+            node == Cfg::ENTRY || effects.may_change(cfg, node, slot)
+        });
+        let name = self.name(point, slot);
+        let reason = match effects.slots[slot].ty.map(|ty| env.get(slot).describe(ty)) {
+            Some(Value::Int(number)) => format!("`{name}` is {number} from here on"),
+            _ => format!("`{name}` has its value from here"),
+        };
+        self.warning(
+            message,
+            place,
+            (origins.first().map_or(point, |&node| point.with_node(node)), &reason),
+        )
+    }
+
+    /// The first statement of each stretch that no run reaches, and the reached node that leads to it.
+    fn unreachable(&self, constants: &Constants) -> Vec<(Point, Point)> {
+        let mut found = Vec::new();
+        for (proc, procedure) in self.model.program.procs().iter_enumerated() {
+            let (cfg, at) = (&procedure.cfg, |node| Point { proc, node });
+            let reached = |node: NodeId| {
+                let facts = constants.at(at(node));
+                if matches!(cfg[node], Stmt::Return) { facts.exit } else { facts.entry }.is_some()
+            };
+            let is_reached: Vec<bool> = cfg.nodes().map(reached).collect();
+            let frontier = cfg
+                .augmented_edges()
+                .filter(|(from, to, _)| is_reached[from.index()] && !is_reached[to.index()]);
+            let causes: hashbrown::HashMap<NodeId, NodeId> =
+                frontier.map(|(from, to, _)| (to, from)).collect();
+            let (mut cause, mut is_reported) = (None, false);
+            for node in cfg.nodes() {
+                if is_reached[node.index()] {
+                    (cause, is_reported) = (None, false);
+                    continue;
+                }
+                cause = cause.or(causes.get(&node).copied());
+                // C programs put a `break` or `return` after `exit` to quieten compilers.
+                let is_filler = matches!(cfg[node], Stmt::Return | Stmt::Exit)
+                    || self.language == Language::C && matches!(cfg[node], Stmt::Jump | Stmt::Skip);
+                if let Some(cause) =
+                    cause.filter(|_| !is_reported && !is_filler && self.map.is_written(at(node)))
+                {
+                    found.push((at(node), at(cause)));
+                    is_reported = true;
+                }
+            }
+        }
+        found
+    }
+
+    fn unreachable_code(&self, (point, cause): (Point, Point)) -> Diagnostic {
+        let reason = match self.model.program.stmt(cause) {
+            Stmt::Test(_) | Stmt::Switch(_) => "this test never leads there",
+            Stmt::Assert(_) => "this assertion always fails",
+            Stmt::Call(_) | Stmt::Update(_) => "this call never returns",
+            _ => "control leaves here",
+        };
+        self.warning("unreachable code".into(), (point, "no run comes here"), (cause, reason))
+    }
+}
+
+fn evaluate(env: &Env<Constant>, effects: &Effects, expr: &Expr) -> Operand {
+    expr.fold(|op: Op<Operand>| {
+        let mut operands = Vec::new();
+        let value = env.apply(
+            effects,
+            op.map(|operand| {
+                operands.push(operand);
+                operand.value
+            }),
+        );
+        let read = match op {
+            Op::Var(var) => effects.vars[var].accesses.first(),
+            Op::Load(access, _) => effects.memory[access].accesses.first(),
+            _ => None,
+        };
+        let slot = read
+            .map(|access| access.slot)
+            .or_else(|| operands.iter().find_map(|operand| operand.slot));
+        let zero_divisor = match op {
+            Op::Binary(BinaryOp::Div | BinaryOp::Rem, _, _, divisor)
+                if divisor.value == Constant::Int(0) =>
+            {
+                Some(divisor.slot)
+            }
+            _ if op.is_lazy() => operands[0].zero_divisor,
+            _ => operands.iter().find_map(|operand| operand.zero_divisor),
+        };
+        Operand { value, slot, zero_divisor }
+    })
+}

@@ -1,0 +1,47 @@
+//! Live variables: which may be used before they are defined again.
+//!
+//! Every use counts, even one in an assignment that is itself dead. A call uses its arguments, and an
+//! exit the `res` parameters.
+
+use interflow_effects::Model;
+use interflow_ir::Direction;
+
+use crate::bit_vector::{Element, Paths, Problem};
+
+/// What is looked at when a run has ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Observed {
+    /// Nothing, as in the textbook.
+    Nothing,
+    /// The globals.
+    Globals,
+}
+
+impl Observed {
+    /// A program that prints is run for its output, and any other for its final state.
+    pub fn of(model: &Model) -> Observed {
+        let prints = model
+            .points()
+            .any(|point| matches!(model.program.stmt(point), interflow_ir::Stmt::Print(_)));
+        if prints && model.program.main().is_some() { Observed::Nothing } else { Observed::Globals }
+    }
+}
+
+/// Backward, along some path.
+pub fn live_variables(model: &Model, observed: Observed) -> Problem {
+    let mut problem = Problem::new(model, Direction::Backward, Paths::Some);
+    for point in model.points() {
+        let uses =
+            model.effects[point.proc].nodes[point.node].uses.iter().map(|access| access.slot);
+        for variable in problem.universe.visible(model, point.proc, uses) {
+            problem.generate(point, Element::Variable(variable));
+        }
+    }
+    for &entry in model.call_graph().entries().iter().filter(|_| observed == Observed::Globals) {
+        let globals = model.effects[entry].slots.indices().filter(|&slot| !model.owns(entry, slot));
+        for variable in problem.universe.visible(model, entry, globals) {
+            problem.assume(entry, Element::Variable(variable));
+        }
+    }
+    problem
+}

@@ -1,0 +1,122 @@
+//! A bit-vector problem as an instance of the monotone framework: what crosses a call.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use index_vec::IndexVec;
+use interflow_effects::Model;
+use interflow_ir::{Direction, Point, ProcId};
+use roaring::RoaringBitmap;
+
+use super::{Bits, Paths, Problem, Variable};
+use crate::{Analysis, CallSite};
+
+pub(super) struct Instance<'a> {
+    pub(super) model: &'a Model,
+    pub(super) problem: &'a Problem,
+    crossings: IndexVec<ProcId, OnceCell<Crossing>>,
+}
+
+/// What becomes of each element at a call to one procedure.
+pub(super) struct Crossing {
+    /// These go into the callee.
+    pub(super) passed: RoaringBitmap,
+    /// These come back from it.
+    returned: RoaringBitmap,
+    /// These do not go round it. None means that none does.
+    blocked: Option<RoaringBitmap>,
+}
+
+impl<'a> Instance<'a> {
+    pub(super) fn new(model: &'a Model, problem: &'a Problem) -> Self {
+        Instance {
+            model,
+            problem,
+            crossings: model.effects.iter().map(|_| OnceCell::new()).collect(),
+        }
+    }
+
+    pub(super) fn crossing(&self, proc: ProcId) -> &Crossing {
+        self.crossings[proc].get_or_init(|| {
+            let (Problem { direction, paths, universe, .. }, mod_ref) =
+                (self.problem, &self.model.mod_ref);
+            let interface = &self.model.effects[proc].interface;
+            let mentioned =
+                universe.about_only(proc, interface.shared.iter().map(|shared| shared.slot));
+            let [changed, undone] = [true, false].map(|survives| {
+                let modified = mod_ref.footprint(proc).modified.iter();
+                let modified =
+                    modified.filter(|&&location| mod_ref.survives_return(location) == survives);
+                universe.about_any(modified.map(|location| Variable::new(location.index())))
+            });
+            let lasting = &mentioned - undone;
+            match (direction, paths) {
+                (Direction::Forward, Paths::Some) => Crossing {
+                    passed: mentioned,
+                    returned: changed.clone(),
+                    blocked: Some(changed),
+                },
+                (Direction::Forward, Paths::All) => {
+                    Crossing { passed: mentioned, returned: lasting, blocked: Some(changed) }
+                }
+                // Where the callee may stop the program, nothing after it is sure to come.
+                (Direction::Backward, _) => {
+                    let blocked =
+                        Some(changed).filter(|_| *paths == Paths::Some || !interface.may_halt);
+                    Crossing { passed: lasting, returned: mentioned, blocked }
+                }
+            }
+        })
+    }
+}
+
+impl Analysis for Instance<'_> {
+    type State = Bits;
+
+    fn direction(&self) -> Direction {
+        self.problem.direction
+    }
+
+    /// Going backward, an endless loop is reached by no path from the end, and yet its uses count.
+    fn bottom(&self, proc: ProcId) -> Option<Bits> {
+        (self.direction() == Direction::Backward).then(|| {
+            self.problem.bits(match self.problem.paths {
+                Paths::Some => RoaringBitmap::new(),
+                Paths::All => {
+                    self.problem.universe.about_only(proc, self.model.effects[proc].slots.indices())
+                }
+            })
+        })
+    }
+
+    fn at_halt(&self) -> Option<Bits> {
+        (self.direction() == Direction::Backward).then(|| self.problem.bits(RoaringBitmap::new()))
+    }
+
+    fn initial(&self, proc: ProcId) -> Bits {
+        self.problem.bits(self.problem.initial.get(&proc).cloned().unwrap_or_default())
+    }
+
+    fn transfer(&self, point: Point, state: &mut Bits) {
+        for killed in self.problem.killed(self.model, point) {
+            if !state.set.is_disjoint(killed) {
+                state.set = Arc::new(&*state.set - killed);
+            }
+        }
+        if let Some(generated) =
+            self.problem.generated.get(&point).filter(|set| !set.is_subset(&state.set))
+        {
+            *Arc::make_mut(&mut state.set) |= generated;
+        }
+    }
+
+    fn enter(&self, site: CallSite<'_>, caller: &Bits) -> Bits {
+        self.problem.bits(&*caller.set & &self.crossing(site.callee).passed)
+    }
+
+    fn leave(&self, site: CallSite<'_>, caller: &mut Bits, callee: &Bits) {
+        let Crossing { returned, blocked, .. } = self.crossing(site.callee);
+        let around = blocked.as_ref().map(|blocked| &*caller.set - blocked).unwrap_or_default();
+        *caller = self.problem.bits(around | (&*callee.set & returned));
+    }
+}

@@ -1,0 +1,128 @@
+//! The functional policy for bit vectors: Sharir and Pnueli's two phases, both on the one solver.
+//!
+//! A gen/kill function is known by its results on the empty and on the full set. Phase one finds
+//! that pair for each procedure. Phase two then joins all calls at a procedure's start, and loses
+//! nothing, since each return takes the summary and not the joined result.
+
+use index_vec::IndexVec;
+use interflow_ir::{Direction, Point, ProcId};
+use roaring::RoaringBitmap;
+
+use super::Bits;
+use super::calls::Instance;
+use crate::oriented::Oriented;
+use crate::{Analysis, CallSite, ContextOptions, Lattice, Policy, Solution};
+
+/// A gen/kill function: its results on the empty set, and on all that can be passed in.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+struct Function([Bits; 2]);
+
+pub(super) fn solve(sets: &Instance<'_>, options: ContextOptions) -> Solution<Bits> {
+    let model = sets.model;
+    let once_each = ContextOptions::new(Policy::Insensitive);
+    let functions = crate::solve(model, &Summarise(sets), once_each);
+    let flow = Oriented { model, direction: sets.direction() };
+    let summary =
+        |proc| flow.output(&mut functions.at(Point { proc, node: flow.end(proc) })).take();
+    let apply = Apply { sets, summaries: model.effects.indices().map(summary).collect() };
+    let mut solution =
+        crate::solve(model, &apply, ContextOptions { policy: Policy::Insensitive, ..options });
+    solution.contexts.options = options;
+    solution.steps += functions.steps;
+    solution
+}
+
+impl Function {
+    /// The caller's state after a call to the procedure that this summarises.
+    fn cross(&self, sets: &Instance<'_>, site: CallSite<'_>, caller: &mut Bits) {
+        let [generated, preserved] = &self.0;
+        let result = (&*sets.enter(site, caller).set & &*preserved.set) | &*generated.set;
+        sets.leave(site, caller, &sets.problem.bits(result));
+    }
+}
+
+impl Lattice for Function {
+    fn join(&mut self, other: &Function) -> bool {
+        self.0[0].join(&other.0[0]) | self.0[1].join(&other.0[1])
+    }
+}
+
+/// Phase one: the function from a procedure's start to each node.
+struct Summarise<'a>(&'a Instance<'a>);
+
+impl Analysis for Summarise<'_> {
+    type State = Function;
+
+    fn direction(&self) -> Direction {
+        self.0.direction()
+    }
+
+    fn bottom(&self, proc: ProcId) -> Option<Function> {
+        self.0.bottom(proc).map(|bits| Function([bits.clone(), bits]))
+    }
+
+    fn at_halt(&self) -> Option<Function> {
+        self.0.at_halt().map(|bits| Function([bits.clone(), bits]))
+    }
+
+    fn initial(&self, proc: ProcId) -> Function {
+        Function(
+            [RoaringBitmap::new(), self.0.crossing(proc).passed.clone()]
+                .map(|set| self.0.problem.bits(set)),
+        )
+    }
+
+    fn transfer(&self, point: Point, state: &mut Function) {
+        state.0.iter_mut().for_each(|bits| self.0.transfer(point, bits));
+    }
+
+    fn enter(&self, site: CallSite<'_>, _: &Function) -> Function {
+        self.initial(site.callee)
+    }
+
+    fn leave(&self, site: CallSite<'_>, caller: &mut Function, callee: &Function) {
+        caller.0.iter_mut().for_each(|bits| callee.cross(self.0, site, bits));
+    }
+}
+
+/// Phase two: the sets themselves.
+struct Apply<'a> {
+    sets: &'a Instance<'a>,
+    /// None for a procedure that never returns.
+    summaries: IndexVec<ProcId, Option<Function>>,
+}
+
+impl Analysis for Apply<'_> {
+    type State = Bits;
+
+    fn direction(&self) -> Direction {
+        self.sets.direction()
+    }
+
+    fn bottom(&self, proc: ProcId) -> Option<Bits> {
+        self.sets.bottom(proc)
+    }
+
+    fn at_halt(&self) -> Option<Bits> {
+        self.sets.at_halt()
+    }
+
+    fn initial(&self, proc: ProcId) -> Bits {
+        self.sets.initial(proc)
+    }
+
+    fn transfer(&self, point: Point, state: &mut Bits) {
+        self.sets.transfer(point, state);
+    }
+
+    fn enter(&self, site: CallSite<'_>, caller: &Bits) -> Bits {
+        self.sets.enter(site, caller)
+    }
+
+    fn leave(&self, site: CallSite<'_>, caller: &mut Bits, _: &Bits) {
+        self.summaries[site.callee]
+            .as_ref()
+            .expect("it has returned")
+            .cross(self.sets, site, caller);
+    }
+}

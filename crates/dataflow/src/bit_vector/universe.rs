@@ -1,0 +1,175 @@
+//! The elements of a bit-vector analysis, and the variables that each is about.
+
+use hashbrown::{HashMap, HashSet};
+use index_vec::IndexVec;
+use interflow_effects::{Model, Slot};
+use interflow_ir::{Point, ProcId};
+use roaring::RoaringBitmap;
+use smallvec::{SmallVec, smallvec};
+
+use super::expressions::{ExpressionId, Expressions};
+use crate::{Fact, Item};
+
+index_vec::define_index_type! {
+    /// A slot, numbered for the whole program. The shared locations come first.
+    pub struct Variable = u32;
+}
+
+index_vec::define_index_type! {
+    /// An element's bit.
+    pub struct ElementId = u32;
+}
+
+/// What a set can hold.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Element {
+    /// A variable.
+    Variable(Variable),
+    /// A variable and the node that defines it, or none for the textbook's `?`.
+    Definition(Variable, Option<Point>),
+    /// An expression.
+    Expression(ExpressionId),
+    /// That a variable has the value of an expression.
+    Holds(Variable, ExpressionId),
+    /// A statement.
+    Point(Point),
+}
+
+/// All the elements of one analysis.
+#[derive(Debug)]
+pub struct Universe {
+    variables: IndexVec<ProcId, IndexVec<Slot, Variable>>,
+    slots: HashMap<(ProcId, Variable), Slot>,
+    pub(super) expressions: Expressions,
+    elements: IndexVec<ElementId, Element>,
+    ids: HashMap<Element, ElementId>,
+    about: IndexVec<Variable, RoaringBitmap>,
+    about_nothing: RoaringBitmap,
+}
+
+impl Universe {
+    pub(super) fn new(model: &Model) -> Universe {
+        let memory = &model.mod_ref.memory;
+        let mut about: IndexVec<Variable, _> =
+            memory.locations.iter().map(|_| RoaringBitmap::new()).collect();
+        let (mut variables, mut slots) = (IndexVec::new(), HashMap::new());
+        for (proc, effects) in model.effects.iter_enumerated() {
+            let variable = |(slot, info): (Slot, &interflow_effects::SlotInfo)| {
+                let shared = info.location.as_deref().and_then(|name| memory.find(name));
+                let variable = shared.map_or_else(
+                    || about.push(RoaringBitmap::new()),
+                    |id| Variable::new(id.index()),
+                );
+                slots.insert((proc, variable), slot);
+                variable
+            };
+            variables.push(effects.slots.iter_enumerated().map(variable).collect());
+        }
+        let (expressions, elements, ids, about_nothing) = Default::default();
+        Universe { variables, slots, expressions, elements, ids, about, about_nothing }
+    }
+
+    /// The variable in a slot of `proc`.
+    pub fn variable(&self, proc: ProcId, slot: Slot) -> Variable {
+        self.variables[proc][slot]
+    }
+
+    /// The slot that `proc` has for `variable`, if any.
+    pub fn slot(&self, proc: ProcId, variable: Variable) -> Option<Slot> {
+        self.slots.get(&(proc, variable)).copied()
+    }
+
+    /// The variables in those of `slots` that the user wrote.
+    pub fn visible(
+        &self,
+        model: &Model,
+        proc: ProcId,
+        slots: impl IntoIterator<Item = Slot>,
+    ) -> Vec<Variable> {
+        let visible =
+            slots.into_iter().filter(|&slot| model.effects[proc].slots[slot].is_visible());
+        visible.map(|slot| self.variable(proc, slot)).collect()
+    }
+
+    /// The variables whose definition kills `element`.
+    pub fn variables_of(&self, element: Element) -> SmallVec<[Variable; 4]> {
+        match element {
+            Element::Variable(variable) | Element::Definition(variable, _) => smallvec![variable],
+            Element::Expression(expression) => self.expressions.variables(expression).into(),
+            Element::Holds(holder, expression) => {
+                self.expressions.variables(expression).iter().copied().chain([holder]).collect()
+            }
+            Element::Point(_) => smallvec![],
+        }
+    }
+
+    /// Makes `element` one of the universe, whether or not any node generates it.
+    pub fn intern(&mut self, element: Element) -> ElementId {
+        self.find(&element).unwrap_or_else(|| {
+            let (id, variables) = (self.elements.push(element), self.variables_of(element));
+            self.ids.insert(element, id);
+            self.about_nothing.extend(variables.is_empty().then_some(id.raw()));
+            variables.into_iter().for_each(|variable| _ = self.about[variable].insert(id.raw()));
+            id
+        })
+    }
+
+    pub(super) fn find(&self, element: &Element) -> Option<ElementId> {
+        self.ids.get(element).copied()
+    }
+
+    pub(super) fn about(&self, variable: Variable) -> &RoaringBitmap {
+        &self.about[variable]
+    }
+
+    /// The elements about at least one of `variables`.
+    pub(super) fn about_any(&self, variables: impl IntoIterator<Item = Variable>) -> RoaringBitmap {
+        roaring::MultiOps::union(variables.into_iter().map(|variable| &self.about[variable]))
+    }
+
+    /// The elements about no other variables than those in these slots of `proc`.
+    pub(super) fn about_only(
+        &self,
+        proc: ProcId,
+        slots: impl IntoIterator<Item = Slot>,
+    ) -> RoaringBitmap {
+        let variables: HashSet<Variable> =
+            slots.into_iter().map(|slot| self.variable(proc, slot)).collect();
+        let is_within = |&id: &u32| {
+            self.variables_of(self[ElementId::from_raw(id)]).iter().all(|v| variables.contains(v))
+        };
+        self.about_any(variables.iter().copied())
+            .iter()
+            .filter(is_within)
+            .collect::<RoaringBitmap>()
+            | &self.about_nothing
+    }
+
+    /// The elements of `set` that make sense in `proc`, in its names.
+    pub(super) fn describe(&self, model: &Model, proc: ProcId, set: &RoaringBitmap) -> Fact {
+        let name =
+            |variable| Some(model.effects[proc].slots[self.slot(proc, variable)?].name.clone());
+        let item = |id| match self[ElementId::from_raw(id)] {
+            Element::Variable(variable) => name(variable).map(Item::Text),
+            Element::Definition(variable, point) => Some(Item::Definition(name(variable)?, point)),
+            Element::Expression(expression) | Element::Holds(_, expression) => {
+                let is_in_scope = self
+                    .expressions
+                    .variables(expression)
+                    .iter()
+                    .all(|&v| self.slot(proc, v).is_some());
+                is_in_scope.then(|| Item::Text(self.expressions.text(expression)))
+            }
+            Element::Point(point) => Some(Item::Point(point)),
+        };
+        Fact::Set(set.iter().filter_map(item).collect())
+    }
+}
+
+impl std::ops::Index<ElementId> for Universe {
+    type Output = Element;
+
+    fn index(&self, id: ElementId) -> &Element {
+        &self.elements[id]
+    }
+}

@@ -1,0 +1,51 @@
+//! Definition-use pairs, from reaching definitions. The ud and du chains are two views of them.
+
+use interflow_effects::{Model, Slot};
+use interflow_ir::{Point, Stmt};
+
+use crate::bit_vector::{Element, Sets};
+
+/// A definition that may reach a use.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct DefUse {
+    /// The node that uses the variable.
+    pub usage: Point,
+    /// The variable, in that node's procedure.
+    pub slot: Slot,
+    /// The node that defines it, and its slot there. None for a use of the undefined value.
+    pub definition: Option<(Point, Slot)>,
+    /// Whether the use is a p-use, in a predicate, and not a c-use.
+    pub in_predicate: bool,
+    /// Whether both the definition and the use are definite.
+    pub definite: bool,
+}
+
+/// All pairs, by use.
+pub fn def_use_pairs(model: &Model, reaching: &Sets) -> Vec<DefUse> {
+    let (universe, mut pairs) = (reaching.universe(), Vec::new());
+    for usage in model.points() {
+        let uses = &model.effects[usage.proc].nodes[usage.node].uses;
+        let in_predicate =
+            matches!(model.program.stmt(usage), Stmt::Test(_) | Stmt::Switch(_) | Stmt::Assert(_));
+        let state = if uses.is_empty() { None } else { reaching.at(usage).entry };
+        for &element in reaching.elements(&state) {
+            let Element::Definition(variable, point) = element else { continue };
+            let slot = universe.slot(usage.proc, variable);
+            let Some(access) = uses.iter().find(|access| Some(access.slot) == slot) else {
+                continue;
+            };
+            let definition =
+                point.and_then(|point| Some((point, universe.slot(point.proc, variable)?)));
+            let is_definite = |(point, slot): (Point, Slot)| {
+                model.effects[point.proc].nodes[point.node]
+                    .defs
+                    .iter()
+                    .any(|def| def.slot == slot && def.definite)
+            };
+            let definite = access.definite && definition.is_none_or(is_definite);
+            pairs.push(DefUse { usage, slot: access.slot, definition, in_predicate, definite });
+        }
+    }
+    pairs.sort_unstable();
+    pairs
+}

@@ -1,0 +1,102 @@
+//! Chops: what lies on a valid path from one criterion to another (Reps and Rosay, 1995).
+//!
+//! The intersection of the two slices is too much: a vertex may be reached in one calling context
+//! and lead on in another. A valid path first climbs, then descends, and steps over calls. So the
+//! chop is the climbing part, the descending part, and the insides of the calls stepped over.
+
+use hashbrown::{HashMap, HashSet};
+use interflow_ir::Point;
+
+use crate::slice::{VertexSet, Way};
+use crate::{Criterion, Dependence, Direction, Focus, Role, Sdg, SdgVertex, Slice, SliceQuery};
+
+impl Slice {
+    /// What carries the influence of the criterion of a forward `query` to `targets`.
+    pub fn chop(sdg: &Sdg, query: SliceQuery, targets: &[Point]) -> Slice {
+        use Direction::{Backward, Forward};
+        let sources: Vec<_> =
+            query.criterion.seeds(sdg, Forward).iter().map(|seed| seed.vertex).collect();
+        let sinks =
+            Criterion { points: targets.into(), focus: Focus::Statement }.seeds(sdg, Backward);
+        let sinks: Vec<_> = sinks.iter().map(|seed| seed.vertex).collect();
+        let reach =
+            |from: &[SdgVertex], direction, way| VertexSet::reach(sdg, from, direction, way);
+
+        let mut vertices = VertexSet::new(sdg);
+        if query.insensitive {
+            vertices.extend(
+                sdg,
+                reach(&sources, Forward, Way::Any).common(&reach(&sinks, Backward, Way::Any)),
+            );
+        } else {
+            let (climbing, descending) =
+                (reach(&sources, Forward, Way::Up), reach(&sinks, Backward, Way::Up));
+            let turning = climbing.common(&descending);
+            let parts = [
+                reach(&turning, Backward, Way::Down).common(&climbing),
+                reach(&turning, Forward, Way::Down).common(&descending),
+            ];
+            let mut insides = Insides { sdg, pending: Vec::new(), done: HashSet::new() };
+            for part in parts {
+                insides.note_calls(&part);
+                vertices.extend(sdg, part);
+            }
+            while let Some(part) = insides.next() {
+                vertices.extend(sdg, part);
+            }
+        }
+        // With `--var`, the criterion's statement is no vertex of the path, but is where it starts.
+        let is_empty = vertices.iter().next().is_none();
+        let by_variable = matches!(query.criterion.focus, Focus::Variable(_));
+        let anchors =
+            if by_variable && !is_empty { query.criterion.points.clone() } else { Vec::new() };
+        Slice { query, vertices, anchors }
+    }
+}
+
+/// The parts of callees that the paths go through.
+struct Insides<'a> {
+    sdg: &'a Sdg,
+    /// A formal-in or an entry, and the formal-outs that a path from it leaves by.
+    pending: Vec<(SdgVertex, Vec<SdgVertex>)>,
+    done: HashSet<(SdgVertex, SdgVertex)>,
+}
+
+impl Insides<'_> {
+    /// Notes each step from an actual-in, or a call itself, to an actual-out within `part`.
+    fn note_calls(&mut self, part: &[SdgVertex]) {
+        let (sdg, mut outs) = (self.sdg, HashMap::<SdgVertex, Vec<SdgVertex>>::new());
+        let formals = |actual, direction| {
+            let mut formals = Vec::new();
+            sdg.for_each_below(actual, direction, |formal, _| formals.push(formal));
+            formals
+        };
+        for &actual_out in
+            part.iter().filter(|&&vertex| matches!(sdg[vertex].role, Role::ActualOut(..)))
+        {
+            let formal_out = formals(actual_out, Direction::Backward)[0];
+            sdg.for_each_local(actual_out, Direction::Backward, |actual, dependence| {
+                if !matches!(dependence, Dependence::Data(_)) && part.binary_search(&actual).is_ok()
+                {
+                    let formal_in = formals(actual, Direction::Forward)
+                        .into_iter()
+                        .find(|f| f.proc == formal_out.proc);
+                    let new =
+                        formal_in.filter(|&formal_in| self.done.insert((formal_in, formal_out)));
+                    new.inspect(|&formal_in| outs.entry(formal_in).or_default().push(formal_out));
+                }
+            });
+        }
+        self.pending.extend(outs);
+    }
+
+    fn next(&mut self) -> Option<Vec<SdgVertex>> {
+        let (formal_in, formal_outs) = self.pending.pop()?;
+        let reach =
+            |from: &[SdgVertex], direction| VertexSet::reach(self.sdg, from, direction, Way::Level);
+        let part = reach(&[formal_in], Direction::Forward)
+            .common(&reach(&formal_outs, Direction::Backward));
+        self.note_calls(&part);
+        Some(part)
+    }
+}

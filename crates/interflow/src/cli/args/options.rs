@@ -1,0 +1,185 @@
+//! The options that several commands share. The doc comments here are the text of `--help`.
+
+use std::path::PathBuf;
+
+use clap::builder::RangedU64ValueParser;
+use clap::{ArgGroup, Args, ValueEnum};
+use interflow_dataflow::{ContextOptions, Policy};
+use interflow_db::SolverOptions;
+use interflow_dependence::{Request, Target};
+use interflow_ir::{Globals, Label, Name, Place};
+
+use crate::format::Format;
+
+#[derive(Debug, Args)]
+pub(crate) struct Common {
+    /// A WHILE file, one or more C files, or - for standard input
+    #[arg(value_name = "FILE", required_unless_present = "compile_commands")]
+    pub(crate) files: Vec<PathBuf>,
+    /// Where runs start: a C function, or a procedure of a WHILE program that is run
+    #[arg(long, value_name = "NAME")]
+    pub(crate) entry: Option<String>,
+    /// What becomes of a callee's writes to globals: shared or restored [default: shared]
+    #[arg(long, value_name = "RULE")]
+    pub(crate) globals: Option<Globals>,
+    /// The program's language [default: decided by its content]
+    #[arg(long)]
+    pub(crate) lang: Option<Language>,
+    /// The form of the result [default: by the extension of -o]
+    #[arg(long)]
+    pub(crate) format: Option<Format>,
+    /// Write the result to this file
+    #[arg(short, long, value_name = "PATH")]
+    pub(crate) output: Option<PathBuf>,
+    /// Print the time of each phase, and counts, to standard error
+    #[arg(long)]
+    pub(crate) stats: bool,
+    #[command(flatten)]
+    pub(crate) c: CArgs,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Args)]
+#[command(next_help_heading = "C")]
+pub(crate) struct CArgs {
+    /// Search this folder for headers
+    #[arg(short = 'I', value_name = "DIR")]
+    pub(crate) include: Vec<PathBuf>,
+    /// Define a macro
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    pub(crate) define: Vec<String>,
+    /// Undefine a macro
+    #[arg(short = 'U', value_name = "NAME")]
+    pub(crate) undefine: Vec<String>,
+    /// The dialect, from c89 to c17 and gnu89 to gnu17 [default: gnu17]
+    #[arg(long, value_name = "STD", value_parser = standard)]
+    pub(crate) std: Option<String>,
+    /// Take the files, or those named, and their flags from this compile_commands.json
+    #[arg(long, value_name = "PATH")]
+    pub(crate) compile_commands: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Language {
+    While,
+    C,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct SetupArgs {
+    /// The values that `read` takes; for `coverage`, give it once for each run
+    #[arg(long, value_name = "VALUES", allow_hyphen_values = true, value_parser = values)]
+    pub(crate) input: Vec<Values>,
+    /// Start a variable at another value than 0
+    #[arg(long, value_name = "X=N", value_delimiter = ',', value_parser = binding)]
+    pub(crate) set: Vec<(Name, i64)>,
+
+    /// Stop a run after this many steps
+    #[arg(long, value_name = "N", default_value_t = interflow_run::DEFAULT_MAX_STEPS)]
+    pub(crate) max_steps: u64,
+}
+
+/// The values of one `--input`.
+#[derive(Debug, Clone)]
+pub(crate) struct Values(pub(crate) Vec<i64>);
+
+#[derive(Debug, Args)]
+#[command(group = ArgGroup::new("criterion").args(["at", "label", "calls"]))]
+pub(crate) struct CriterionArgs {
+    /// The statements at LINE or FILE:LINE
+    #[arg(long, value_name = "PLACE")]
+    at: Option<Place>,
+    /// The statement with this label
+    #[arg(long, value_name = "N")]
+    label: Option<Label>,
+    /// The arguments of every call to NAME, and whether each call runs
+    #[arg(long, value_name = "NAME")]
+    calls: Option<String>,
+    /// Only the value of X just before the statement
+    #[arg(long, value_name = "X", requires = "criterion")]
+    var: Option<String>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct SolverArgs {
+    /// Which solution to give
+    #[arg(long, default_value = "fixpoint")]
+    pub(crate) solver: Solver,
+    /// Prune the branches that a constant test rules out
+    #[arg(long)]
+    conditional: bool,
+    /// The cap on contexts for each procedure
+    #[arg(long, value_name = "N", default_value_t = ContextOptions::DEFAULT_MAX_CONTEXTS,
+          value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    max_contexts: usize,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Solver {
+    /// The least fixpoint (MFP)
+    #[value(alias = "mfp")]
+    Fixpoint,
+    /// The join over all valid paths, where they are finitely many
+    Mop,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct LayoutArgs {
+    /// Who lays out an SVG picture
+    #[arg(long, default_value = "auto")]
+    pub(crate) layout: Layout,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Layout {
+    /// Graphviz if it is installed, else the built-in layout
+    Auto,
+    /// Graphviz
+    Dot,
+    /// The built-in layout
+    Builtin,
+}
+
+impl CriterionArgs {
+    pub(crate) fn request(&self) -> Option<Request> {
+        let place = self.at.clone().or(self.label.map(Place::Label));
+        let target = place.map(Target::At).or(self.calls.clone().map(Target::Calls))?;
+        Some(Request { target, var: self.var.clone() })
+    }
+}
+
+impl SolverArgs {
+    pub(crate) fn options(&self, policy: Policy) -> SolverOptions {
+        let contexts =
+            ContextOptions { max_contexts: self.max_contexts, ..ContextOptions::new(policy) };
+        SolverOptions { contexts, conditional: self.conditional }
+    }
+}
+
+/// A value's name on the command line.
+pub(crate) fn name_of(value: &impl ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+}
+
+fn standard(text: &str) -> Result<String, &'static str> {
+    interflow_c::is_standard(text)
+        .then(|| text.into())
+        .ok_or("expected c89, c99, c11, c17 or their gnu forms")
+}
+
+pub(super) fn trimmed<T: std::str::FromStr>(text: &str) -> Result<T, T::Err> {
+    text.trim().parse()
+}
+
+fn integer(text: &str) -> Result<i64, String> {
+    trimmed(text).map_err(|_| format!("`{text}` is not a 64-bit integer"))
+}
+
+fn values(text: &str) -> Result<Values, String> {
+    let words = text.split([',', ' ', '\n']).filter(|word| !word.is_empty());
+    words.map(integer).collect::<Result<_, _>>().map(Values)
+}
+
+fn binding(text: &str) -> Result<(Name, i64), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok((name.trim().into(), integer(value)?))
+}

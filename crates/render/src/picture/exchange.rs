@@ -1,0 +1,128 @@
+//! Pictures for other tools: Mermaid for documents, and GraphML for graph editors.
+
+use itertools::Itertools;
+
+use super::style::{Dash, Shape, edge_style, escape_xml, node_style};
+use super::{Mark, NodeKind, Picture};
+use crate::text::printable;
+
+impl Picture<'_> {
+    /// The picture as a Mermaid flowchart.
+    pub fn mermaid(&self) -> String {
+        let mut text = "flowchart TD\n".to_string();
+        for (proc, nodes) in self.clusters() {
+            if self.clustered {
+                text += &format!(
+                    "  subgraph p{}[\"{}\"]\n",
+                    proc.index(),
+                    escape_mermaid(self.view.proc_name(proc))
+                );
+            }
+            for index in nodes {
+                let node = &self.nodes[index];
+                let look = node_style(node.kind, node.mark);
+                let (open, close) = match look.shape {
+                    Shape::Box => ("[", "]"),
+                    Shape::Rounded => ("(", ")"),
+                    Shape::Hexagon => ("{{", "}}"),
+                    Shape::Ellipse => ("([", "])"),
+                };
+                let lines = self.lines(node).iter().map(|line| escape_mermaid(line)).join("<br>");
+                text += &format!("    n{index}{open}\"{lines}\"{close}\n");
+                if node.mark != Mark::Plain {
+                    text += &format!(
+                        "    style n{index} fill:{},stroke:{},color:{}\n",
+                        look.fill, look.line, look.text
+                    );
+                }
+            }
+            text += if self.clustered { "  end\n" } else { "" };
+        }
+        for edge in &self.edges {
+            let look = edge_style(edge.kind, false);
+            let arrow = match look.dash {
+                Dash::Solid if look.width > 2.0 => "==>",
+                Dash::Solid => "-->",
+                Dash::Dashed | Dash::Dotted => "-.->",
+            };
+            let label = edge.text.as_deref().map(|text| format!("|\"{}\"|", escape_mermaid(text)));
+            text +=
+                &format!("  n{} {arrow}{} n{}\n", edge.from, label.unwrap_or_default(), edge.to);
+        }
+        for kind in self.edge_kinds() {
+            let indices = self.edges.iter().positions(|edge| edge.kind == kind).format(",");
+            text += &format!("  linkStyle {indices} stroke:{}\n", edge_style(kind, false).colour);
+        }
+        text
+    }
+
+    /// The picture as GraphML, with the keys of the JSON form.
+    pub fn graphml(&self) -> String {
+        let mut text = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n".to_string();
+        for (name, owner, ty) in [
+            ("kind", "all", "string"),
+            ("text", "all", "string"),
+            ("proc", "node", "string"),
+            ("label", "node", "long"),
+            ("line", "node", "long"),
+            ("notes", "node", "string"),
+            ("in_slice", "node", "boolean"),
+        ] {
+            text += &format!(
+                "  <key id=\"{name}\" for=\"{owner}\" attr.name=\"{name}\" attr.type=\"{ty}\"/>\n"
+            );
+        }
+        text += &format!("  <graph id=\"{}\" edgedefault=\"directed\">\n", self.kind);
+        let data = |key: &str, value: &str| {
+            if value.is_empty() {
+                String::new()
+            } else {
+                format!("<data key=\"{key}\">{}</data>", escape_xml(value))
+            }
+        };
+        for (index, node) in self.nodes.iter().enumerate() {
+            let fields = [
+                data("kind", node.kind.name()),
+                data("text", &self.text(node)),
+                data("proc", self.view.proc_name(node.point.proc)),
+                data(
+                    "label",
+                    &if node.kind == NodeKind::Region {
+                        String::new()
+                    } else {
+                        self.view.label(node.point)
+                    },
+                ),
+                data("line", &self.view.map.line(node.point).to_string()),
+                data("notes", &node.notes.join("\n")),
+                data(
+                    "in_slice",
+                    &node.extra.get("in_slice").map(ToString::to_string).unwrap_or_default(),
+                ),
+            ];
+            text += &format!("    <node id=\"n{index}\">{}</node>\n", fields.concat());
+        }
+        for edge in &self.edges {
+            let fields = data("kind", edge.kind.name())
+                + &data("text", edge.text.as_deref().unwrap_or_default());
+            text += &format!(
+                "    <edge source=\"n{}\" target=\"n{}\">{fields}</edge>\n",
+                edge.from, edge.to
+            );
+        }
+        text + "  </graph>\n</graphml>\n"
+    }
+}
+
+/// Even in quotes, Mermaid reads HTML, Markdown, formulas, icons and its own directives.
+fn escape_mermaid(text: &str) -> String {
+    let mut escaped = String::new();
+    for character in text.chars().map(printable) {
+        if "\"#&<>`*_\\$%|[]{};\n".contains(character) {
+            escaped += &format!("#{};", u32::from(character));
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped
+}

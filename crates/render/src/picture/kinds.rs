@@ -1,0 +1,141 @@
+//! The kinds of nodes and edges, and their names.
+
+use interflow_dependence::{Dependence, Role, Sdg, SdgVertex};
+use interflow_ir::{Edge as FlowEdge, Stmt};
+use itertools::Itertools;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum NodeKind {
+    Procedure,
+    Location,
+    Entry,
+    Exit,
+    Statement,
+    Predicate,
+    Call,
+    Return,
+    FormalIn,
+    FormalOut,
+    ActualIn,
+    ActualOut,
+    Block,
+    Region,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum EdgeKind {
+    Flow,
+    Control,
+    Data,
+    Call,
+    Return,
+    ParamIn,
+    ParamOut,
+    Summary,
+    PointsTo,
+    Dominates,
+    Postdominates,
+}
+
+impl NodeKind {
+    pub(super) fn of_stmt(stmt: &Stmt) -> NodeKind {
+        match stmt {
+            Stmt::Entry => NodeKind::Entry,
+            Stmt::Exit => NodeKind::Exit,
+            Stmt::Test(_) | Stmt::Switch(_) => NodeKind::Predicate,
+            Stmt::Call(_) => NodeKind::Call,
+            Stmt::Return => NodeKind::Return,
+            _ => NodeKind::Statement,
+        }
+    }
+
+    pub(crate) fn of_vertex(sdg: &Sdg, vertex: SdgVertex) -> NodeKind {
+        match sdg[vertex].role {
+            Role::FormalIn(_) => NodeKind::FormalIn,
+            Role::FormalOut(_) => NodeKind::FormalOut,
+            Role::ActualIn(..) => NodeKind::ActualIn,
+            Role::ActualOut(..) => NodeKind::ActualOut,
+            Role::Statement | Role::Join => {
+                NodeKind::of_stmt(sdg.model.program.stmt(sdg.point(vertex)))
+            }
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            NodeKind::Procedure => "procedure",
+            NodeKind::Location => "location",
+            NodeKind::Entry => "entry",
+            NodeKind::Exit => "exit",
+            NodeKind::Statement => "statement",
+            NodeKind::Predicate => "predicate",
+            NodeKind::Call => "call",
+            NodeKind::Block => "block",
+            NodeKind::Region => "region",
+            NodeKind::Return => "return",
+            NodeKind::FormalIn => "formal-in",
+            NodeKind::FormalOut => "formal-out",
+            NodeKind::ActualIn => "actual-in",
+            NodeKind::ActualOut => "actual-out",
+        }
+    }
+
+    pub(super) fn is_parameter(self) -> bool {
+        use NodeKind::*;
+        matches!(self, FormalIn | FormalOut | ActualIn | ActualOut)
+    }
+
+    pub(super) fn shows_label(self) -> bool {
+        !self.is_parameter()
+            && !matches!(self, NodeKind::Procedure | NodeKind::Location | NodeKind::Region)
+    }
+}
+
+impl EdgeKind {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            EdgeKind::Flow => "flow",
+            EdgeKind::Control => "control",
+            EdgeKind::Data => "data",
+            EdgeKind::Call => "call",
+            EdgeKind::Return => "return",
+            EdgeKind::ParamIn => "param-in",
+            EdgeKind::ParamOut => "param-out",
+            EdgeKind::Summary => "summary",
+            EdgeKind::Dominates => "dominates",
+            EdgeKind::Postdominates => "postdominates",
+            EdgeKind::PointsTo => "points-to",
+        }
+    }
+}
+
+impl From<Dependence> for EdgeKind {
+    fn from(dependence: Dependence) -> EdgeKind {
+        match dependence {
+            Dependence::Control(_) => EdgeKind::Control,
+            Dependence::Data(_) => EdgeKind::Data,
+            Dependence::Call => EdgeKind::Call,
+            Dependence::Return => EdgeKind::Return,
+            Dependence::ParamIn => EdgeKind::ParamIn,
+            Dependence::ParamOut => EdgeKind::ParamOut,
+            Dependence::Summary => EdgeKind::Summary,
+        }
+    }
+}
+
+/// What to write on an edge that leaves a branch. A jump is a test that always holds.
+pub(crate) fn branch_text(source: &Stmt, edge: FlowEdge) -> Option<String> {
+    Some(match (edge, source) {
+        (FlowEdge::Case(index), Stmt::Switch(switch)) => {
+            let (least, greatest) = switch.cases[index as usize];
+            [least, greatest].into_iter().dedup().map(|value| switch.ty.number(value)).join("…")
+        }
+        (FlowEdge::False, Stmt::Switch(_)) => "default".into(),
+        (FlowEdge::Next | FlowEdge::Case(_), _) | (FlowEdge::Pseudo, Stmt::Switch(_)) => {
+            return None;
+        }
+        (FlowEdge::True, _) => "T".into(),
+        (FlowEdge::False | FlowEdge::Pseudo, _) => "F".into(),
+        (FlowEdge::Unwind, _) => "longjmp".into(),
+    })
+}

@@ -1,0 +1,114 @@
+//! Results, written on the nodes of a picture.
+
+use interflow_dataflow::{Comparison, DefUse, Results};
+use interflow_effects::Access;
+use interflow_ir::Point;
+use itertools::Itertools;
+
+use super::{Mark, Node, NodeKind, Picture};
+use crate::report::compare::difference_note;
+use crate::report::fact::{fact_items, fact_json};
+use crate::text::wrap;
+
+/// Notes on a node are wrapped at this width.
+const NOTE_WIDTH: usize = 36;
+
+/// The nodes that stand for statements.
+fn statements(nodes: &mut [Node]) -> impl Iterator<Item = &mut Node> {
+    nodes.iter_mut().filter(|node| !node.kind.is_parameter() && node.kind != NodeKind::Region)
+}
+
+impl Picture<'_> {
+    /// Writes on each statement what an analysis knows there.
+    pub fn show_facts(&mut self, name: &str, results: &dyn Results) {
+        for node in statements(&mut self.nodes) {
+            let mut facts = results.facts(self.view.model, node.point);
+            if let Some(&last) = node.rest.last() {
+                facts.exit = results.facts(self.view.model, last).exit;
+            }
+            let (entry, exit) = (facts.entry.as_ref(), facts.exit.as_ref());
+            node.notes = wrap(fact_items(self.view, entry), ", ", NOTE_WIDTH);
+            if entry != exit {
+                let mut after = wrap(fact_items(self.view, exit), ", ", NOTE_WIDTH);
+                after[0].insert_str(0, "→ ");
+                node.notes.extend(after);
+            }
+            node.extra["entry"] = fact_json(self.view, entry);
+            node.extra["exit"] = fact_json(self.view, exit);
+        }
+        let policy = results.method();
+        self.key.push((None, format!("{name}, {policy}: before the node, → after it")));
+    }
+
+    /// Marks the statements at which policies differ, and writes their values on them.
+    pub fn show_differences(&mut self, comparison: &Comparison) {
+        let differences = &comparison.differences;
+        for node in &mut self.nodes {
+            let from = &differences[differences.partition_point(|d| d.point < node.point)..];
+            let here = from.iter().take_while(|difference| difference.point == node.point);
+            node.notes = here.map(|difference| difference_note(self.view, difference)).collect();
+            if !node.notes.is_empty() {
+                node.mark = Mark::Highlighted;
+            }
+        }
+        let policies = comparison.totals.iter().map(|totals| &totals.method).format(" | ");
+        self.key.push((Some(Mark::Highlighted), format!("policies differ: {policies}")));
+    }
+
+    /// Writes on each statement that only the insensitive slice holds that this is so.
+    pub fn show_slices(&mut self, slices: &crate::report::compare::Slices) {
+        for node in &mut self.nodes {
+            let holds = |slice: &[Point]| slice.binary_search(&node.point).is_ok();
+            if holds(&slices.insensitive) && !holds(&slices.sensitive) {
+                node.notes.push("only in the insensitive slice".into());
+                node.mark = Mark::Highlighted;
+            }
+        }
+    }
+
+    /// Writes on each statement the definitions that reach its uses.
+    pub fn show_chains(&mut self, pairs: &[DefUse]) {
+        let view = self.view;
+        for node in statements(&mut self.nodes) {
+            let at = |point: Point| {
+                pairs[pairs.partition_point(|pair| pair.usage < point)..]
+                    .iter()
+                    .take_while(move |pair| pair.usage == point)
+            };
+            let text = |pair: &DefUse| {
+                let label = pair.definition.map_or("?".into(), |(point, _)| view.label(point));
+                format!("({},{label})", view.slot_name(pair.usage.proc, pair.slot))
+            };
+            node.notes = wrap(node.points().flat_map(at).map(text).unique(), ", ", NOTE_WIDTH);
+        }
+        self.key.push((None, "the definitions that reach the uses".into()));
+    }
+
+    /// Writes on each statement what it defines and uses, with pointers resolved.
+    pub fn show_accesses(&mut self) {
+        let view = self.view;
+        for node in statements(&mut self.nodes) {
+            let proc = node.point.proc;
+            let effects = node
+                .points()
+                .map(|point| &view.model.effects[proc].nodes[point.node])
+                .collect_vec();
+            let list = |head: &str, accesses: Vec<&Access>| {
+                let name = |access: &Access| {
+                    view.visible_names(proc, [access.slot])
+                        .first()
+                        .map(|name| format!("{name}{}", if access.definite { "" } else { "?" }))
+                };
+                let mut names = accesses.into_iter().filter_map(name).unique().collect_vec();
+                names.first_mut().into_iter().for_each(|first| first.insert_str(0, head));
+                wrap(names, ", ", NOTE_WIDTH)
+            };
+            node.notes = [
+                list("def ", effects.iter().flat_map(|e| &e.defs).collect()),
+                list("use ", effects.iter().flat_map(|e| &e.uses).collect()),
+            ]
+            .concat();
+        }
+        self.key.push((None, "what is defined and used; ? marks a possible access".into()));
+    }
+}
