@@ -34,6 +34,7 @@ gallery:
     {{interflow}} slice corpus/textbook/horwitz-reps-binkley.while --label 13 --layout builtin -o out/gallery/slice.svg
     {{interflow}} compare corpus/textbook/noll-23-1-two-arguments.while --layout builtin -o out/gallery/compare.svg
     {{interflow}} graph icfg corpus/textbook/fibonacci.while --layout builtin -o out/gallery/icfg.svg
+    {{interflow}} graph cdg corpus/textbook/sums.while --regions --layout builtin -o out/gallery/regions.svg
 
 # Run the benchmarks
 bench:

@@ -2,6 +2,7 @@
 //!
 //! A `console` block is run command by command, and must print what it shows; a line `...` stands
 //! for any lines. A `while` block must be free of errors, and its expectations must hold.
+//! A `rust` block is a part of the compiled example.
 
 use std::path::PathBuf;
 
@@ -46,6 +47,12 @@ fn examples_run(
         let [pattern, lines] =
             [expected, &actual].map(|text| text.trim_end().lines().collect::<Vec<_>>());
         assert!(matches(&pattern, &lines), "interflow {line}\n{actual}");
+    }
+    for code in blocks(&page, "rust") {
+        assert!(
+            include_str!("../../crates/interflow/examples/parity.rs").contains(code),
+            "not in the example:\n{code}"
+        );
     }
     for line in blocks(&page, "sh").iter().flat_map(|block| block.lines()) {
         line.strip_prefix("cargo run --release -- ").inspect(|line| _ = folder.run(line).ok());

@@ -11,3 +11,4 @@ void main() {
 // expect: analyze points-to => says main::p main::x
 // expect: analyze mod-ref => says *p = 0 ∅ x p ∅
 // expect: check => warning 8: no definition or model of `print`
+// expect: check => warning 8: division by zero

@@ -78,6 +78,7 @@ impl Checker<'_> {
         });
         let name = self.name(point, slot);
         let reason = match effects.slots[slot].ty.map(|ty| env.get(slot).describe(ty)) {
+            _ if !effects.slots[slot].is_visible() => "this always has the same value".into(),
             Some(Value::Int(number)) => format!("`{name}` is {number} from here on"),
             _ => format!("`{name}` has its value from here"),
         };

@@ -13,7 +13,8 @@ impl Checker<'_> {
     /// Possibly undefined uses, unassigned results, and one note on the program's inputs.
     pub(crate) fn undefined_values(&mut self) {
         let model = self.model;
-        let problem = undefined_variables(model).with_any_definition_killing();
+        let problem =
+            undefined_variables(model).with_any_definition_killing().with_literal_tests_decided();
         let sets = problem.solve(model, ContextOptions::new(Policy::Functional));
         let variable = |point: Point, slot| sets.universe().variable(point.proc, slot);
         let mut first_definitions = HashMap::new();

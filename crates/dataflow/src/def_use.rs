@@ -1,6 +1,6 @@
 //! Definition-use pairs, from reaching definitions. The ud and du chains are two views of them.
 
-use interflow_effects::{Model, Slot};
+use interflow_effects::{Access, Model, Slot};
 use interflow_ir::{Point, Stmt};
 
 use crate::bit_vector::{Element, Sets};
@@ -21,19 +21,20 @@ pub struct DefUse {
 }
 
 /// All pairs, by use.
-pub fn def_use_pairs(model: &Model, reaching: &Sets) -> Vec<DefUse> {
+pub fn def_use_pairs<'a>(model: &'a Model, reaching: &Sets) -> Vec<DefUse> {
     let (universe, mut pairs) = (reaching.universe(), Vec::new());
     for usage in model.points() {
         let uses = &model.effects[usage.proc].nodes[usage.node].uses;
         let in_predicate =
             matches!(model.program.stmt(usage), Stmt::Test(_) | Stmt::Switch(_) | Stmt::Assert(_));
-        let state = if uses.is_empty() { None } else { reaching.at(usage).entry };
-        for &element in reaching.elements(&state) {
+        let Some(state) = reaching.at(usage).entry else { continue };
+        let reaching_use = |access: &'a Access| {
+            reaching
+                .elements_about(&state, universe.variable(usage.proc, access.slot))
+                .map(move |element| (access, element))
+        };
+        for (access, element) in uses.iter().flat_map(reaching_use) {
             let Element::Definition(variable, point) = element else { continue };
-            let slot = universe.slot(usage.proc, variable);
-            let Some(access) = uses.iter().find(|access| Some(access.slot) == slot) else {
-                continue;
-            };
             let definition =
                 point.and_then(|point| Some((point, universe.slot(point.proc, variable)?)));
             let is_definite = |(point, slot): (Point, Slot)| {

@@ -5,7 +5,7 @@
 
 use hashbrown::HashMap;
 use index_vec::IndexVec;
-use interflow_ir::{NodeId, Point, Stmt};
+use interflow_ir::{Globals, NodeId, Point, Stmt};
 use interflow_run::{EventId, Part, Trace};
 
 use crate::slice::VertexSet;
@@ -33,15 +33,27 @@ impl Slice {
             }
         } else {
             // A watched value goes on to whatever reads it from the same origin afterwards.
-            let mut watched = hashbrown::HashSet::new();
+            // Where globals are restored, it lasts only as long as the outermost activation that saw it.
+            let (mut watched, mut depth) = (HashMap::new(), 0);
             for (id, event) in trace.iter_enumerated() {
-                watched.extend(
-                    event.uses.iter().filter(|_| event.part == Part::Watch).map(|used| used.origin),
-                );
+                match (event.part, sdg.model.program.stmt(event.point)) {
+                    (Part::Watch, _) => event
+                        .uses
+                        .iter()
+                        .for_each(|used| _ = watched.entry(used.origin).or_insert(depth)),
+                    (Part::Node(_), Stmt::Entry) => depth += 1,
+                    (Part::Node(_), Stmt::Return)
+                        if sdg.model.program.globals() == Globals::Restored =>
+                    {
+                        depth -= 1;
+                        watched.retain(|_, seen_at| *seen_at <= depth);
+                    }
+                    _ => {}
+                }
                 let reads_watched = event
                     .uses
                     .iter()
-                    .any(|used| used.var.is_some() && watched.contains(&used.origin));
+                    .any(|used| used.var.is_some() && watched.contains_key(&used.origin));
                 marked[id] |= reads_watched || sources(id).any(|source| marked[source]);
             }
         }
@@ -70,7 +82,9 @@ fn control_dependences(sdg: &Sdg, trace: &Trace) -> IndexVec<EventId, [Option<Ev
             activations.last()?.get(&node).copied()
         };
         let mut control = match (event.part, sdg.model.program.stmt(event.point)) {
-            (Part::Watch, _) => own(&activations, node).map_or([None; 2], |event| controls[event]),
+            (Part::Watch, _) => {
+                [own(&activations, node).and_then(|event| controls[event][0]), None]
+            }
             // Copying a parameter depends on its call or its entry, however the callee ends.
             (Part::Parameter, Stmt::Entry | Stmt::Exit) => {
                 [own(&activations, interflow_ir::Cfg::ENTRY), None]

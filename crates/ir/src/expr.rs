@@ -107,6 +107,16 @@ impl Expr {
         stack.pop().expect("an expression has a term")
     }
 
+    /// Its value, if it is made of literals and operators alone, and does not fault.
+    pub fn literal(&self) -> Option<i64> {
+        self.fold(|op| match op {
+            Op::Int(_, value) => Some(value),
+            Op::Unary(op, ty, operand) => op.apply(ty, operand?).ok(),
+            Op::Binary(op, ty, left, right) => op.apply(ty, left?, right?).ok(),
+            _ => None,
+        })
+    }
+
     /// The variables that are read by name, in order and with repeats.
     pub fn vars(&self) -> impl Iterator<Item = VarId> {
         self.0.iter().filter_map(|term| match term {

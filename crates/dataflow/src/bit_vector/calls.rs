@@ -1,14 +1,13 @@
 //! A bit-vector problem as an instance of the monotone framework: what crosses a call.
 
 use std::cell::OnceCell;
-use std::sync::Arc;
 
 use index_vec::IndexVec;
 use interflow_effects::Model;
-use interflow_ir::{Direction, Point, ProcId};
+use interflow_ir::{Direction, Edge, Point, ProcId, Stmt};
 use roaring::RoaringBitmap;
 
-use super::{Bits, Paths, Problem, Variable};
+use super::{Bits, Paths, Problem, Variable, packed};
 use crate::{Analysis, CallSite};
 
 pub(super) struct Instance<'a> {
@@ -33,6 +32,16 @@ impl<'a> Instance<'a> {
             model,
             problem,
             crossings: model.effects.iter().map(|_| OnceCell::new()).collect(),
+        }
+    }
+
+    /// Whether facts follow `edge` from `point`.
+    pub(super) fn takes(&self, point: Point, edge: Edge) -> bool {
+        match (self.model.program.stmt(point), edge) {
+            (Stmt::Test(test), Edge::True | Edge::False) if self.problem.decides_literals => {
+                test.literal().is_none_or(|value| (value != 0) == (edge == Edge::True))
+            }
+            _ => true,
         }
     }
 
@@ -100,14 +109,18 @@ impl Analysis for Instance<'_> {
     fn transfer(&self, point: Point, state: &mut Bits) {
         for killed in self.problem.killed(self.model, point) {
             if !state.set.is_disjoint(killed) {
-                state.set = Arc::new(&*state.set - killed);
+                state.set = packed(&*state.set - killed).into();
             }
         }
         if let Some(generated) =
             self.problem.generated.get(&point).filter(|set| !set.is_subset(&state.set))
         {
-            *Arc::make_mut(&mut state.set) |= generated;
+            state.set = packed(&*state.set | generated).into();
         }
+    }
+
+    fn along(&self, point: Point, edge: Edge, state: &Bits) -> Option<Bits> {
+        self.takes(point, edge).then(|| state.clone())
     }
 
     fn enter(&self, site: CallSite<'_>, caller: &Bits) -> Bits {

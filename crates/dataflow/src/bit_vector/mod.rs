@@ -39,6 +39,8 @@ pub struct Problem {
     paths: Paths,
     /// Whether a possible definition kills too.
     any_definition_kills: bool,
+    /// Whether a test on a literal takes only one of its edges.
+    decides_literals: bool,
     /// The elements.
     pub universe: Universe,
     generated: HashMap<Point, RoaringBitmap>,
@@ -64,6 +66,7 @@ impl Problem {
             direction,
             paths,
             any_definition_kills: paths == Paths::All,
+            decides_literals: false,
             universe,
             generated,
             initial,
@@ -73,6 +76,11 @@ impl Problem {
     /// Lets possible definitions kill too.
     pub fn with_any_definition_killing(self) -> Problem {
         Problem { any_definition_kills: true, ..self }
+    }
+
+    /// Lets nothing leave `while true` by its test. The problem must be a forward one.
+    pub fn with_literal_tests_decided(self) -> Problem {
+        Problem { decides_literals: true, ..self }
     }
 
     /// Adds `element` to the *gen* set of `point`.
@@ -86,7 +94,8 @@ impl Problem {
     }
 
     /// The least solution. The functional policy goes by gen/kill summaries, and so needs no cap.
-    pub fn solve(self, model: &Model, options: ContextOptions) -> Sets {
+    pub fn solve(mut self, model: &Model, options: ContextOptions) -> Sets {
+        self.universe.pack();
         let analysis = Instance::new(model, &self);
         let solution = match options.policy {
             Policy::Functional => summaries::solve(&analysis, options),
@@ -101,7 +110,7 @@ impl Problem {
     }
 
     fn bits(&self, set: RoaringBitmap) -> Bits {
-        Bits { set: Arc::new(set), paths: self.paths }
+        Bits { set: packed(set).into(), paths: self.paths }
     }
 
     /// The parts of the *kill* set of `point`: for each variable, the elements about it.
@@ -124,6 +133,16 @@ impl Sets {
             .iter()
             .flat_map(|bits| bits.set.iter())
             .map(|id| &self.universe()[ElementId::from_raw(id)])
+    }
+
+    /// Those of them that are about `variable`.
+    pub fn elements_about(
+        &self,
+        state: &Bits,
+        variable: Variable,
+    ) -> impl Iterator<Item = Element> {
+        let ids = &*state.set & self.universe().about(variable);
+        ids.into_iter().map(|id| self.universe()[ElementId::from_raw(id)])
     }
 
     /// Whether one of its states has `element`.
@@ -161,9 +180,24 @@ impl Lattice for Bits {
         if Arc::ptr_eq(&self.set, &other.set) || smaller.is_subset(larger) {
             return false;
         }
-        self.set = Arc::new(if self.paths == Paths::Some { this | that } else { this & that });
+        self.set = packed(if self.paths == Paths::Some { this | that } else { this & that }).into();
         true
     }
+}
+
+/// A large set that is a few long runs is stored as those, and so need not cost a bit for each element
+/// at each node. Operations on many short runs are slower than on plain bits.
+fn packed(mut set: RoaringBitmap) -> RoaringBitmap {
+    const MIN_ELEMENTS_PER_BYTE: u64 = 32;
+    if set.len() > 1024 {
+        set.optimize();
+        if set.serialized_size() as u64 * MIN_ELEMENTS_PER_BYTE <= set.len() {
+            // A clone gives back the room that packing freed.
+            return set.clone();
+        }
+    }
+    set.remove_run_compression();
+    set
 }
 
 impl Hash for Bits {

@@ -5,7 +5,7 @@
 //! nothing, since each return takes the summary and not the joined result.
 
 use index_vec::IndexVec;
-use interflow_ir::{Direction, Point, ProcId};
+use interflow_ir::{Direction, Edge, Point, ProcId};
 use roaring::RoaringBitmap;
 
 use super::Bits;
@@ -76,6 +76,10 @@ impl Analysis for Summarise<'_> {
         state.0.iter_mut().for_each(|bits| self.0.transfer(point, bits));
     }
 
+    fn along(&self, point: Point, edge: Edge, state: &Function) -> Option<Function> {
+        self.0.takes(point, edge).then(|| state.clone())
+    }
+
     fn enter(&self, site: CallSite<'_>, _: &Function) -> Function {
         self.initial(site.callee)
     }
@@ -113,6 +117,10 @@ impl Analysis for Apply<'_> {
 
     fn transfer(&self, point: Point, state: &mut Bits) {
         self.sets.transfer(point, state);
+    }
+
+    fn along(&self, point: Point, edge: Edge, state: &Bits) -> Option<Bits> {
+        self.sets.along(point, edge, state)
     }
 
     fn enter(&self, site: CallSite<'_>, caller: &Bits) -> Bits {

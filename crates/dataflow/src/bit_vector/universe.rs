@@ -45,6 +45,7 @@ pub struct Universe {
     ids: HashMap<Element, ElementId>,
     about: IndexVec<Variable, RoaringBitmap>,
     about_nothing: RoaringBitmap,
+    about_several: RoaringBitmap,
 }
 
 impl Universe {
@@ -65,8 +66,17 @@ impl Universe {
             };
             variables.push(effects.slots.iter_enumerated().map(variable).collect());
         }
-        let (expressions, elements, ids, about_nothing) = Default::default();
-        Universe { variables, slots, expressions, elements, ids, about, about_nothing }
+        let (expressions, elements, ids, about_nothing, about_several) = Default::default();
+        Universe {
+            variables,
+            slots,
+            expressions,
+            elements,
+            ids,
+            about,
+            about_nothing,
+            about_several,
+        }
     }
 
     /// The variable in a slot of `proc`.
@@ -108,10 +118,16 @@ impl Universe {
         self.find(&element).unwrap_or_else(|| {
             let (id, variables) = (self.elements.push(element), self.variables_of(element));
             self.ids.insert(element, id);
+            self.about_several.extend((variables.len() > 1).then_some(id.raw()));
             self.about_nothing.extend(variables.is_empty().then_some(id.raw()));
             variables.into_iter().for_each(|variable| _ = self.about[variable].insert(id.raw()));
             id
         })
+    }
+
+    /// Stores runs of elements as such.
+    pub(super) fn pack(&mut self) {
+        self.about.iter_mut().for_each(|set| *set = super::packed(std::mem::take(set)));
     }
 
     pub(super) fn find(&self, element: &Element) -> Option<ElementId> {
@@ -138,11 +154,10 @@ impl Universe {
         let is_within = |&id: &u32| {
             self.variables_of(self[ElementId::from_raw(id)]).iter().all(|v| variables.contains(v))
         };
-        self.about_any(variables.iter().copied())
-            .iter()
-            .filter(is_within)
-            .collect::<RoaringBitmap>()
-            | &self.about_nothing
+        let any = self.about_any(variables.iter().copied());
+        let beyond: RoaringBitmap =
+            (&any & &self.about_several).iter().filter(|id| !is_within(id)).collect();
+        (any - beyond) | &self.about_nothing
     }
 
     /// The elements of `set` that make sense in `proc`, in its names.

@@ -45,7 +45,7 @@ pub(super) fn analyze(
                 Solver::Fixpoint,
                 options,
             )?;
-            check_size(view, reaching, &session.procs(None)?, false)?;
+            check_size(view, reaching, procs, false)?;
             let report =
                 def_use::Report { view, pairs: session.db.def_use(options.contexts), procs };
             return Ok(if format == Format::Json {
