@@ -26,6 +26,12 @@ pub trait Analysis {
         Direction::Forward
     }
 
+    /// Whether the solver should visit all waiting nodes before it visits one again. That suits a tall
+    /// lattice, where it lets many small changes travel as one.
+    fn goes_in_rounds(&self) -> bool {
+        false
+    }
+
     /// The least state, if every node is to have one even where no path from the start leads.
     fn bottom(&self, _proc: ProcId) -> Option<Self::State> {
         None

@@ -25,6 +25,8 @@ pub fn solve<A: Analysis>(
         states: IndexVec::new(),
         queued: IndexVec::new(),
         worklist: BinaryHeap::new(),
+        next_round: Vec::new(),
+        latest: None,
         callees: HashMap::new(),
     };
     for &entry in model.call_graph().entries() {
@@ -32,7 +34,7 @@ pub fn solve<A: Analysis>(
         solver.table.instances[root].is_root = true;
     }
     let (mut steps, mut trace) = (0, Vec::new());
-    while let Some((instance, _, node)) = solver.worklist.pop() {
+    while let Some((instance, _, node)) = solver.take() {
         solver.queued[instance][node] = false;
         solver.visit(instance, node);
         steps += 1;
@@ -45,6 +47,9 @@ pub fn solve<A: Analysis>(
     Solution { contexts, states: solver.states, steps, trace, is_mop: false, legend: () }
 }
 
+/// An instance, the node's priority in it, and the node.
+type Task = (InstanceId, u32, NodeId);
+
 struct Solver<'a, A: Analysis> {
     flow: Oriented<'a>,
     analysis: &'a A,
@@ -53,7 +58,10 @@ struct Solver<'a, A: Analysis> {
     queued: IndexVec<InstanceId, IndexVec<NodeId, bool>>,
     /// The newest instance goes first, so a callee settles before its caller goes on. Within one,
     /// the order of the text, or its reverse, lets a loop settle before what follows it.
-    worklist: BinaryHeap<(InstanceId, u32, NodeId)>,
+    worklist: BinaryHeap<Task>,
+    /// For an analysis that goes in rounds, the nodes that the present round has passed already.
+    next_round: Vec<Task>,
+    latest: Option<Task>,
     /// The instances that each call calls in its present state, one for each possible callee.
     callees: HashMap<(Point, InstanceId), SmallVec<[InstanceId; 2]>>,
 }
@@ -157,15 +165,32 @@ impl<A: Analysis> Solver<'_, A> {
 
     fn schedule(&mut self, instance: InstanceId, node: NodeId) {
         if !std::mem::replace(&mut self.queued[instance][node], true) {
-            self.worklist.push((instance, self.flow.either(!node.raw(), node.raw()), node));
+            let task = (instance, self.flow.either(!node.raw(), node.raw()), node);
+            let is_passed = self.latest.is_some_and(|latest| task >= latest)
+                && self.flow.output(&mut self.states[instance][node]).is_some();
+            if self.analysis.goes_in_rounds() && is_passed {
+                self.next_round.push(task)
+            } else {
+                self.worklist.push(task)
+            }
         }
+    }
+
+    fn take(&mut self) -> Option<Task> {
+        if self.worklist.is_empty() {
+            self.worklist.extend(self.next_round.drain(..));
+        }
+        self.latest = self.worklist.pop();
+        self.latest
     }
 
     fn step(&self, instance: InstanceId, node: NodeId) -> Step {
         let point =
             |instance: InstanceId, node| Point { proc: self.table.instances[instance].proc, node };
-        let mut next = self.worklist.clone();
-        let worklist = std::iter::from_fn(|| next.pop()).take(Step::MAX_WORKLIST);
+        let (mut now, mut later) =
+            (self.worklist.clone(), BinaryHeap::from(self.next_round.clone()));
+        let worklist =
+            std::iter::from_fn(|| now.pop().or_else(|| later.pop())).take(Step::MAX_WORKLIST);
         let worklist = worklist.map(|(instance, _, node)| point(instance, node)).collect();
         Step { instance, point: point(instance, node), worklist }
     }

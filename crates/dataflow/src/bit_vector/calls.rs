@@ -82,6 +82,10 @@ impl<'a> Instance<'a> {
 impl Analysis for Instance<'_> {
     type State = Bits;
 
+    fn goes_in_rounds(&self) -> bool {
+        true
+    }
+
     fn direction(&self) -> Direction {
         self.problem.direction
     }

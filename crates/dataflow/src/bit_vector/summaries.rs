@@ -53,6 +53,10 @@ struct Summarise<'a>(&'a Instance<'a>);
 impl Analysis for Summarise<'_> {
     type State = Function;
 
+    fn goes_in_rounds(&self) -> bool {
+        true
+    }
+
     fn direction(&self) -> Direction {
         self.0.direction()
     }
@@ -98,6 +102,10 @@ struct Apply<'a> {
 
 impl Analysis for Apply<'_> {
     type State = Bits;
+
+    fn goes_in_rounds(&self) -> bool {
+        true
+    }
 
     fn direction(&self) -> Direction {
         self.sets.direction()
