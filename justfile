@@ -38,7 +38,10 @@ gallery:
 
 # Run the benchmarks
 bench:
+    .ci/install gcc libc6-dev time frama-c-base
+    cargo build --release
     cargo bench --package interflow-tests --bench phases
+    cargo bench --package interflow-tests --bench process
 
 # Fuzz the WHILE parser
 fuzz seconds="600":

@@ -1,10 +1,12 @@
-//! The time of each phase, on programs of two sizes.
+//! The time of each phase, on 1,000 procedures of each shape.
 
-use criterion::{BatchSize, BenchmarkId, Criterion, criterion_group, criterion_main};
+use std::time::Duration;
+
+use criterion::{BatchSize, Criterion, criterion_group, criterion_main};
 use interflow_dataflow::{ContextOptions, Policy};
 use interflow_db::{Database, SolverOptions, Source};
 use interflow_ir::{Globals, SourceFile};
-use interflow_tests::shapes;
+use interflow_tests::workloads::{self, Shape};
 
 const FUNCTIONAL: SolverOptions = SolverOptions {
     contexts: ContextOptions {
@@ -18,26 +20,31 @@ const FUNCTIONAL: SolverOptions = SolverOptions {
 type Phase = (&'static str, fn(&Database));
 
 /// Each phase runs on a database that holds the results of those before it.
-const PHASES: [Phase; 4] = [
+const PHASES: [Phase; 6] = [
     ("parse", |db| _ = db.diagnostics()),
+    ("cfg", |db| _ = db.program()),
     ("effects", |db| _ = db.model()),
-    ("sdg", |db| _ = db.sdg()),
+    ("pdg", Database::prepare_sdg),
+    ("summaries", |db| _ = db.sdg()),
     ("constants", |db| _ = db.constants(FUNCTIONAL)),
 ];
 
 fn phases(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("chain");
-    group.sample_size(10);
-    for size in [1_000, 10_000] {
-        let source = SourceFile::new("chain", &shapes::chain(size));
+    for shape in Shape::ALL {
+        let mut group = criterion.benchmark_group(format!("{shape:?}"));
+        group
+            .sample_size(10)
+            .warm_up_time(Duration::from_millis(200))
+            .measurement_time(Duration::from_secs(1));
+        let source = SourceFile::new("workload", &workloads::in_while(shape, 1000, 1));
         for (index, (name, phase)) in PHASES.iter().enumerate() {
             let prepare = || {
                 let db = Database::new(Source::While(source.clone(), Globals::Shared));
                 PHASES[..index].iter().for_each(|(_, earlier)| earlier(&db));
                 db
             };
-            group.bench_function(BenchmarkId::new(*name, size), |bencher| {
-                bencher.iter_batched_ref(prepare, |db| phase(db), BatchSize::PerIteration);
+            group.bench_function(*name, |bencher| {
+                bencher.iter_batched_ref(prepare, |db| phase(db), BatchSize::PerIteration)
             });
         }
     }

@@ -7,5 +7,7 @@ pub mod ast;
 pub mod eval;
 pub mod generate;
 pub mod inline;
+pub mod packages;
 pub mod print;
 pub mod shapes;
+pub mod workloads;

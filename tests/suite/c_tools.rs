@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
+use interflow_tests::packages::{self, crate_folder};
 use serde_json::Value;
 use wait_timeout::ChildExt;
 
 use crate::properties::seeds;
-use crate::support::{Folder, Ran, root};
+use crate::support::{Folder, Ran};
 
 const CSMITH_HEADERS: &str = "/usr/include/csmith";
 
@@ -33,22 +34,12 @@ fn output(folder: &Folder, program: &str, input: &[u8], seconds: u64) -> Option<
     ended.then(|| std::fs::read(folder.path("output")).unwrap())
 }
 
-/// The folder of a crate that carries C sources, which cargo fetches.
-fn crate_folder(name: &str) -> PathBuf {
-    let mut cargo = Command::new(env!("CARGO"));
-    cargo
-        .args(["metadata", "--format-version=1", "--locked"])
-        .current_dir(root().join("tests/real-programs"));
-    let metadata = Ran::of(&mut cargo, b"").json();
-    let package =
-        metadata["packages"].as_array().unwrap().iter().find(|package| package["name"] == name);
-    Path::new(package.unwrap()["manifest_path"].as_str().unwrap()).parent().unwrap().into()
+fn words(paths: &[PathBuf]) -> String {
+    paths.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(" ")
 }
 
 fn c_files(folder: &Path) -> String {
-    let paths =
-        std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path().display().to_string());
-    paths.filter(|path| path.ends_with(".c")).collect::<Vec<_>>().join(" ")
+    words(&packages::c_files(folder))
 }
 
 #[test]
@@ -162,17 +153,7 @@ fn csmith_slices_print_the_same_and_its_constants_are_right() {
 #[ignore = "needs gcc and a crate's sources: run `just test-tools`"]
 fn bzip2_sliced_on_its_writes_still_compresses() {
     let (folder, sources) = (Folder::new(), crate_folder("bzip2-sys").join("bzip2-1.0.8"));
-    let names = [
-        "blocksort",
-        "bzip2",
-        "bzlib",
-        "compress",
-        "crctable",
-        "decompress",
-        "huffman",
-        "randtable",
-    ];
-    let files = names.map(|name| format!("{}/{name}.c", sources.display())).join(" ");
+    let files = words(&packages::bzip2());
     folder.run(&format!("slice {files} --calls fwrite --format source -o sliced")).ok();
     gcc(&folder, &format!("{files} -o whole"));
     gcc(&folder, &format!("{} -o part", c_files(&folder.path("sliced"))));

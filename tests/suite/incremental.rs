@@ -1,9 +1,14 @@
 //! Which queries run again after an edit.
 
+use interflow_dataflow::{ContextOptions, Policy};
 use interflow_db::Database;
-use interflow_ir::Globals;
+use interflow_db::SolverOptions;
+use interflow_ir::{Direction, Globals, has_errors};
+use interflow_tests::generate::{self, Features};
+use interflow_tests::print::{Style, print};
 use rstest::rstest;
 
+use crate::properties::{prints, query, seeds, slice};
 use crate::support::source;
 
 const PROGRAM: &str = "\
@@ -57,4 +62,64 @@ fn an_edit_rebuilds_only_what_it_changes(
     #[case] pdgs: &str,
 ) {
     assert_eq!(rebuilt(old, new), [cfgs, pdgs]);
+}
+
+#[test]
+fn results_after_any_series_of_edits_equal_those_of_a_cold_run() {
+    let (mut whole, mut broken) = (0, 0);
+    for seed in seeds(60) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let lines_of = |seed| {
+            print(&generate::program(seed, Features::ALL), Style::default())
+                .text
+                .lines()
+                .map(String::from)
+                .collect::<Vec<_>>()
+        };
+        let (mut lines, spare) = (lines_of(seed), lines_of(seed + 1000));
+        let mut db = Database::new(source(&lines.join("\n"), Globals::Shared));
+        for _ in 0..25 {
+            let (before, at) = (lines.clone(), rng.usize(..lines.len()));
+            match rng.usize(..5) {
+                0 if lines.len() > 1 => _ = lines.remove(at),
+                1 => lines.insert(at, spare[rng.usize(..spare.len())].clone()),
+                2 => lines.insert(at, format!("proc q{}() is new := g end; // é", rng.usize(..3))),
+                3 => lines[at] = lines[at].replace('g', "h"),
+                _ => lines[at] = lines[at].replace('1', "x + 12"),
+            }
+            let (text, globals) = (
+                lines.join("\n"),
+                if rng.usize(..8) == 0 { Globals::Restored } else { Globals::Shared },
+            );
+            let cold = Database::new(source(&text, globals));
+            db.set_source(source(&text, globals));
+            assert_eq!(
+                (db.diagnostics(), db.source_map()),
+                (cold.diagnostics(), cold.source_map()),
+                "{text}"
+            );
+            if has_errors(db.diagnostics()) {
+                (lines, broken) = (before, broken + 1);
+                continue;
+            }
+            let options = SolverOptions {
+                contexts: ContextOptions::new(Policy::CallString(1)),
+                conditional: true,
+            };
+            assert_eq!(
+                (db.sdg(), db.constants(options), db.warnings()),
+                (cold.sdg(), cold.constants(options), cold.warnings()),
+                "{text}"
+            );
+            for criterion in prints(&db).into_iter().map(|point| query(point, Direction::Backward))
+            {
+                assert_eq!(slice(&db, criterion.clone()), slice(&cold, criterion), "{text}");
+            }
+            whole += 1;
+        }
+    }
+    assert!(
+        whole > 500 && broken > 100,
+        "{whole} edits left the program whole, and {broken} broke it"
+    );
 }

@@ -9,6 +9,7 @@ mod files;
 mod graphviz;
 mod incremental;
 mod limits;
+mod long_runs;
 mod pictures;
 mod properties;
 mod spellings;

@@ -3,6 +3,7 @@
 //! [`Database`] is a plain Rust face on the queries, so that no other crate needs salsa. Ask for
 //! anything but diagnostics only when [`Database::diagnostics`] holds no error.
 
+mod parallel;
 mod queries;
 mod textbook;
 
@@ -20,6 +21,7 @@ use interflow_run::{Outcome, Setup};
 use salsa::plumbing::AsId;
 use salsa::{DatabaseKeyIndex, EventKind, Setter};
 
+pub use crate::parallel::{Progress, Stage};
 use crate::queries::Project;
 
 /// One program, and all that has been computed about it.

@@ -99,12 +99,12 @@ pub(crate) fn program(db: &dyn Db, project: Project) -> Arc<Program> {
 }
 
 #[salsa::tracked]
-fn mod_ref(db: &dyn Db, project: Project) -> Arc<ModRef> {
+pub(crate) fn mod_ref(db: &dyn Db, project: Project) -> Arc<ModRef> {
     Arc::new(ModRef::new(program(db, project)))
 }
 
 #[salsa::tracked]
-fn effects<'db>(db: &'db dyn Db, proc: Proc<'db>) -> Arc<Effects> {
+pub(crate) fn effects<'db>(db: &'db dyn Db, proc: Proc<'db>) -> Arc<Effects> {
     Arc::new(Effects::new(cfg(db, proc), mod_ref(db, proc.project(db))))
 }
 

@@ -67,7 +67,11 @@ pub(crate) fn draw(
 
 fn svg(session: &Session, picture: &Picture<'_>, layout: Layout) -> Result<String> {
     if layout != Layout::Builtin {
-        let error = match run_dot(&picture.dot_for_layout()) {
+        let limit = session
+            .monitor
+            .time_left()
+            .map_or(GRAPHVIZ_TIME_LIMIT, |left| left.min(GRAPHVIZ_TIME_LIMIT));
+        let error = match run_dot(&picture.dot_for_layout(), limit) {
             Ok(svg) => return Ok(svg),
             Err(error) => error,
         };
@@ -97,7 +101,7 @@ fn too_large(reason: &str) -> Error {
 }
 
 /// Files, not pipes, carry the text, so that no full pipe can outlast the time limit.
-fn run_dot(dot: &str) -> io::Result<String> {
+fn run_dot(dot: &str, limit: Duration) -> io::Result<String> {
     let (mut input, mut output, mut errors) =
         (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
     input.write_all(dot.as_bytes())?;
@@ -108,9 +112,9 @@ fn run_dot(dot: &str) -> io::Result<String> {
         .stdout(output.try_clone()?)
         .stderr(errors.try_clone()?)
         .spawn()?;
-    let Some(status) = child.wait_timeout(GRAPHVIZ_TIME_LIMIT)? else {
+    let Some(status) = child.wait_timeout(limit)? else {
         child.kill().and(child.wait())?;
-        return Err(io::Error::other(format!("no layout after {GRAPHVIZ_TIME_LIMIT:?}")));
+        return Err(io::Error::other(format!("no layout after {limit:.0?}")));
     };
     let read = |file: &mut std::fs::File| file.rewind().and_then(|()| io::read_to_string(file));
     let svg = read(&mut output)?;

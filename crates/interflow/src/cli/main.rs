@@ -8,18 +8,24 @@ mod error;
 mod format;
 mod input;
 mod language;
+mod monitor;
 mod output;
 mod project;
 mod session;
+mod watch;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use crate::args::{Cli, Command, ProgramCommand};
 use crate::error::Result;
+use crate::format::Format;
+use crate::monitor::Monitor;
 use crate::output::Stream;
 use crate::session::Session;
+use crate::watch::Watched;
 
 /// The analyses make many small allocations, at which it is faster than the system's allocator.
 #[global_allocator]
@@ -36,40 +42,69 @@ fn main() -> ExitCode {
     })
 }
 
-/// Runs a command on one program.
+/// Runs a command on one program: once, or with `--watch` after each save.
 fn run(command: &ProgramCommand) -> Result<ExitCode> {
     let common = command.common();
     let format = format::choose(command)?;
+    let inputs =
+        || common.files.iter().chain(&common.c.compile_commands).map(|path| path.as_path());
     let destination = common.output.as_deref().filter(|path| !input::is_dash(path));
-    if let Some(path) = destination {
-        output::refuse_input(
-            path,
-            common.files.iter().chain(&common.c.compile_commands).map(|path| path.as_path()),
-        )?;
+    destination.map_or(Ok(()), |path| output::refuse_input(path, inputs()))?;
+    if common.watch && inputs().any(input::is_dash) {
+        return Err(error::Error::usage("`--watch` needs files, and cannot watch standard input"));
     }
-    let session = Session::open(common)?;
+    let (monitor, mut watched) = (Monitor::new(common.timeout), Watched::default());
+    watched.add(inputs());
+    let mut session = Session::open(common, &monitor).inspect_err(|_| monitor.finish())?;
     let in_while = matches!(session.db.source(), interflow_db::Source::While(..));
     if in_while && common.entry.is_some() && command.runs().is_none() {
         return Err(error::Error::usage(
             "in WHILE, `--entry` is only for `run`, `coverage` and `slice --dynamic`",
         ));
     }
+    let code = answer(&session, command, format, destination);
+    if !common.watch {
+        // The process is about to end, and freeing a large database piece by piece takes long.
+        std::mem::forget(session);
+        return Ok(code);
+    }
+    loop {
+        watched.add(session.files().iter().map(|file| Path::new(file.name())));
+        Stream::Err.write("watching for changes; Ctrl-C stops\n").ok();
+        watched.wait();
+        match session.reload(common) {
+            Ok(()) => _ = answer(&session, command, format, destination),
+            Err(error) => {
+                monitor.finish();
+                output::report(&[], error.diagnostics());
+            }
+        }
+    }
+}
+
+/// Writes the command's result and its diagnostics.
+fn answer(
+    session: &Session,
+    command: &ProgramCommand,
+    format: Format,
+    destination: Option<&Path>,
+) -> ExitCode {
     let colour = interflow_render::Colour(destination.is_none() && Stream::Out.colour().0);
-    let result = commands::execute(&session, command, format, colour);
+    session.monitor.enter("preparing the result");
+    let result = commands::execute(session, command, format, colour);
+    session.monitor.finish();
     let written = result.and_then(|output| {
         output.map_or(Ok(()), |output| output.deliver(destination, session.files()))
     });
     let mut diagnostics = session.diagnostics();
     diagnostics.extend(written.as_ref().err().into_iter().flat_map(|e| e.diagnostics().to_vec()));
     output::report(session.files(), &diagnostics);
-    if common.stats {
+    if command.common().stats {
         Stream::Err.write(&session.stats()).ok();
     }
-    // The process is about to end, and freeing a large database piece by piece takes long.
-    std::mem::forget(session);
     match written {
-        Err(error) => Ok(error.exit_code()),
-        Ok(()) => Ok(exit_code(!interflow_ir::has_errors(&diagnostics))),
+        Err(error) => error.exit_code(),
+        Ok(()) => exit_code(!interflow_ir::has_errors(&diagnostics)),
     }
 }
 

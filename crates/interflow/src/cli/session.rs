@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::time::{Duration, Instant};
 
 use interflow_dataflow::Results;
-use interflow_db::{AnalysisKind, Database, SolverOptions, Source};
+use interflow_db::{AnalysisKind, Database, SolverOptions, Source, Stage};
 use interflow_dependence::Sdg;
 use interflow_ir::{Diagnostic, ProcId, Procedure, SourceFile, count, nearest_name, written_name};
 use interflow_render::View;
@@ -12,26 +12,37 @@ use itertools::Itertools;
 
 use crate::args::Common;
 use crate::error::{Error, Result};
+use crate::monitor::Monitor;
 use crate::project;
 
 pub(crate) struct Session {
     pub(crate) db: Database,
+    pub(crate) monitor: Monitor,
     reports: RefCell<Vec<Diagnostic>>,
     times: RefCell<Vec<(String, Duration)>>,
     counts: RefCell<Vec<(String, usize)>>,
 }
 
 impl Session {
-    pub(crate) fn open(common: &Common) -> Result<Session> {
+    pub(crate) fn open(common: &Common, monitor: &Monitor) -> Result<Session> {
         let start = Instant::now();
-        let session = Session::new(project::load(common)?);
+        monitor.enter("reading");
+        let session = Session { monitor: monitor.clone(), ..Session::new(project::load(common)?) };
         session.times.borrow_mut().push(("reading".into(), start.elapsed()));
         Ok(session)
     }
 
     pub(crate) fn new(source: Source) -> Session {
-        let (reports, times, counts) = Default::default();
-        Session { db: Database::new(source), reports, times, counts }
+        let (monitor, reports, times, counts) = Default::default();
+        Session { db: Database::new(source), monitor, reports, times, counts }
+    }
+
+    /// Reads the files again, and forgets all but the database.
+    pub(crate) fn reload(&mut self, common: &Common) -> Result<()> {
+        (self.reports, self.times, self.counts) = Default::default();
+        let source = self.phase("reading", || project::load(common))?;
+        self.db.set_source(source);
+        Ok(())
     }
 
     /// Fails unless the program is in WHILE, which `what` needs.
@@ -62,8 +73,9 @@ impl Session {
 
     /// Does `work`, and books its time under `name`.
     pub(crate) fn phase<T>(&self, name: &str, work: impl FnOnce() -> T) -> T {
-        let start = Instant::now();
+        let (start, outer) = (Instant::now(), self.monitor.enter(name));
         let result = work();
+        self.monitor.enter(&outer);
         let mut times = self.times.borrow_mut();
         match times.iter_mut().find(|(phase, _)| phase == name) {
             Some((_, time)) => *time += start.elapsed(),
@@ -88,11 +100,17 @@ impl Session {
             .collect()
     }
 
+    fn prepare(&self, phase: &str, stage: Stage) {
+        self.phase(phase, || self.db.prepare(stage, &self.monitor.progress));
+    }
+
     pub(crate) fn view(&self) -> View<'_> {
+        self.prepare("control flow", Stage::Cfg);
         let program = self.phase("control flow", || self.db.program());
         let map = self.phase("control flow", || self.db.source_map());
         self.count("procedures", program.procs().len());
         self.count("labels", map.labelled().count());
+        self.prepare("effects", Stage::Effects);
         let model = self.phase("effects", || self.db.model());
         let memory = &model.mod_ref.memory;
         self.count("locations", memory.locations.len());
@@ -107,8 +125,7 @@ impl Session {
     }
 
     pub(crate) fn sdg(&self) -> &Sdg {
-        let procs = self.db.program().procs().indices();
-        self.phase("dependence graphs", || procs.for_each(|proc| _ = self.db.pdg(proc)));
+        self.prepare("dependence graphs", Stage::Pdg);
         let sdg = self.phase("summary edges", || self.db.sdg());
         self.count("vertices", sdg.pdgs.iter().map(|pdg| pdg.vertex_count()).sum());
         self.count("control and data edges", sdg.pdgs.iter().map(|pdg| pdg.edge_count()).sum());

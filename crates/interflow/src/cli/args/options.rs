@@ -1,6 +1,7 @@
 //! The options that several commands share. The doc comments here are the text of `--help`.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::builder::RangedU64ValueParser;
 use clap::{ArgGroup, Args, ValueEnum};
@@ -34,6 +35,12 @@ pub(crate) struct Common {
     /// Print the time of each phase, and counts, to standard error
     #[arg(long)]
     pub(crate) stats: bool,
+    /// Stop after so many seconds, and name the phase
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub(crate) timeout: Option<Duration>,
+    /// Keep running, and write the result again whenever an input is saved
+    #[arg(long, conflicts_with = "timeout")]
+    pub(crate) watch: bool,
     #[command(flatten)]
     pub(crate) c: CArgs,
 }
@@ -158,6 +165,13 @@ impl SolverArgs {
 /// A value's name on the command line.
 pub(crate) fn name_of(value: &impl ValueEnum) -> String {
     value.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = trimmed(text.trim_end_matches('s'))
+        .ok()
+        .and_then(|number| Duration::try_from_secs_f64(number).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
 }
 
 fn standard(text: &str) -> Result<String, &'static str> {

@@ -41,8 +41,12 @@ impl Subject {
             summary.trim_start_matches("error: ").to_string()
         })?;
         let command = match cli.command {
-            Command::Program(command) if command.common().output.is_none() => command,
-            _ => return Err("an expectation cannot write files or run tests".into()),
+            Command::Program(command)
+                if command.common().output.is_none() && !command.common().watch =>
+            {
+                command
+            }
+            _ => return Err("an expectation cannot write or watch files, or run tests".into()),
         };
         let own_format = format::choose(&command).map_err(|error| error.message().to_string())?;
         let units = vec![(self.source.clone(), Default::default())];

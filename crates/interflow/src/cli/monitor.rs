@@ -1,0 +1,96 @@
+//! Watching over long work from another thread: progress on a terminal, and `--timeout`.
+
+use std::io::IsTerminal;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use interflow_db::Progress;
+
+use crate::error::Error;
+use crate::output;
+
+/// Work that ends sooner shows nothing.
+const PATIENCE: Duration = Duration::from_secs(1);
+const TICK: Duration = Duration::from_millis(50);
+
+/// What the command is doing. The default one is never looked at.
+#[derive(Clone, Default)]
+pub(crate) struct Monitor {
+    work: Arc<Mutex<Option<Work>>>,
+    pub(crate) progress: Arc<Progress>,
+    timeout: Option<Duration>,
+}
+
+struct Work {
+    start: Instant,
+    phase: String,
+    bar: Option<ProgressBar>,
+}
+
+impl Monitor {
+    pub(crate) fn new(timeout: Option<Duration>) -> Monitor {
+        let monitor = Monitor { timeout, ..Monitor::default() };
+        let shows = std::io::stderr().is_terminal();
+        if shows || timeout.is_some() {
+            let monitor = monitor.clone();
+            std::thread::spawn(move || {
+                loop {
+                    std::thread::sleep(TICK);
+                    monitor.look(shows);
+                }
+            });
+        }
+        monitor
+    }
+
+    /// Starts the clock, unless it runs, and gives the phase that `phase` interrupts.
+    pub(crate) fn enter(&self, phase: &str) -> String {
+        let mut work = self.lock();
+        let work = work.get_or_insert_with(|| Work {
+            start: Instant::now(),
+            phase: phase.into(),
+            bar: None,
+        });
+        std::mem::replace(&mut work.phase, phase.into())
+    }
+
+    /// Stops the clock. What is written from now on is never cut short.
+    pub(crate) fn finish(&self) {
+        self.lock().take().and_then(|work| work.bar).inspect(|bar| bar.finish_and_clear());
+    }
+
+    /// How long another process may run, and still be stopped before this one is.
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        Some(self.timeout?.saturating_sub(self.lock().as_ref()?.start.elapsed() + TICK))
+    }
+
+    fn look(&self, shows: bool) {
+        let mut work = self.lock();
+        let Some(Work { start, phase, bar }) = &mut *work else { return };
+        if let Some(timeout) = self.timeout.filter(|&timeout| start.elapsed() > timeout) {
+            bar.take().inspect(|bar| bar.finish_and_clear());
+            let error = Error::new(format!("timed out after {timeout:?}, in the phase `{phase}`"));
+            output::report(&[], error.with_note("nothing was written").diagnostics());
+            // The lock is held, so the command cannot have begun to write.
+            std::process::exit(1);
+        }
+        if shows && start.elapsed() > PATIENCE {
+            let style = || {
+                ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
+                    .expect("the template is valid")
+            };
+            let bar = bar.get_or_insert_with(|| {
+                ProgressBar::new_spinner().with_style(style()).with_elapsed(start.elapsed())
+            });
+            let count =
+                self.progress.get().map(|(done, all)| format!(": {done} of {all} procedures"));
+            bar.set_message(format!("{phase}{}", count.unwrap_or_default()));
+            bar.tick();
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Option<Work>> {
+        self.work.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,242 @@
+//! Whole runs of the release binary beside gcc and Frama-C, and what a kept database saves.
+//!
+//! It prints the tables of `docs/performance.md`. Arguments choose among `c`, `scaling`, `reuse` and
+//! `sizes`. The inputs are written to `target/workloads`.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use interflow_db::{Database, Source};
+use interflow_dependence::{Criterion, Direction, Focus, SliceQuery};
+use interflow_ir::{Globals, Point, SourceFile};
+use interflow_tests::packages;
+use interflow_tests::workloads::{self, LINES_PER_PROCEDURE, Shape};
+
+/// The one that the binary has.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// No run is given longer.
+const LIMIT_SECONDS: u32 = 100;
+
+fn main() {
+    let chosen: Vec<String> =
+        std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    let tables: [(&str, fn()); 4] =
+        [("c", against_gcc), ("scaling", scaling), ("reuse", reuse), ("sizes", slice_sizes)];
+    for (_, table) in
+        tables.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|c| c == name))
+    {
+        table();
+        println!();
+    }
+}
+
+fn target() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("")
+}
+
+fn write(name: &str, text: &str) -> PathBuf {
+    let path = target().join("workloads").join(name);
+    std::fs::create_dir_all(path.with_file_name(""))
+        .and_then(|()| std::fs::write(&path, text))
+        .unwrap();
+    path
+}
+
+/// The seconds and megabytes of the fastest run: of three, or of one if that is slow. None if it fails.
+fn measure(program: &Path, words: &str, files: &[PathBuf]) -> Option<(f64, f64)> {
+    let report = write("memory", "");
+    let once = || {
+        let mut command = Command::new("/usr/bin/time");
+        command.args(["-f", "%M", "-o"]).arg(&report).args(["timeout", &LIMIT_SECONDS.to_string()]);
+        command
+            .arg(program)
+            .args(words.split(' '))
+            .args(files)
+            .current_dir(report.with_file_name(""));
+        let start = Instant::now();
+        command
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .status()
+            .unwrap()
+            .success()
+            .then_some(())?;
+        let kilobytes: f64 = std::fs::read_to_string(&report).unwrap().trim().parse().unwrap();
+        Some((start.elapsed().as_secs_f64(), kilobytes / 1024.0))
+    };
+    let first = once()?;
+    let more = (0..if first.0 < 3.0 { 2 } else { 0 }).filter_map(|_| once());
+    more.chain([first]).min_by(|a, b| a.0.total_cmp(&b.0))
+}
+
+fn interflow(words: &str, files: &[PathBuf]) -> Option<(f64, f64)> {
+    measure(&target().join("release/interflow"), words, files)
+}
+
+fn real_programs() -> [(&'static str, Vec<PathBuf>); 2] {
+    [
+        ("bzip2 1.0.8", packages::bzip2()),
+        ("Lua 5.1.5", packages::c_files(&packages::crate_folder("lua-src").join("lua-5.1.5"))),
+    ]
+}
+
+fn against_gcc() {
+    let tree =
+        |procs| vec![write(&format!("tree-{procs}.c"), &workloads::in_c(Shape::Tree, procs, 1))];
+    let [bzip2, lua] = real_programs();
+    let sqlite = vec![packages::crate_folder("libsqlite3-sys").join("sqlite3/sqlite3.c")];
+    let inputs = [
+        ("tree, 1,000 functions", tree(1000), "printf"),
+        ("tree, 3,000 functions", tree(3000), "printf"),
+        (bzip2.0, bzip2.1, "fwrite"),
+        (lua.0, lua.1, "fwrite"),
+        ("SQLite", sqlite, "sqlite3OsWrite"),
+    ];
+    println!(
+        "| Input | Lines | gcc -O0 -c | slice | Ratio | Memory | Frama-C |\n|{}",
+        " --- |".repeat(7)
+    );
+    for (index, (name, files, callee)) in inputs.into_iter().enumerate() {
+        let lines: usize = files
+            .iter()
+            .map(|file| std::fs::read(file).unwrap().split(|&byte| byte == b'\n').count())
+            .sum();
+        let (gcc, _) = measure(Path::new("gcc"), "-O0 -w -c", &files).expect("gcc compiles it");
+        let ours = interflow(&format!("slice --calls {callee}"), &files);
+        let ours = ours.map_or("no result | |".into(), |(time, memory)| {
+            format!("{time:.2} s | {:.2} | {memory:.0} MB", time / gcc)
+        });
+        // It is far past the limit on the others.
+        let frama = match index {
+            0 if std::env::var_os("INTERFLOW_NO_FRAMA_C").is_none() => {
+                let words = format!("-slice-calls {callee} -then-last -print -then");
+                measure(
+                    Path::new("frama-c"),
+                    &format!("{} {words} -quiet", files[0].display()),
+                    &[],
+                )
+                .map_or("no result".into(), |(time, _)| format!("{time:.0} s"))
+            }
+            _ => "not run".into(),
+        };
+        println!("| {name} | {lines} | {gcc:.2} s | {ours} | {frama} |");
+    }
+}
+
+fn scaling() {
+    println!(
+        "| Shape | Command | 100,000 lines | 1,000,000 lines | Time | Memory |\n|{}",
+        " --- |".repeat(6)
+    );
+    for shape in Shape::ALL {
+        let files = [100_000, 1_000_000].map(|lines| {
+            write(
+                &format!("{shape:?}-{lines}.while"),
+                &workloads::in_while(shape, lines / LINES_PER_PROCEDURE, 1),
+            )
+        });
+        for (name, words) in [("slice", "slice --calls print"), ("compare", "compare")] {
+            let [small, large] = files.clone().map(|file| interflow(words, &[file]));
+            let cell = |run: Option<(f64, f64)>| {
+                run.map_or("no result".into(), |(time, memory)| {
+                    format!("{time:.2} s, {memory:.0} MB")
+                })
+            };
+            let ratios = small
+                .zip(large)
+                .map_or(" |".into(), |(a, b)| format!("×{:.1} | ×{:.1}", b.0 / a.0, b.1 / a.1));
+            println!("| {shape:?} | {name} | {} | {} | {ratios} |", cell(small), cell(large));
+        }
+    }
+}
+
+fn backward(point: Point, insensitive: bool) -> SliceQuery {
+    SliceQuery {
+        criterion: Criterion { points: vec![point], focus: Focus::Statement },
+        direction: Direction::Backward,
+        insensitive,
+    }
+}
+
+fn statements(db: &Database) -> Vec<Point> {
+    db.model().points().filter(|&point| db.source_map().is_written(point)).collect()
+}
+
+fn timed(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64() * 1e3
+}
+
+/// The medians of five.
+fn reuse() {
+    let text = workloads::in_while(Shape::Tree, 100_000 / LINES_PER_PROCEDURE, 1);
+    let source = |text: &str| Source::While(SourceFile::new("tree", text), Globals::Shared);
+    let answer = |db: &Database| {
+        assert!(db.diagnostics().is_empty());
+        db.prepare_sdg();
+        let end = db.program().exit(db.program().main().unwrap());
+        db.slice(backward(end.with_node(end.node - 1), false));
+    };
+    let rounds = (0..5).map(|round| {
+        let mut db = Database::new(source(&text));
+        let cold = timed(|| answer(&db));
+        let points = statements(&db);
+        let further =
+            timed(|| _ = db.slice(backward(points[points.len() * round / 5 + 20], false)));
+        let (before, after) = text.split_at(text.len() / 2);
+        let edited = source(&format!("{before}{}", after.replacen("s + t", "s + t + u", 1)));
+        let again = timed(|| {
+            db.set_source(edited);
+            answer(&db);
+        });
+        [cold, further, again]
+    });
+    let rounds: Vec<_> = rounds.collect();
+    let [cold, further, again] = [0, 1, 2].map(|column| {
+        let mut times: Vec<f64> = rounds.iter().map(|round| round[column]).collect();
+        times.sort_by(f64::total_cmp);
+        times[2]
+    });
+    println!("| Work | Time | Share |\n| --- | --- | --- |");
+    for (name, time) in [
+        ("The cold run", cold),
+        ("A further slice", further),
+        ("Diagnostics and a slice after an edit", again),
+    ] {
+        println!("| {name} | {time:.1} ms | {:.1}% |", 100.0 * time / cold);
+    }
+}
+
+fn slice_sizes() {
+    const SAMPLES: usize = 100;
+    println!("| Program | Statements | Sensitive | Insensitive |\n| --- | --- | --- | --- |");
+    for (name, files) in real_programs() {
+        let words = files.iter().map(|file| file.as_os_str());
+        let json = |command: &str| -> serde_json::Value {
+            let output = Command::new(target().join("release/interflow"))
+                .args(command.split(' '))
+                .args(words.clone())
+                .args(["--format", "json"])
+                .output();
+            serde_json::from_slice(&output.unwrap().stdout).unwrap()
+        };
+        let all = json("analyze mod-ref")["labels"].as_array().unwrap().clone();
+        let mut sums = [0, 0];
+        let samples = fastrand::Rng::with_seed(1).choose_multiple(&all, SAMPLES);
+        for statement in samples {
+            for (sum, flag) in sums.iter_mut().zip(["", " --insensitive"]) {
+                *sum += json(&format!("slice --label {}{flag}", statement["label"]))["statements"]
+                    .as_array()
+                    .unwrap()
+                    .len();
+            }
+        }
+        let [sensitive, insensitive] =
+            sums.map(|sum| 100.0 * sum as f64 / (SAMPLES * all.len()) as f64);
+        println!("| {name} | {} | {sensitive:.1}% | {insensitive:.1}% |", all.len());
+    }
+}
