@@ -153,3 +153,10 @@ fn long_programs_do_not_overflow_the_stack(#[case] body: String) {
 fn deeper_nesting_is_refused(#[case] body: String, #[case] words: &str) {
     Folder::with(format!("int main(void) {{ {body} }}")).run("check a.while").fails(1, words);
 }
+
+#[test]
+fn a_no_break_space_is_a_space_outside_literals() {
+    let folder = Folder::new();
+    folder.write("a.c", "int\u{A0}main(void) {\n\u{A0} int x =\u{A0}L'\u{A0}';\n  return x;\n}\n");
+    assert!(folder.run("analyze cp a.c").ok().contains("x=160"));
+}

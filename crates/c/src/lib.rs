@@ -13,6 +13,7 @@ mod lower;
 mod rewrite;
 mod shapes;
 mod survey;
+mod text;
 mod tokens;
 mod unit;
 mod walk;

@@ -171,7 +171,7 @@ impl Checked {
         let file_system = FileSystem { headers, read: Mutex::default() };
         let main = session
             .sources
-            .add_shared(source.name(), SourceBytes::new(Text(source.clone())), None)
+            .add_shared(source.name(), crate::text::bytes(source.clone()), None)
             .ok()?;
         let mut preprocessor = rucc_pp::Preprocessor::new();
         let mut context = rucc_pp::Context::new(
@@ -373,14 +373,6 @@ struct FileSystem<'a> {
     read: Mutex<HashMap<PathBuf, SourceFile>>,
 }
 
-struct Text(SourceFile);
-
-impl AsRef<[u8]> for Text {
-    fn as_ref(&self) -> &[u8] {
-        self.0.text().as_bytes()
-    }
-}
-
 impl rucc_session::FileSystem for FileSystem<'_> {
     fn read(&self, path: &Path) -> io::Result<SourceBytes> {
         if let Some(bytes) = runtime::read(path) {
@@ -388,7 +380,7 @@ impl rucc_session::FileSystem for FileSystem<'_> {
         }
         let file = self.headers.read(path)?;
         self.read.lock().expect("no holder of the lock panics").insert(path.into(), file.clone());
-        Ok(SourceBytes::new(Text(file)))
+        Ok(crate::text::bytes(file))
     }
 
     fn identity(&self, path: &Path) -> PathBuf {

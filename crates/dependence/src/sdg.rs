@@ -99,27 +99,42 @@ impl Sdg {
         &self,
         vertex: SdgVertex,
         direction: Direction,
+        report: impl FnMut(SdgVertex, Dependence),
+    ) {
+        self.for_each_local_in(vertex, direction, |_, _| true, report);
+    }
+
+    /// The same, but for the groups of summary edges that `wanted` refuses. All members of a group have
+    /// the same neighbours, so a search needs it once. It gets a number that no other group of the
+    /// procedure has, and the number of neighbours.
+    pub(crate) fn for_each_local_in(
+        &self,
+        vertex: SdgVertex,
+        direction: Direction,
+        mut wanted: impl FnMut((SiteId, u32), usize) -> bool,
         mut report: impl FnMut(SdgVertex, Dependence),
     ) {
         let (proc, pdg) = (vertex.proc, &self.pdgs[vertex.proc]);
         for (id, dependence) in pdg.neighbours(vertex.id, direction) {
             report(SdgVertex { proc, id }, dependence);
         }
-        let summary = |index| report(SdgVertex::new(proc, index), Dependence::Summary);
-        match (self[vertex].role, direction) {
+        let (site, near, far) = match (pdg[vertex.id].role, direction) {
             (Role::ActualOut(site, _), Direction::Backward) => {
-                let actuals = &pdg.sites[site].actuals;
-                let out = vertex.id.index() - actuals.outs.start;
-                let ins = self.summaries[self.callee(proc, site)].ins_of(out);
-                ins.map(|position| actuals.ins.start + position).for_each(summary);
+                (site, &pdg.sites[site].actuals.outs, &pdg.sites[site].actuals.ins)
             }
             (Role::ActualIn(site, _), Direction::Forward) => {
-                let actuals = &pdg.sites[site].actuals;
-                let input = vertex.id.index() - actuals.ins.start;
-                let outs = self.summaries[self.callee(proc, site)].outs_of(input);
-                outs.map(|position| actuals.outs.start + position).for_each(summary);
+                (site, &pdg.sites[site].actuals.ins, &pdg.sites[site].actuals.outs)
             }
-            _ => {}
+            _ => return,
+        };
+        for (group, positions) in self.summaries[self.callee(proc, site)]
+            .groups(vertex.id.index() - near.start, direction)
+        {
+            if wanted((site, group), positions.len()) {
+                positions.iter().for_each(|&position| {
+                    report(SdgVertex::new(proc, far.start + position as usize), Dependence::Summary)
+                });
+            }
         }
     }
 

@@ -70,11 +70,15 @@ impl Slice {
     pub fn points(&self, sdg: &Sdg) -> Vec<Point> {
         let vertices =
             self.vertices.iter().filter(|&vertex| sdg[vertex].role.counts_as_statement());
-        let mut points: Vec<_> = vertices.map(|vertex| sdg.point(vertex)).collect();
-        points.extend(&self.anchors);
-        points.sort_unstable();
-        points.dedup();
-        points
+        let mut nodes = VertexSet::new(sdg);
+        nodes.extend(
+            sdg,
+            vertices
+                .map(|vertex| sdg.point(vertex))
+                .chain(self.anchors.iter().copied())
+                .map(SdgVertex::statement),
+        );
+        nodes.iter().map(|vertex| sdg.point(vertex)).collect()
     }
 }
 
@@ -103,13 +107,18 @@ impl VertexSet {
         direction: Direction,
         way: Way,
     ) -> Vec<SdgVertex> {
-        let mut passed = Vec::new();
+        // Looking a group up costs more than following a few edges again.
+        const SMALL_GROUP: usize = 8;
+        let (mut passed, mut crossed) = (Vec::new(), hashbrown::HashSet::new());
+        pending.retain(|&vertex| self.insert(sdg, vertex));
         while let Some(vertex) = pending.pop() {
-            if !self.insert(sdg, vertex) {
-                continue;
-            }
-            let mut visit = |next, _| pending.extend((!self.contains(next)).then_some(next));
-            sdg.for_each_local(vertex, direction, &mut visit);
+            let mut visit = |next, _| {
+                if self.insert(sdg, next) {
+                    pending.push(next)
+                }
+            };
+            let is_new = |group, size| size <= SMALL_GROUP || crossed.insert((vertex.proc, group));
+            sdg.for_each_local_in(vertex, direction, is_new, &mut visit);
             if let Way::Up | Way::Any = way {
                 sdg.for_each_above(vertex, direction, &mut visit);
             }
@@ -138,7 +147,9 @@ impl VertexSet {
     /// Tells whether the vertex is new.
     pub(crate) fn insert(&mut self, sdg: &Sdg, vertex: SdgVertex) -> bool {
         let set = &mut self.0[vertex.proc];
-        set.grow(sdg.pdgs[vertex.proc].vertex_count());
+        if set.is_empty() {
+            set.grow(sdg.pdgs[vertex.proc].vertex_count());
+        }
         !set.put(vertex.id.index())
     }
 

@@ -31,16 +31,18 @@ struct Group {
 }
 
 impl Summary {
-    /// The inputs on which output `out` depends.
-    pub(crate) fn ins_of(&self, out: usize) -> impl Iterator<Item = usize> {
-        let groups = self.groups_of_out.get(out).into_iter().flatten();
-        groups.flat_map(|&group| &self.groups[group as usize].ins).map(|&input| input as usize)
-    }
-
-    /// The outputs that depend on input `input`.
-    pub(crate) fn outs_of(&self, input: usize) -> impl Iterator<Item = usize> {
-        let groups = self.groups_of_in.get(input).into_iter().flatten();
-        groups.flat_map(|&group| &self.groups[group as usize].outs).map(|&out| out as usize)
+    /// The groups that hold an output, or going forward an input, each with its other side.
+    pub(crate) fn groups(
+        &self,
+        position: usize,
+        direction: Direction,
+    ) -> impl Iterator<Item = (u32, &[u32])> {
+        let forward = direction == Direction::Forward;
+        let groups = if forward { &self.groups_of_in } else { &self.groups_of_out }.get(position);
+        groups.into_iter().flatten().map(move |&index| {
+            let group = &self.groups[index as usize];
+            (index, if forward { &group.outs[..] } else { &group.ins[..] })
+        })
     }
 
     fn add_group(&mut self, ins: impl IntoIterator<Item = usize>) -> u32 {

@@ -5,6 +5,7 @@
 //! modify or reference, its callees included. [`Effects`] restates that for one procedure in its
 //! own numbering, and is all that an analysis needs to know about variables.
 
+mod budget;
 mod builder;
 mod call_graph;
 mod effects;

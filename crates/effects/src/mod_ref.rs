@@ -7,8 +7,11 @@ use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
 use interflow_ir::{Globals, ProcId, Procedure, Program, Stmt, Target, VarId, is_visible};
 
+use crate::budget::{MAX_PARAMETERS, Victims, parameter_count};
 use crate::memory::Touched;
 use crate::{CallGraph, LocationId, Memory, sorted};
+
+pub(crate) type Footprints = IndexVec<ProcId, Arc<Footprint>>;
 
 /// What the whole program tells each procedure. Most edits leave it equal.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -18,7 +21,7 @@ pub struct ModRef {
     /// What can be shared.
     pub memory: Memory,
     /// The procedures of one component share their footprint.
-    footprints: IndexVec<ProcId, Arc<Footprint>>,
+    footprints: Footprints,
     /// The numbers of `val` and `res` parameters.
     pub(crate) arities: IndexVec<ProcId, (usize, usize)>,
     pub(crate) main: Option<ProcId>,
@@ -39,30 +42,16 @@ pub struct Footprint {
 impl ModRef {
     /// Analyses `program`.
     pub fn new(program: &Program) -> ModRef {
-        let memory = Memory::new(program);
+        let mut memory = Memory::new(program);
         let call_graph = CallGraph::new(program, &memory);
-        let below = OwnersBelow::new(&call_graph, &memory);
-        let mut footprints: IndexVec<ProcId, Arc<Footprint>> =
-            index_vec![Arc::default(); program.procs().len()];
-        for component in call_graph.components() {
-            let mut footprint = Footprint::default();
-            for &proc in component {
-                footprint.add_own(&program[proc], memory.accesses(proc), &memory);
+        let mut footprints = footprints_of(program, &call_graph, &memory);
+        // Without pointers every answer is to be exact, whatever it costs.
+        let has_pointers = memory.locations.iter().any(|location| location.is_pointed_to);
+        for victims in [Victims::Constants, Victims::RecursiveLocals, Victims::PointedTo] {
+            if has_pointers && parameter_count(program, &memory, &footprints) > MAX_PARAMETERS {
+                memory.merge(&victims.choose(program, &call_graph, &memory, &footprints));
+                footprints = footprints_of(program, &call_graph, &memory);
             }
-            // Callees in this component are still empty, and what they do was added above.
-            for callee in sorted(component.iter().flat_map(|&proc| call_graph.callees(proc))) {
-                footprint.add(&footprints[*callee]);
-            }
-            let outlives_call = |&id: &LocationId| {
-                let location = &memory.locations[id];
-                location
-                    .owner
-                    .is_none_or(|owner| location.is_pointed_to && below.has(component[0], owner))
-            };
-            footprint.modified = sorted(footprint.modified.into_iter().filter(outlives_call));
-            footprint.referenced = sorted(footprint.referenced.into_iter().filter(outlives_call));
-            let footprint = Arc::new(footprint);
-            component.iter().for_each(|&proc| footprints[proc] = footprint.clone());
         }
         let arities = program.procs().iter().map(|p| (p.params.len(), p.results.len())).collect();
         ModRef {
@@ -92,6 +81,32 @@ impl ModRef {
         let recursive = |owner| self.call_graph.is_recursive(owner);
         !(location.is_merged || (location.is_pointed_to && location.owner.is_some_and(recursive)))
     }
+}
+
+fn footprints_of(program: &Program, call_graph: &CallGraph, memory: &Memory) -> Footprints {
+    let below = OwnersBelow::new(call_graph, memory);
+    let mut footprints: Footprints = index_vec![Arc::default(); program.procs().len()];
+    for component in call_graph.components() {
+        let mut footprint = Footprint::default();
+        for &proc in component {
+            footprint.add_own(&program[proc], memory.accesses(proc), memory);
+        }
+        // Callees in this component are still empty, and what they do was added above.
+        for callee in sorted(component.iter().flat_map(|&proc| call_graph.callees(proc))) {
+            footprint.add(&footprints[*callee]);
+        }
+        let outlives_call = |&id: &LocationId| {
+            let location = &memory.locations[id];
+            location
+                .owner
+                .is_none_or(|owner| location.is_pointed_to && below.has(component[0], owner))
+        };
+        footprint.modified = sorted(footprint.modified.into_iter().filter(outlives_call));
+        footprint.referenced = sorted(footprint.referenced.into_iter().filter(outlives_call));
+        let footprint = Arc::new(footprint);
+        component.iter().for_each(|&proc| footprints[proc] = footprint.clone());
+    }
+    footprints
 }
 
 /// For each procedure, the owners of pointed-to locals that may be below it on the call stack. The

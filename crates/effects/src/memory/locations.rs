@@ -108,10 +108,7 @@ fn number(objects: &Objects, classes: &[usize]) -> (Memory, IndexVec<CellId, Loc
         let (ty, owner) = (cell.ty, objects.object_of(cell.part).proc);
         let location = match sizes[class] {
             1 => Location { name: name.clone(), ty, owner, is_pointed_to: false, is_merged: false },
-            size => {
-                let name = format!("{{{name} and {} more}}", size - 1).into();
-                Location { name, ty: None, owner: None, is_pointed_to: true, is_merged: true }
-            }
+            size => Location::merged(name, size),
         };
         locations.push((location, class));
     }

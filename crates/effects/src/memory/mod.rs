@@ -1,5 +1,6 @@
 //! The memory model: which locations there are, and which of them each access may touch.
 
+mod coarsen;
 mod constraints;
 mod locations;
 mod objects;

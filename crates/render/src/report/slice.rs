@@ -1,7 +1,6 @@
 //! A slice, marked in the source, and the chain that puts a statement in it.
 
-use std::collections::BTreeMap;
-
+use index_vec::IndexVec;
 use interflow_dependence::{Chain, Dependence, Direction, Link, Sdg, Slice};
 use interflow_ir::{FileId, Place, Point, SourceFile, Span, count};
 use itertools::Itertools;
@@ -48,12 +47,12 @@ pub enum Variant<'a> {
     Chop(&'a Place),
 }
 
-/// The statements that have text on one line.
-#[derive(Default)]
-struct Line {
-    in_slice: Vec<Span>,
-    has_criterion: bool,
-    others: Vec<Span>,
+/// A statement, and one line on which it has text.
+struct Part {
+    line: u32,
+    span: Span,
+    in_slice: bool,
+    is_criterion: bool,
 }
 
 /// The labelled statements of a slice, in order.
@@ -149,39 +148,47 @@ impl Report<'_> {
     fn marked_source(&self, colour: Colour) -> String {
         let map = self.view.map;
         let points = statements(self.view, self.sdg, self.slice);
-        let mut lines = BTreeMap::<(FileId, usize), Line>::new();
-        let mut total = 0;
+        let (criterion, mut rest, mut total) =
+            (&self.slice.query.criterion.points, points.iter().peekable(), 0);
+        let mut parts: IndexVec<FileId, Vec<Part>> = map.files.iter().map(|_| Vec::new()).collect();
         for (_, point) in map.labelled().filter(|&(_, point)| map.is_written(point)) {
             total += 1;
             let (span, file) = (map.span(point), map.file(point));
-            let in_slice = points.binary_search(&point).is_ok();
-            for number in file.line_of(span.start)..=file.line_of(span.end) {
-                let line = lines.entry((span.file, number)).or_default();
-                if in_slice { &mut line.in_slice } else { &mut line.others }.push(span);
-                line.has_criterion |=
-                    self.slice.query.criterion.points.binary_search(&point).is_ok();
-            }
+            let (in_slice, is_criterion) =
+                (rest.next_if_eq(&&point).is_some(), criterion.binary_search(&point).is_ok());
+            let first = file.line_of(span.start);
+            let lines =
+                first..=first + map.text(point).bytes().filter(|&byte| byte == b'\n').count();
+            parts[span.file].extend(lines.map(|line| Part {
+                line: line as u32,
+                span,
+                in_slice,
+                is_criterion,
+            }));
         }
         let size = format!("{} of {}", points.len(), count(total, "label"));
         let mut text = format!("{}: {size}\n", colour.bold(&self.title()));
-        for (id, file) in map.files.iter_enumerated() {
-            let marked = |range: std::ops::RangeInclusive<usize>| {
-                let mut found = lines.range((id, *range.start())..=(id, *range.end()));
-                found.any(|(_, line)| !line.in_slice.is_empty())
-            };
-            if !marked(0..=usize::MAX) {
-                continue;
-            }
+        for (file, mut parts) in
+            map.files.iter().zip(parts).filter(|(_, parts)| parts.iter().any(|part| part.in_slice))
+        {
             text.push('\n');
             if map.files.len() > 1 {
                 text += &(colour.accent(file.name()) + "\n");
             }
-            let mut shown = 0;
+            parts.sort_by_key(|part| part.line);
+            let mut marked =
+                parts.iter().filter(|part| part.in_slice).map(|part| part.line as usize).peekable();
+            let (mut shown, mut rest, digits) =
+                (0, &parts[..], file.line_count().to_string().len());
             for number in 1..=file.line_count() {
-                let near = number.saturating_sub(CONTEXT_LINES)..=number + CONTEXT_LINES;
-                if file.line_count() <= MAX_WHOLE_FILE || marked(near) {
+                let here = rest.iter().take_while(|part| part.line as usize == number).count();
+                let here = rest.split_off(..here).unwrap_or_default();
+                while marked.next_if(|&line| line + CONTEXT_LINES < number).is_some() {}
+                if file.line_count() <= MAX_WHOLE_FILE
+                    || marked.peek().is_some_and(|&line| line <= number + CONTEXT_LINES)
+                {
                     text += if number > shown + 1 { "  ⋮\n" } else { "" };
-                    text += &marked_line(file, number, lines.get(&(id, number)), colour);
+                    text += &marked_line(file, (number, digits), here, colour);
                     shown = number;
                 }
             }
@@ -193,23 +200,38 @@ impl Report<'_> {
 }
 
 /// `>` marks the criterion and `*` the slice. Where a line is only partly in, carets say which part.
-fn marked_line(file: &SourceFile, number: usize, line: Option<&Line>, colour: Colour) -> String {
+fn marked_line(
+    file: &SourceFile,
+    (number, digits): (usize, usize),
+    parts: &[Part],
+    colour: Colour,
+) -> String {
     let range = file.line_range(number);
-    let shown =
-        |text: &str| -> String { text.replace('\t', "    ").chars().map(printable).collect() };
-    let source = shown(&file.text()[range.clone()]);
-    let digits = file.line_count().to_string().len();
-    let gutter = |mark: char| format!("{mark} {number:>digits$} │ ");
-    let Some(line) = line.filter(|line| !line.in_slice.is_empty()) else {
-        return colour.dim((gutter(' ') + &source).trim_end()) + "\n";
+    let shown = |text: &str| -> String {
+        let is_plain = text.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        if is_plain {
+            text.into()
+        } else {
+            text.replace('\t', "    ").chars().map(printable).collect()
+        }
     };
-    let mark = if line.has_criterion { '>' } else { '*' };
-    let mut text = colour.accent(&gutter(mark)) + &colour.bold(&source) + "\n";
-    let in_slice: Vec<Span> = line.in_slice.iter().copied().sorted().dedup().collect();
+    let source = shown(&file.text()[range.clone()]);
+    let gutter = |mark: char| format!("{mark} {number:>digits$} │ ");
+    let spans =
+        |in_slice| parts.iter().filter(move |part| part.in_slice == in_slice).map(|part| part.span);
+    if spans(true).next().is_none() {
+        return colour.dim((gutter(' ') + &source).trim_end()) + "\n";
+    }
+    let mark = if parts.iter().any(|part| part.is_criterion) { '>' } else { '*' };
+    let mut text = [&colour.accent(&gutter(mark)), &colour.bold(&source), "\n"].concat();
+    if spans(false).next().is_none() {
+        return text;
+    }
+    let in_slice: Vec<Span> = spans(true).sorted().dedup().collect();
     let is_marked = |other: &Span| {
         in_slice.iter().take(MAX_NESTED_SPANS).any(|s| s.start <= other.start && other.end <= s.end)
     };
-    if line.others.iter().any(|span| in_slice.binary_search(span).is_err() && !is_marked(span)) {
+    if spans(false).any(|span| in_slice.binary_search(&span).is_err() && !is_marked(&span)) {
         let (mut carets, mut done) = (String::new(), range.start);
         for span in in_slice {
             let start = span.range().start.clamp(done, range.end);

@@ -1,0 +1,37 @@
+//! A file's text, as rucc gets it.
+
+use interflow_ir::SourceFile;
+use rucc_diag::SourceBytes;
+
+const NO_BREAK_SPACE: char = '\u{A0}';
+
+struct Text(SourceFile);
+
+impl AsRef<[u8]> for Text {
+    fn as_ref(&self) -> &[u8] {
+        self.0.text().as_bytes()
+    }
+}
+
+/// Outside literals, a no-break space becomes as many spaces as it has bytes, so offsets hold.
+pub(crate) fn bytes(file: SourceFile) -> SourceBytes {
+    if !file.text().contains(NO_BREAK_SPACE) {
+        return SourceBytes::new(Text(file));
+    }
+    let (mut text, mut quote, mut escaped) = (String::new(), None, false);
+    for character in file.text().chars() {
+        match (character, quote) {
+            _ if std::mem::take(&mut escaped) => {}
+            (NO_BREAK_SPACE, None) => {
+                text.push_str("  ");
+                continue;
+            }
+            ('"' | '\'', None) => quote = Some(character),
+            ('\\', Some(_)) => escaped = true,
+            (_, Some(open)) if character == open || character == '\n' => quote = None,
+            _ => {}
+        }
+        text.push(character);
+    }
+    SourceBytes::new(text.into_bytes())
+}
