@@ -109,16 +109,12 @@ fn against_gcc() {
         let ours = ours.map_or("no result | |".into(), |(time, memory)| {
             format!("{time:.2} s | {:.2} | {memory:.0} MB", time / gcc)
         });
-        // It is far past the limit on the others.
+        // On the others it takes minutes.
         let frama = match index {
-            0 if std::env::var_os("INTERFLOW_NO_FRAMA_C").is_none() => {
-                let words = format!("-slice-calls {callee} -then-last -print -then");
-                measure(
-                    Path::new("frama-c"),
-                    &format!("{} {words} -quiet", files[0].display()),
-                    &[],
-                )
-                .map_or("no result".into(), |(time, _)| format!("{time:.0} s"))
+            0 => {
+                let words = format!("-quiet -slice-calls {callee}");
+                measure(Path::new("frama-c"), &words, &files)
+                    .map_or("no result".into(), |(time, _)| format!("{time:.0} s"))
             }
             _ => "not run".into(),
         };
@@ -212,31 +208,33 @@ fn reuse() {
 }
 
 fn slice_sizes() {
-    const SAMPLES: usize = 100;
-    println!("| Program | Statements | Sensitive | Insensitive |\n| --- | --- | --- | --- |");
+    const SAMPLES: usize = 30;
+    println!("| Program | Sensitive | Insensitive |\n| --- | --- | --- |");
     for (name, files) in real_programs() {
-        let words = files.iter().map(|file| file.as_os_str());
-        let json = |command: &str| -> serde_json::Value {
+        let run = |words: &str| {
             let output = Command::new(target().join("release/interflow"))
-                .args(command.split(' '))
-                .args(words.clone())
-                .args(["--format", "json"])
+                .args(words.split(' '))
+                .args(&files)
                 .output();
-            serde_json::from_slice(&output.unwrap().stdout).unwrap()
+            String::from_utf8(output.unwrap().stdout).unwrap()
         };
-        let all = json("analyze mod-ref")["labels"].as_array().unwrap().clone();
-        let mut sums = [0, 0];
-        let samples = fastrand::Rng::with_seed(1).choose_multiple(&all, SAMPLES);
-        for statement in samples {
-            for (sum, flag) in sums.iter_mut().zip(["", " --insensitive"]) {
-                *sum += json(&format!("slice --label {}{flag}", statement["label"]))["statements"]
-                    .as_array()
-                    .unwrap()
-                    .len();
-            }
-        }
-        let [sensitive, insensitive] =
-            sums.map(|sum| 100.0 * sum as f64 / (SAMPLES * all.len()) as f64);
-        println!("| {name} | {} | {sensitive:.1}% | {insensitive:.1}% |", all.len());
+        // A slice's title ends in "6 of 9 labels".
+        let share = |words: &str| {
+            let text = run(words);
+            let title: Vec<&str> = text.lines().next().unwrap().rsplit(' ').collect();
+            100.0 * title[3].parse::<f64>().unwrap() / title[1].parse::<f64>().unwrap()
+        };
+        let all: serde_json::Value =
+            serde_json::from_str(&run("analyze mod-ref --format json")).unwrap();
+        let samples =
+            fastrand::Rng::with_seed(1).choose_multiple(all["labels"].as_array().unwrap(), SAMPLES);
+        let [sensitive, insensitive] = ["", " --insensitive"].map(|flag| {
+            samples
+                .iter()
+                .map(|statement| share(&format!("slice --label {}{flag}", statement["label"])))
+                .sum::<f64>()
+                / SAMPLES as f64
+        });
+        println!("| {name} | {sensitive:.1}% | {insensitive:.1}% |");
     }
 }

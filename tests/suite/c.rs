@@ -160,3 +160,28 @@ fn a_no_break_space_is_a_space_outside_literals() {
     folder.write("a.c", "int\u{A0}main(void) {\n\u{A0} int x =\u{A0}L'\u{A0}';\n  return x;\n}\n");
     assert!(folder.run("analyze cp a.c").ok().contains("x=160"));
 }
+
+#[test]
+fn calls_that_would_pass_too_many_locations_get_merged_ones() {
+    let constants: String = (0..3000).map(|i| format!("int c{i} = {i}; ")).collect();
+    let reads: String = (0..3000).map(|i| format!("use(c{i}); ")).collect();
+    let calls = "read_all(); ".repeat(3500);
+    let lines = [
+        "int printf(const char *, ...); static void use(int n) {}",
+        &constants,
+        "int kept, apart;",
+        &format!("void read_all(void) {{ {reads} }}"),
+        "void set(int *p) { *p = c7; }",
+        &format!("int main(void) {{ {calls}"),
+        "set(&kept);",
+        "apart = 1;",
+        "printf(\"%d\", kept); }",
+    ];
+    let folder = Folder::new();
+    folder.write("a.c", lines.join("\n"));
+    let ran = folder.run("slice a.c --calls printf --format json");
+    assert!(ran.stderr.contains("are merged"), "{}", ran.stderr);
+    let slice = ran.json();
+    let has = |line| slice["statements"].as_array().unwrap().iter().any(|s| s["line"] == line);
+    assert_eq!([2, 4, 5, 7, 8].map(has), [true, false, true, true, false]);
+}

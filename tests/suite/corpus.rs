@@ -57,7 +57,7 @@ fn a_snapshot_guards_a_program_that_had_nothing() {
 #[case("check =>", "no claim that interflow knows")]
 #[case("z is 6", "COMMAND => CLAIM")]
 #[case("analyse cp => clean", "unrecognized subcommand")]
-#[case("check -o stolen => clean", "cannot write files")]
+#[case("check -o stolen => clean", "cannot write or watch files")]
 fn a_wrong_expectation_fails_and_blessing_does_not_mend_it(
     #[case] expectation: &str,
     #[case] shown: &str,

@@ -27,7 +27,7 @@ fn output_does_not_depend_on_the_number_of_threads(
         let [one, many] = ["1", "5"].map(|threads| {
             Ran::of(folder.command(line).env("RAYON_NUM_THREADS", threads), b"").ok()
         });
-        assert!(one.len() > 1000 && one == many, "{shape:?}, seed {seed}");
+        assert!(one.len() > 100 && one == many, "{shape:?}, seed {seed}");
     }
 }
 

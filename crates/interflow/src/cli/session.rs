@@ -117,7 +117,7 @@ impl Session {
         if memory.merged_cells > 0 {
             self.report(
                 Diagnostic::note()
-                    .with_message(format!("{} variables and fields that pointers tie together are merged", memory.merged_cells))
+                    .with_message(format!("{} variables and fields are merged", memory.merged_cells))
                     .with_note("this keeps a large program's graphs small; the result is sound, and may be less precise"),
             );
         }
