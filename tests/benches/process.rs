@@ -184,15 +184,17 @@ fn reuse() {
         let further =
             timed(|| _ = db.slice(backward(points[points.len() * round / 5 + 20], false)));
         let (before, after) = text.split_at(text.len() / 2);
-        let edited = source(&format!("{before}{}", after.replacen("s + t", "s + t + u", 1)));
-        let again = timed(|| {
-            db.set_source(edited);
-            answer(&db);
+        let [statement, call] = ["s + t + u", "s + t; call f2438(s, t, u)"].map(|new| {
+            let edited = format!("{before}{}", after.replacen("s + t", new, 1));
+            timed(|| {
+                db.set_source(source(&edited));
+                answer(&db);
+            })
         });
-        [cold, further, again]
+        [cold, further, statement, call]
     });
     let rounds: Vec<_> = rounds.collect();
-    let [cold, further, again] = [0, 1, 2].map(|column| {
+    let [cold, further, statement, call] = [0, 1, 2, 3].map(|column| {
         let mut times: Vec<f64> = rounds.iter().map(|round| round[column]).collect();
         times.sort_by(f64::total_cmp);
         times[2]
@@ -201,7 +203,8 @@ fn reuse() {
     for (name, time) in [
         ("The cold run", cold),
         ("A further slice", further),
-        ("Diagnostics and a slice after an edit", again),
+        ("Diagnostics and a slice, after an edit to a statement", statement),
+        ("The same, after an edit that changes the call graph", call),
     ] {
         println!("| {name} | {time:.1} ms | {:.1}% |", 100.0 * time / cold);
     }

@@ -1,9 +1,12 @@
 //! Which queries run again after an edit.
 
+use std::sync::Arc;
+
 use interflow_dataflow::{ContextOptions, Policy};
 use interflow_db::Database;
 use interflow_db::SolverOptions;
-use interflow_ir::{Direction, Globals, has_errors};
+use interflow_effects::Model;
+use interflow_ir::{Direction, FileId, Globals, SourceFile, has_errors};
 use interflow_tests::generate::{self, Features};
 use interflow_tests::print::{Style, print};
 use rstest::rstest;
@@ -102,6 +105,7 @@ fn results_after_any_series_of_edits_equal_those_of_a_cold_run() {
                 (lines, broken) = (before, broken + 1);
                 continue;
             }
+            assert!(*db.model() == Model::new(db.program().clone()), "{text}");
             let options = SolverOptions {
                 contexts: ContextOptions::new(Policy::CallString(1)),
                 conditional: true,
@@ -122,4 +126,74 @@ fn results_after_any_series_of_edits_equal_those_of_a_cold_run() {
         whole > 500 && broken > 100,
         "{whole} edits left the program whole, and {broken} broke it"
     );
+}
+
+#[rstest]
+fn parsing_one_procedure_again_equals_a_whole_parse(
+    #[values(false, true)] closing_words: bool,
+    #[values(false, true)] bracketed_procs: bool,
+) {
+    const PIECES: [&str; 16] = [
+        "",
+        "",
+        " ",
+        "\n",
+        "\n   ",
+        "1",
+        "x",
+        ";",
+        " % 3\n",
+        " -- a\n",
+        "/*",
+        " end ",
+        "(",
+        "é",
+        "; if x then\n    skip;\n    skip;",
+        "; [skip]^2;",
+    ];
+    let parse = |text: &str| {
+        let source = SourceFile::new("a", text);
+        (interflow_while::parse(FileId::new(0), &source), source)
+    };
+    let mut partial = 0;
+    for seed in seeds(60) {
+        let style =
+            Style { closing_words, bracketed_procs, spelling: Some(seed).filter(|s| s % 2 == 0) };
+        let (mut syntax, mut source) =
+            parse(&print(&generate::program(seed, Features::ALL), style).text);
+        let mut rng = fastrand::Rng::with_seed(seed);
+        for _ in 0..100 {
+            let mut text = source.text().to_string();
+            let start = text.floor_char_boundary(rng.usize(..=text.len()));
+            let end = text.floor_char_boundary(start + [0, 0, 1, 8][rng.usize(..4)]);
+            text.replace_range(start..end, PIECES[rng.usize(..PIECES.len())]);
+            let (whole, edited) = parse(&text);
+            let quick = interflow_while::parse_edited(FileId::new(0), &edited, (&source, &syntax));
+            assert!(quick == whole, "from\n{}\nto\n{text}", source.text());
+            partial += usize::from(
+                quick.bodies.iter().zip(&syntax.bodies).any(|(a, b)| Arc::ptr_eq(a, b)),
+            );
+            if !has_errors(&quick.diagnostics) {
+                (syntax, source) = (quick, edited);
+            }
+        }
+    }
+    assert!(partial > 100, "only {partial} parses kept a procedure");
+}
+
+#[rstest]
+#[case::same_globals_and_callees("a + g", "g * 2; if a then r := g", false)]
+#[case::new_global("a + g", "a + h", true)]
+#[case::new_callee("r := a + g", "call apart(g, r)", true)]
+fn mod_ref_runs_again_only_if_an_outline_changes(
+    #[case] old: &str,
+    #[case] new: &str,
+    #[case] runs: bool,
+) {
+    let mut db = Database::recording(source(PROGRAM, Globals::Shared));
+    db.model();
+    db.take_executions();
+    db.set_source(source(&PROGRAM.replacen(old, new, 1), Globals::Shared));
+    assert_eq!(*db.model(), Model::new(db.program().clone()));
+    assert_eq!(db.take_executions().iter().any(|run| run.query == "mod_ref"), runs);
 }

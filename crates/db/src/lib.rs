@@ -22,7 +22,7 @@ use salsa::plumbing::AsId;
 use salsa::{DatabaseKeyIndex, EventKind, Setter};
 
 pub use crate::parallel::{Progress, Stage};
-use crate::queries::Project;
+use crate::queries::{Hints, Project};
 
 /// One program, and all that has been computed about it.
 pub struct Database {
@@ -95,7 +95,11 @@ impl Database {
     /// A database for one program. Nothing is computed until it is asked for.
     pub fn new(source: Source) -> Database {
         let salsa = Salsa::default();
-        Database { project: Project::new(&salsa, source), salsa, executions: Arc::default() }
+        Database {
+            project: Project::new(&salsa, source, Hints::default()),
+            salsa,
+            executions: Arc::default(),
+        }
     }
 
     /// Like [`Database::new`], and keeps a record for [`Database::take_executions`].
@@ -108,7 +112,7 @@ impl Database {
             }
         })));
         let salsa = Salsa { storage };
-        Database { project: Project::new(&salsa, source), salsa, executions }
+        Database { project: Project::new(&salsa, source, Hints::default()), salsa, executions }
     }
 
     /// The queries that ran since the last call.

@@ -17,7 +17,7 @@ const BATCH: usize = 32;
 /// Something that each procedure has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
-    /// Its control flow graph.
+    /// Its control flow graph, and the outline of that.
     Cfg,
     /// What its nodes define and use.
     Effects,
@@ -49,7 +49,7 @@ impl Database {
         let compute = |salsa: &Salsa, index: usize| {
             let proc: Proc<'_> = queries::procs(salsa, project)[index];
             match stage {
-                Stage::Cfg => _ = queries::cfg(salsa, proc),
+                Stage::Cfg => _ = queries::outline(salsa, proc),
                 Stage::Effects => _ = queries::effects(salsa, proc),
                 Stage::Pdg => _ = queries::pdg(salsa, proc),
             }

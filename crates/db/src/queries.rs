@@ -4,14 +4,16 @@
 //! inside one query, and no query depends on another of its own kind: salsa's cycle handling is
 //! slow on large cycles, and a long chain of queries would overflow the stack.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use index_vec::index_vec;
 use interflow_dataflow::analyses::Constant;
 use interflow_dataflow::{Comparison, Env, Solution, ValueAnalysis, solve};
 use interflow_dependence::{Chain, Pdg, Sdg, Slice, SliceQuery, executable};
 use interflow_effects::{Effects, Flow, ModRef, Model};
-use interflow_ir::{FileId, Globals, Name, Point, Procedure, Program, SourceMap};
+use interflow_ir::{
+    FileId, Globals, Name, Point, ProcId, Procedure, Program, SourceFile, SourceMap, has_errors,
+};
 use interflow_run::{Outcome, Setup};
 
 use salsa::Database as Db;
@@ -22,6 +24,20 @@ use crate::{SolverOptions, Source};
 #[salsa::input]
 pub(crate) struct Project {
     pub(crate) source: Source,
+    hints: Hints,
+}
+
+/// Earlier results, from which two whole-program queries take what an edit left alone. They never
+/// change a result, so salsa need not track them.
+#[derive(Default)]
+pub(crate) struct Hints {
+    /// The last text without errors.
+    syntax: Mutex<Option<(SourceFile, Arc<interflow_while::Syntax>)>>,
+    sdg: Mutex<Option<Arc<Sdg>>>,
+}
+
+fn lock<T>(hint: &Mutex<T>) -> MutexGuard<'_, T> {
+    hint.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A procedure. Its name is its identity across edits.
@@ -36,7 +52,7 @@ pub(crate) struct Proc<'db> {
 
 /// What a front end made of the source.
 pub(crate) enum Syntax {
-    While(interflow_while::Syntax, SourceMap),
+    While(Arc<interflow_while::Syntax>, SourceMap),
     C(interflow_c::Syntax),
 }
 
@@ -51,7 +67,14 @@ pub(crate) enum Body {
 pub(crate) fn syntax(db: &dyn Db, project: Project) -> Syntax {
     match project.source(db) {
         Source::While(source, _) => {
-            let syntax = interflow_while::parse(FileId::new(0), source);
+            let (file, mut hint) = (FileId::new(0), lock(&project.hints(db).syntax));
+            let syntax = Arc::new(match &*hint {
+                Some((text, syntax)) => interflow_while::parse_edited(file, source, (text, syntax)),
+                None => interflow_while::parse(file, source),
+            });
+            if !has_errors(&syntax.diagnostics) {
+                *hint = Some((source.clone(), syntax.clone()));
+            }
             let map = SourceMap { files: index_vec![source.clone()], sites: syntax.sites() };
             Syntax::While(syntax, map)
         }
@@ -88,19 +111,34 @@ pub(crate) fn cfg<'db>(db: &'db dyn Db, proc: Proc<'db>) -> Arc<Procedure> {
 }
 
 #[salsa::tracked]
-pub(crate) fn program(db: &dyn Db, project: Project) -> Arc<Program> {
-    let procs = procs(db, project).iter().map(|&proc| cfg(db, proc).clone()).collect();
-    let (main, globals) = match (syntax(db, project), project.source(db)) {
+pub(crate) fn outline<'db>(db: &'db dyn Db, proc: Proc<'db>) -> Option<Arc<Procedure>> {
+    interflow_effects::outline(cfg(db, proc)).map(Arc::new)
+}
+
+/// What it takes to link the procedures.
+#[salsa::tracked(returns(copy))]
+fn linkage(db: &dyn Db, project: Project) -> (Option<ProcId>, Globals) {
+    match (syntax(db, project), project.source(db)) {
         (Syntax::While(syntax, _), Source::While(_, globals)) => (syntax.main, *globals),
         (Syntax::C(syntax), _) => (syntax.procs.indices().next_back(), Globals::Shared),
         _ => unreachable!("the syntax is that of the source"),
-    };
+    }
+}
+
+#[salsa::tracked]
+pub(crate) fn program(db: &dyn Db, project: Project) -> Arc<Program> {
+    let procs = procs(db, project).iter().map(|&proc| cfg(db, proc).clone()).collect();
+    let (main, globals) = linkage(db, project);
     Arc::new(Program::new(procs, main, globals))
 }
 
 #[salsa::tracked]
 pub(crate) fn mod_ref(db: &dyn Db, project: Project) -> Arc<ModRef> {
-    Arc::new(ModRef::new(program(db, project)))
+    let (main, globals) = linkage(db, project);
+    Arc::new(match procs(db, project).iter().map(|&proc| outline(db, proc).clone()).collect() {
+        Some(outlines) => ModRef::new(&Program::new(outlines, main, globals)),
+        None => ModRef::new(program(db, project)),
+    })
 }
 
 #[salsa::tracked]
@@ -164,9 +202,11 @@ pub(crate) fn pdg<'db>(db: &'db dyn Db, proc: Proc<'db>) -> Arc<Pdg> {
 }
 
 #[salsa::tracked(no_eq)]
-pub(crate) fn sdg(db: &dyn Db, project: Project) -> Sdg {
+pub(crate) fn sdg(db: &dyn Db, project: Project) -> Arc<Sdg> {
     let pdgs = procs(db, project).iter().map(|&proc| pdg(db, proc).clone()).collect();
-    Sdg::new(model(db, project).clone(), pdgs)
+    let (model, mut hint) = (model(db, project).clone(), lock(&project.hints(db).sdg));
+    let sdg = Arc::new(Sdg::new(model, pdgs, hint.as_deref()));
+    hint.insert(sdg).clone()
 }
 
 #[salsa::tracked(no_eq)]

@@ -6,12 +6,15 @@
 mod accesses;
 mod chain;
 mod chop;
+mod condense;
 mod control;
 mod criterion;
 mod data;
 mod dominators;
 mod dynamic;
 mod executable;
+mod influence;
+mod out_sets;
 mod pdg;
 mod regions;
 mod request;

@@ -262,6 +262,11 @@ impl Pdg {
         edges
     }
 
+    pub(crate) fn edges(&self) -> impl Iterator<Item = (VertexId, VertexId)> {
+        let id = |index: NodeIndex| VertexId::new(index.index());
+        self.graph.raw_edges().iter().map(move |edge| (id(edge.source()), id(edge.target())))
+    }
+
     pub(crate) fn add_vertex(&mut self, node: NodeId, role: Role) -> VertexId {
         VertexId::new(self.graph.add_node(Vertex { node, role }).index())
     }

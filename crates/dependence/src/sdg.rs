@@ -21,7 +21,7 @@ pub struct Sdg {
     pub pdgs: IndexVec<ProcId, Arc<Pdg>>,
     callees: IndexVec<ProcId, IndexVec<CalleeId, ProcId>>,
     pub(crate) callers: IndexVec<ProcId, Vec<(ProcId, SiteId)>>,
-    pub(crate) summaries: IndexVec<ProcId, Summary>,
+    pub(crate) summaries: IndexVec<ProcId, Arc<Summary>>,
 }
 
 /// A vertex, and the procedure that it is in.
@@ -45,12 +45,13 @@ impl SdgVertex {
 }
 
 impl Sdg {
-    /// Links the graphs of a program's procedures, and computes the summary edges.
-    pub fn new(model: Arc<Model>, pdgs: IndexVec<ProcId, Arc<Pdg>>) -> Sdg {
+    /// Links the graphs of a program's procedures, and computes the summary edges. The graph of
+    /// an `earlier` version of the program saves work, and does not change the result.
+    pub fn new(model: Arc<Model>, pdgs: IndexVec<ProcId, Arc<Pdg>>, earlier: Option<&Sdg>) -> Sdg {
         let id = |callee: &interflow_effects::Callee| model.call_graph().id(&callee.name);
         let callees = model.effects.iter().map(|e| e.callees.iter().map(id).collect()).collect();
         let callers = index_vec![Vec::new(); pdgs.len()];
-        let summaries = index_vec![Summary::default(); pdgs.len()];
+        let summaries = index_vec![Arc::default(); pdgs.len()];
         let mut sdg = Sdg { model, pdgs, callees, callers, summaries };
         for proc in sdg.pdgs.indices() {
             for site in sdg.pdgs[proc].sites.indices() {
@@ -58,7 +59,9 @@ impl Sdg {
                 sdg.callers[callee].push((proc, site));
             }
         }
-        summarise_all(&mut sdg);
+        let same_calls = |earlier: &&Sdg| earlier.model.call_graph() == sdg.model.call_graph();
+        let earlier = earlier.filter(same_calls);
+        summarise_all(&mut sdg, earlier);
         sdg
     }
 

@@ -4,6 +4,8 @@
 //! where phase one could have gone down into a callee, and never climbs. So no path leaves a
 //! procedure towards another call than the one it came from.
 
+use std::collections::VecDeque;
+
 use fixedbitset::FixedBitSet;
 use index_vec::{IndexVec, index_vec};
 use interflow_ir::{Point, ProcId};
@@ -57,7 +59,10 @@ impl Slice {
             direction,
             if query.insensitive { Way::Any } else { Way::Up },
         );
-        vertices.search(sdg, below, direction, Way::Down);
+        match direction {
+            Direction::Backward => vertices.descend(sdg, below),
+            Direction::Forward => _ = vertices.search(sdg, below, direction, Way::Down),
+        }
         Slice { query, vertices, anchors }
     }
 
@@ -129,6 +134,40 @@ impl VertexSet {
             }
         }
         passed
+    }
+
+    /// Phase two of a backward slice, from these formal-outs. It equals a search down, but takes a
+    /// procedure at a time from its [`Influence`](crate::influence::Influence), callers first.
+    fn descend(&mut self, sdg: &Sdg, formal_outs: Vec<SdgVertex>) {
+        let call_graph = sdg.model.call_graph();
+        let mut wanted: IndexVec<ProcId, _> =
+            sdg.pdgs.iter().map(|pdg| FixedBitSet::with_capacity(pdg.formals.outs.len())).collect();
+        let mut is_due = FixedBitSet::with_capacity(sdg.pdgs.len());
+        for SdgVertex { proc, id } in formal_outs {
+            wanted[proc].insert(id.index() - sdg.pdgs[proc].formals.outs.start);
+            is_due.insert(proc.index());
+        }
+        let mut pending = VecDeque::new();
+        for component in call_graph.components().iter().rev() {
+            pending.extend(component.iter().filter(|proc| is_due[proc.index()]));
+            while let Some(proc) = pending.pop_front() {
+                is_due.remove(ProcId::index(proc));
+                let reached = sdg.summaries[proc].influence.reaching(&wanted[proc]);
+                for (id, site) in sdg.pdgs[proc].sites.iter_enumerated() {
+                    let (callee, mut grew) = (sdg.callee(proc, id), false);
+                    for (position, actual) in site.actuals.outs.clone().enumerate() {
+                        grew |= reached[actual] && !wanted[callee].put(position);
+                    }
+                    if grew
+                        && !is_due.put(callee.index())
+                        && call_graph.same_component(proc, callee)
+                    {
+                        pending.push_back(callee);
+                    }
+                }
+                self.0[proc].union_with(&reached);
+            }
+        }
     }
 
     /// The vertices that are in both sets, in order.

@@ -13,6 +13,7 @@ mod flow;
 mod memory;
 mod mod_ref;
 mod model;
+mod outline;
 
 pub use call_graph::CallGraph;
 pub use effects::{
@@ -23,6 +24,7 @@ pub use flow::{Flow, InterFlow, PathError, PathStep, Walk};
 pub use memory::{Location, LocationId, Memory, Pointer};
 pub use mod_ref::{Footprint, ModRef};
 pub use model::Model;
+pub use outline::outline;
 
 /// The distinct items, in order.
 fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {

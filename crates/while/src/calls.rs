@@ -22,11 +22,13 @@ struct Headers {
     names: Vec<Name>,
 }
 
-/// Resolves every call. A call with an error becomes `skip`, so that the rest can be lowered.
-pub(crate) fn resolve(syntax: &mut Syntax) {
+/// Resolves the calls of `only` one procedure, or all. A call with an error becomes `skip`, so that
+/// the rest can be lowered.
+pub(crate) fn resolve(syntax: &mut Syntax, only: Option<ProcId>) {
     let headers = collect_headers(syntax);
     let mut errors = 0;
-    for (body, layout) in syntax.bodies.iter_mut().zip(&mut syntax.layouts) {
+    for proc in syntax.bodies.indices().filter(|&proc| only.is_none_or(|only| only == proc)) {
+        let (body, layout) = (&mut syntax.bodies[proc], &mut syntax.layouts[proc]);
         for site in &mut layout.calls {
             let stmts = &mut Arc::make_mut(body).stmts;
             let Stmt::Call(call) = &mut stmts[site.node] else { continue };

@@ -1,11 +1,13 @@
 //! Gives each block its label: the written one, or else the next unused number.
 
-use hashbrown::HashMap;
-use interflow_ir::{Diagnostic, Label, Span};
+use hashbrown::{HashMap, HashSet};
+use index_vec::IndexVec;
+use interflow_ir::{Cfg, Diagnostic, Label, NodeId, ProcId, Site, Span};
 
+use crate::syntax::{Block, Layout};
 use crate::{MAX_ERRORS, Syntax};
 
-pub(crate) fn number(syntax: &mut Syntax) {
+pub(crate) fn report_duplicates(syntax: &mut Syntax) {
     let mut written = HashMap::<Label, Span>::new();
     let mut duplicates = Vec::new();
     for block in syntax.layouts.iter().flat_map(|layout| &layout.blocks) {
@@ -20,14 +22,24 @@ pub(crate) fn number(syntax: &mut Syntax) {
             .with_label(again.primary("used again here"))
             .with_label(first.secondary("first used here"))
     }));
+}
 
-    let mut unused = (1..).filter(|label| !written.contains_key(label));
-    for (proc, layout) in syntax.layouts.iter_mut_enumerated() {
-        // The main program's start and end have no label.
-        let unlabelled = usize::from(Some(proc) == syntax.main);
-        let end = layout.blocks.len() - unlabelled;
-        for block in &mut layout.blocks.raw[unlabelled..end] {
-            block.label = block.label.or_else(|| unused.next());
-        }
+impl Syntax {
+    /// The label and span of every node, for the source map.
+    pub fn sites(&self) -> IndexVec<ProcId, IndexVec<NodeId, Site>> {
+        let blocks = self.layouts.iter().flat_map(|layout| &layout.blocks);
+        let written: HashSet<Label> = blocks.filter_map(|block| block.label).collect();
+        let mut unused = (1..).filter(|label| !written.contains(label));
+        let of_proc = |(proc, layout): (ProcId, &Layout)| {
+            let site = |(node, block): (NodeId, &Block)| {
+                // The main program's start and end have no label.
+                let is_end = node == Cfg::ENTRY || node == layout.blocks.last_idx();
+                let is_labelled = !(is_end && Some(proc) == self.main);
+                let label = block.label.or_else(|| is_labelled.then(|| unused.next())?);
+                Site { label, span: block.span, implicit: false }
+            };
+            layout.blocks.iter_enumerated().map(site).collect()
+        };
+        self.layouts.iter_enumerated().map(of_proc).collect()
     }
 }

@@ -15,6 +15,12 @@ const LOOKAHEAD: usize = 32;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Lexer<'a> {
     pub(crate) text: &'a str,
+    pub(crate) habits: Habits,
+}
+
+/// What the whole file tells about its `%` signs.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Habits {
     /// Some `%` in the file can only be a comment.
     percent_comments: bool,
     /// The file numbers its lines in comments, as in `x := 1; % 3`.
@@ -48,12 +54,12 @@ enum Rest {
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(text: &'a str) -> Lexer<'a> {
-        let mut lexer = Lexer { text, percent_comments: false, numbered_lines: false };
+        let mut lexer = Lexer { text, habits: Habits::default() };
         if text.contains('%') {
             for (before, after) in text.lines().filter_map(|line| line.split_once('%')) {
                 let after_statement = before.trim_end().ends_with(';');
-                lexer.percent_comments |= after_statement || before.trim().is_empty();
-                lexer.numbered_lines |= after_statement && is_number(after);
+                lexer.habits.percent_comments |= after_statement || before.trim().is_empty();
+                lexer.habits.numbered_lines |= after_statement && is_number(after);
             }
         }
         lexer
@@ -128,10 +134,12 @@ impl<'a> Lexer<'a> {
             // Prose that holds code may be a typing error in arithmetic.
             Rest::Prose => (true, self.rest_of_line(mark.end).trim_end().ends_with(';')),
             Rest::Expression if dashes => (false, spaced),
-            Rest::Expression if self.numbered_lines && is_number(self.rest_of_line(mark.end)) => {
+            Rest::Expression
+                if self.habits.numbered_lines && is_number(self.rest_of_line(mark.end)) =>
+            {
                 (true, true)
             }
-            Rest::Expression => (false, self.percent_comments),
+            Rest::Expression => (false, self.habits.percent_comments),
         }
     }
 

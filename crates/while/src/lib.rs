@@ -9,13 +9,14 @@ mod labels;
 mod lexer;
 mod lower;
 mod parser;
+mod reparse;
 mod replace;
 mod rewrite;
 mod style;
 mod syntax;
 mod token;
 
-use interflow_ir::{FileId, SourceFile};
+use interflow_ir::{FileId, SourceFile, has_errors};
 
 pub use lower::lower;
 pub use syntax::{Body, Syntax};
@@ -30,8 +31,19 @@ const MAX_ERRORS: usize = 50;
 /// [`Syntax::diagnostics`], and the result leaves out the statements that had them.
 pub fn parse(file: FileId, source: &SourceFile) -> Syntax {
     let mut syntax = style::parse_in_best_style(file, source.text());
-    calls::resolve(&mut syntax);
-    labels::number(&mut syntax);
+    calls::resolve(&mut syntax, None);
+    finish(syntax)
+}
+
+/// What [`parse`] gives, sooner if `source` differs from an `earlier` one only inside a procedure.
+pub fn parse_edited(file: FileId, source: &SourceFile, earlier: (&SourceFile, &Syntax)) -> Syntax {
+    let reparse = || reparse::reparse(file, earlier.0.text(), earlier.1, source.text());
+    let syntax = (!has_errors(&earlier.1.diagnostics)).then(reparse).flatten();
+    syntax.map_or_else(|| parse(file, source), finish)
+}
+
+fn finish(mut syntax: Syntax) -> Syntax {
+    labels::report_duplicates(&mut syntax);
     syntax.diagnostics.sort_by_key(|d| d.labels.first().map_or(usize::MAX, |l| l.range.start));
     syntax
 }

@@ -10,13 +10,13 @@ impl Syntax {
     /// The program with every label written out.
     pub fn labelled_source(&self, source: &SourceFile) -> String {
         let mut edits = Edits::default();
-        for (body, layout) in self.bodies.iter().zip(&self.layouts) {
+        for ((body, layout), sites) in self.bodies.iter().zip(&self.layouts).zip(self.sites()) {
             for (node, block) in layout.blocks.iter_enumerated() {
-                let Some(label) = block.label else { continue };
+                let Some(label) = sites[node].label else { continue };
                 let mut script = match body.stmts[node] {
                     Stmt::Return => continue,
                     Stmt::Call(_) => {
-                        format!("^{label}_{}", layout.blocks[node + 1].label.unwrap_or_default())
+                        format!("^{label}_{}", sites[node + 1].label.unwrap_or_default())
                     }
                     _ => format!("^{label}"),
                 };

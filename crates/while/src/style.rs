@@ -2,17 +2,26 @@
 
 use interflow_ir::{FileId, Severity, has_errors};
 
-use crate::lexer::{Expect, Lexer};
+use crate::lexer::{Expect, Habits, Lexer};
 use crate::token::Kind;
 use crate::{MAX_ERRORS, Syntax, parser};
 
 /// All that differs between the grammars. One style holds for a whole file.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Style {
     /// The body of an `if` or `while` runs up to a closing word, not for one statement.
     pub(crate) closing_words: bool,
     /// A procedure whose body is one bracketed group has no `end` of its own.
     pub(crate) bracketed_procs: bool,
+}
+
+/// How a file without errors was read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Reading {
+    pub(crate) style: Style,
+    pub(crate) habits: Habits,
+    /// The styles that come before it had all failed by this offset.
+    pub(crate) others_failed_by: usize,
 }
 
 /// A body that starts with a bracket most likely ends with it, so those styles come first.
@@ -27,12 +36,14 @@ const STYLES: [Style; 4] = [
 /// wrong one fails, mostly soon. If none fits, the errors are those of the one that got furthest.
 pub(crate) fn parse_in_best_style(file: FileId, text: &str) -> Syntax {
     let lexer = Lexer::new(text);
-    let mut first_errors = Vec::new();
+    let (mut first_errors, mut others_failed_by) = (Vec::new(), 0);
     for style in STYLES {
-        let syntax = parser::parse(file, lexer, style, 1);
+        let (syntax, end) = parser::parse(file, lexer, style, 1);
         if !has_errors(&syntax.diagnostics) {
-            return syntax;
+            let reading = Some(Reading { style, habits: lexer.habits, others_failed_by });
+            return Syntax { reading, ..syntax };
         }
+        others_failed_by = others_failed_by.max(end);
         first_errors.push((style, first_error(&syntax)));
     }
     // A style with closing words takes the rest of the file for a body, and so gets far in a file
@@ -43,7 +54,7 @@ pub(crate) fn parse_in_best_style(file: FileId, text: &str) -> Syntax {
     first_errors
         .into_iter()
         .filter(|&(_, offset)| Some(offset) == furthest)
-        .map(|(style, _)| parser::parse(file, lexer, style, MAX_ERRORS))
+        .map(|(style, _)| parser::parse(file, lexer, style, MAX_ERRORS).0)
         .min_by_key(|syntax| errors(syntax).count())
         .expect("styles without closing words always remain")
 }

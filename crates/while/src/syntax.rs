@@ -6,7 +6,9 @@
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use interflow_ir::{Diagnostic, Label, Name, NodeId, ProcId, Site, Span, Stmt, VarId, Variable};
+use interflow_ir::{Diagnostic, Label, Name, NodeId, ProcId, Span, Stmt, VarId, Variable};
+
+use crate::style::Reading;
 
 /// A parsed file.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -18,6 +20,7 @@ pub struct Syntax {
     /// Errors and warnings, in the order of the text.
     pub diagnostics: Vec<Diagnostic>,
     pub(crate) layouts: IndexVec<ProcId, Layout>,
+    pub(crate) reading: Option<Reading>,
 }
 
 /// A procedure or the main program, without positions or labels.
@@ -88,7 +91,7 @@ pub(crate) struct Layout {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Block {
     pub(crate) span: Span,
-    /// The written label after parsing, and the final one after numbering.
+    /// The written label.
     pub(crate) label: Option<Label>,
     /// The written label with its `^`, or the empty span where one would go.
     pub(crate) label_span: Span,
@@ -115,15 +118,14 @@ pub(crate) struct CallLayout {
     pub(crate) args: Vec<Span>,
 }
 
-impl Syntax {
-    /// The label and span of every node, for the source map.
-    pub fn sites(&self) -> IndexVec<ProcId, IndexVec<NodeId, Site>> {
-        let site = |block: &Block| Site { label: block.label, span: block.span, implicit: false };
-        self.layouts.iter().map(|layout| layout.blocks.iter().map(site).collect()).collect()
-    }
-}
-
 impl Body {
+    /// Whether the calls that fit one fit the other.
+    pub(crate) fn has_header_of(&self, other: &Body) -> bool {
+        let mode = |&(mode, _): &(Mode, VarId)| mode;
+        self.name == other.name
+            && self.signature.iter().map(mode).eq(other.signature.iter().map(mode))
+    }
+
     pub(crate) fn root(&self) -> TreeId {
         self.trees.last_idx()
     }

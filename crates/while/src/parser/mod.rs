@@ -18,28 +18,30 @@ use crate::style::Style;
 use crate::syntax::{Body, Layout, Syntax};
 use crate::token::{Kind, Token};
 
-/// Parses a file in one style, and gives up after `max_errors`.
-pub(crate) fn parse(file: FileId, lexer: Lexer<'_>, style: Style, max_errors: usize) -> Syntax {
-    let mut parser = Parser {
-        file,
-        lexer,
-        style,
-        previous: Lexer::origin(),
-        token: Lexer::origin(),
-        line_first: Lexer::origin(),
-        errors_left: max_errors,
-        last_error: None,
-        syntax: Syntax::default(),
-        unit: Unit::new(Span::new(file, 0..0)),
-        awaited: Vec::new(),
-        open_ifs: Vec::new(),
-        loose_body: None,
-        depth: 0,
-        loops: 0,
-    };
-    parser.bump();
+/// Parses a file in one style, and gives up after `max_errors`. Tells how far it read.
+pub(crate) fn parse(
+    file: FileId,
+    lexer: Lexer<'_>,
+    style: Style,
+    max_errors: usize,
+) -> (Syntax, usize) {
+    let mut parser = Parser::new(file, lexer, style, max_errors, 0);
     parser.program();
-    parser.syntax
+    (parser.syntax, parser.token.end)
+}
+
+/// Parses the one procedure at `start`, if it shares no line with other code.
+pub(crate) fn parse_procedure(
+    file: FileId,
+    lexer: Lexer<'_>,
+    style: Style,
+    start: usize,
+) -> Option<Syntax> {
+    let indented = lexer.text[..start].trim_end_matches([' ', '\t']);
+    let line_end = if indented.is_empty() { "" } else { indented.strip_suffix('\n')? };
+    let mut parser = Parser::new(file, lexer, style, 1, line_end.len());
+    (parser.token.start == start && parser.at_procedure()).then(|| parser.procedure())?;
+    (parser.token.starts_line || parser.at(Kind::EndOfFile)).then_some(parser.syntax)
 }
 
 /// An error has been reported, and the caller should skip to where parsing can go on.
@@ -94,6 +96,30 @@ impl Unit<'_> {
 }
 
 impl<'a> Parser<'a> {
+    /// A parser at the first token after `offset`.
+    fn new(file: FileId, lexer: Lexer<'a>, style: Style, max_errors: usize, offset: usize) -> Self {
+        let origin = Token { start: offset, end: offset, ..Lexer::origin() };
+        let mut parser = Parser {
+            file,
+            lexer,
+            style,
+            previous: origin,
+            token: origin,
+            line_first: origin,
+            errors_left: max_errors,
+            last_error: None,
+            syntax: Syntax::default(),
+            unit: Unit::new(Span::new(file, 0..0)),
+            awaited: Vec::new(),
+            open_ifs: Vec::new(),
+            loose_body: None,
+            depth: 0,
+            loops: 0,
+        };
+        parser.bump();
+        parser
+    }
+
     fn at(&self, kind: Kind) -> bool {
         self.token.kind == kind
     }

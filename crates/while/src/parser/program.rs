@@ -70,7 +70,7 @@ impl Parser<'_> {
         (self.unit, self.loops) = (outer, loops);
     }
 
-    fn procedure(&mut self) {
+    pub(super) fn procedure(&mut self) {
         let keyword = self.bump();
         self.unit = Unit::new(self.span(keyword));
         self.add_block(Stmt::Entry, self.span(keyword));

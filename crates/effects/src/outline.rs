@@ -1,0 +1,62 @@
+//! The part of a procedure that mod/ref analysis looks at, where there are no pointers.
+//!
+//! Most edits leave it equal, and then [`ModRef`](crate::ModRef) need not be computed again.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use interflow_ir::{Call, Callee, Expr, Op, Procedure, Scope, Shape, Stmt, VarId, Variable};
+
+/// A procedure with the same footprint and callees as `proc`, and nothing else. None if it has to
+/// do with addresses: then what any statement of the program does may matter.
+pub fn outline(proc: &Procedure) -> Option<Procedure> {
+    let is_plain = |var: &Variable| matches!(var.scope, Scope::Local | Scope::Global);
+    if !proc.accesses.is_empty() || !proc.vars.iter().all(is_plain) {
+        return None;
+    }
+    let (mut read, mut written) = (vec![false; proc.vars.len()], vec![false; proc.vars.len()]);
+    let (mut callees, mut reads_input, mut may_halt) = (BTreeSet::new(), false, false);
+    for stmt in proc.cfg.nodes().map(|node| &proc.cfg[node]) {
+        for term in stmt.exprs().flat_map(Expr::terms) {
+            match term {
+                Op::Var(var) => read[var.index()] = true,
+                Op::Address(_) => return None,
+                _ => {}
+            }
+        }
+        match stmt {
+            Stmt::Assign(var, _) | Stmt::Read(var) => written[var.index()] = true,
+            Stmt::Call(call) => {
+                callees.insert(call.callee.name()?);
+                call.results.iter().for_each(|var| written[var.index()] = true);
+            }
+            Stmt::Update(_) => return None,
+            _ => {}
+        }
+        reads_input |= matches!(stmt, Stmt::Read(_));
+        may_halt |= stmt.may_halt();
+    }
+
+    let mut outline = Procedure { name: proc.name.clone(), ..Procedure::default() };
+    let local = outline.vars.push(Variable {
+        name: "$".into(),
+        scope: Scope::Local,
+        shape: Shape::Opaque(0),
+    });
+    (outline.params, outline.results) =
+        (vec![local; proc.params.len()], vec![local; proc.results.len()]);
+    let unknown = || Expr::new([Op::Unknown]);
+    let mut stmts = Vec::from_iter(reads_input.then_some(Stmt::Read(local)));
+    stmts.extend(may_halt.then(|| Stmt::Assert(unknown())));
+    let globals: BTreeMap<_, VarId> = proc.globals().map(|(id, var)| (&var.name, id)).collect();
+    for old in globals.into_values() {
+        let new = outline.vars.push(proc.vars[old].clone());
+        stmts.extend(read[old.index()].then(|| Stmt::Test(Expr::new([Op::Var(new)]))));
+        stmts.extend(written[old.index()].then(|| Stmt::Assign(new, unknown())));
+    }
+    stmts.extend(callees.into_iter().map(|name| {
+        let callee = Callee::Named(name.clone());
+        Stmt::Call(Box::new(Call { callee, args: Vec::new(), results: Vec::new() }))
+    }));
+    stmts.into_iter().for_each(|stmt| _ = outline.cfg.add_node(stmt));
+    Some(outline)
+}

@@ -1,0 +1,89 @@
+//! Parsing only the procedure that an edit touched.
+//!
+//! The result always equals that of a whole parse. Where that is in any doubt, there is none.
+
+use std::ops::Range;
+
+use interflow_ir::{FileId, ProcId, Span, has_errors};
+
+use crate::lexer::Lexer;
+use crate::syntax::Layout;
+use crate::{Syntax, calls, parser};
+
+/// The syntax of `new`, from that of `old`, which has no errors.
+pub(crate) fn reparse(file: FileId, old: &str, earlier: &Syntax, new: &str) -> Option<Syntax> {
+    let edit = changed_range(old.as_bytes(), new.as_bytes());
+    let before = earlier.layouts.raw.partition_point(|layout| layout.name.range().end < edit.start);
+    let proc = ProcId::new(before.checked_sub(1)?);
+    let range = earlier.layouts[proc].span.range();
+    // A style that was tried first and failed must still fail, well before the edit.
+    let previous_start = before.checked_sub(2).map_or(0, |p| earlier.layouts[p].span.range().start);
+    let (lexer, reading) = (Lexer::new(new), earlier.reading?);
+    if Some(proc) == earlier.main
+        || edit.end >= range.end
+        || reading.others_failed_by > previous_start
+        || reading.habits != lexer.habits
+    {
+        return None;
+    }
+
+    let moved = |offset: usize| offset + new.len() - old.len();
+    let mut part = parser::parse_procedure(file, lexer, reading.style, range.start)?;
+    let ([body], [layout]) = (&*part.bodies.raw, &*part.layouts.raw) else { return None };
+    if has_errors(&part.diagnostics)
+        || layout.span.range().end != moved(range.end)
+        || !body.has_header_of(&earlier.bodies[proc])
+    {
+        return None;
+    }
+
+    let mut syntax = earlier.clone();
+    (syntax.bodies[proc], syntax.layouts[proc]) = (part.bodies.pop()?, part.layouts.pop()?);
+    let shift = |span: &mut Span| {
+        *span = Span::new(file, moved(span.range().start)..moved(span.range().end));
+    };
+    syntax.layouts.raw[before..].iter_mut().for_each(|layout| layout.for_each_span(shift));
+    syntax.diagnostics.retain(|warning| !range.contains(&warning.labels[0].range.start));
+    for label in syntax.diagnostics.iter_mut().flat_map(|warning| &mut warning.labels) {
+        if label.range.start >= range.end {
+            label.range = moved(label.range.start)..moved(label.range.end);
+        }
+    }
+    syntax.diagnostics.append(&mut part.diagnostics);
+    calls::resolve(&mut syntax, Some(proc));
+    Some(syntax)
+}
+
+/// The bytes of `old` that lie between what it shares with `new` at both ends.
+fn changed_range(old: &[u8], new: &[u8]) -> Range<usize> {
+    const CHUNK: usize = 256;
+    let equal = |(a, b): &(&[u8], &[u8])| a == b;
+    let same = |(a, b): &(&u8, &u8)| a == b;
+    let skipped =
+        CHUNK * old.chunks_exact(CHUNK).zip(new.chunks_exact(CHUNK)).take_while(equal).count();
+    let start = skipped + old[skipped..].iter().zip(&new[skipped..]).take_while(same).count();
+    let (old, new) = (&old[start..], &new[start..]);
+    let skipped =
+        CHUNK * old.rchunks_exact(CHUNK).zip(new.rchunks_exact(CHUNK)).take_while(equal).count();
+    let ends = old.iter().rev().skip(skipped).zip(new.iter().rev().skip(skipped));
+    start..start + old.len() - skipped - ends.take_while(same).count()
+}
+
+impl Layout {
+    fn for_each_span(&mut self, visit: impl Fn(&mut Span)) {
+        let Layout { span, name, header_is_whole: _, blocks, extents, calls, exprs } = self;
+        [span, name].into_iter().for_each(&visit);
+        blocks
+            .iter_mut()
+            .flat_map(|block| [&mut block.span, &mut block.label_span])
+            .for_each(&visit);
+        for extent in extents {
+            visit(&mut extent.span);
+            extent.separator.iter_mut().chain(&mut extent.else_word).for_each(&visit);
+        }
+        for call in calls {
+            call.args.iter_mut().chain([&mut call.callee]).for_each(&visit);
+        }
+        exprs.iter_mut().for_each(|(_, span)| visit(span));
+    }
+}
