@@ -31,7 +31,7 @@ impl Checker<'_> {
         let (mut tests, mut divisions) = (Vec::new(), Vec::new());
         for point in self.written() {
             let (stmt, effects) = (model.program.stmt(point), &model.effects[point.proc]);
-            let Some(env) = constants.at(point).entry else { continue };
+            let Some(env) = constants.before(point) else { continue };
             for operand in stmt.exprs().map(|expr| evaluate(&env, effects, expr)) {
                 divisions.extend(operand.zero_divisor.map(|slot| (point, slot, env.clone())));
                 if let Some(holds) = operand

@@ -72,16 +72,16 @@ impl Comparison {
             let cfg = &model.program[proc].cfg;
             let mut cursor = Cursor::new(model, proc, solutions.len());
             for (_, point) in map.labelled_in(proc) {
-                let facts = solutions.iter().map(|solution| solution.at(point));
-                let (entries, exits) = facts.map(|facts| (facts.entry, facts.exit)).unzip();
-                cursor.move_to(entries);
+                cursor.move_to(solutions.iter().map(|solution| solution.before(point)).collect());
                 comparison.count_uses(&cursor, point);
                 let before: Vec<_> = cursor.differences(point, Side::Entry).collect();
                 let is_last = cfg.successors(point.node).any(|(next, _)| next == cfg.exit())
                     && map.label(model.program.exit(proc)).is_none();
                 let mut after = Vec::new();
                 if is_last {
-                    cursor.move_to(exits);
+                    cursor.move_to(
+                        solutions.iter().map(|solution| solution.at(point).exit).collect(),
+                    );
                     after.extend(cursor.differences(point, Side::Exit).filter(|exit| {
                         let entry = before.binary_search_by_key(&exit.slot, |entry| entry.slot);
                         !entry.is_ok_and(|index| before[index].values == exit.values)

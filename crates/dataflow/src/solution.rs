@@ -33,6 +33,15 @@ impl<S: Lattice, L> Solution<S, L> {
         self.joined(&self.contexts.live[point.proc], point.node)
     }
 
+    /// The entry of [`Solution::at`] alone.
+    pub fn before(&self, point: Point) -> Option<S> {
+        let mut joined = None;
+        for &instance in &self.contexts.live[point.proc] {
+            joined.join(&self.in_instance(instance, point.node).entry);
+        }
+        joined
+    }
+
     fn joined(&self, instances: &[InstanceId], node: NodeId) -> Facts<S> {
         let mut joined = Facts::UNREACHED;
         for &instance in instances {

@@ -14,6 +14,8 @@ use crate::{Parameter, Role, Sdg, VertexId};
 pub(crate) struct Influence {
     pub(crate) of_vertex: Vec<Outs>,
     pub(crate) sets: OutSets,
+    /// The vertices that reach any formal-out, which is what most slices ask.
+    reaching_any: FixedBitSet,
 }
 
 impl Influence {
@@ -43,17 +45,24 @@ impl Influence {
             members.iter().for_each(|&member| of_vertex[member] = outs);
         });
         of_vertex.truncate(pdg.vertex_count());
-        Influence { of_vertex, sets: sets.sets }
+        let reaching_any = select(&of_vertex, |outs| outs != Outs::EMPTY);
+        Influence { of_vertex, sets: sets.sets, reaching_any }
     }
 
     /// The vertices that reach one of these formal-outs.
     pub(crate) fn reaching(&self, formal_outs: &FixedBitSet) -> FixedBitSet {
-        let meets = self.sets.meeting(formal_outs);
-        let blocks = self.of_vertex.chunks(usize::BITS as usize).map(|chunk| {
-            chunk.iter().rev().fold(0, |block, &outs| block << 1 | usize::from(meets(outs)))
-        });
-        FixedBitSet::with_capacity_and_blocks(self.of_vertex.len(), blocks)
+        if formal_outs.is_full() {
+            return self.reaching_any.clone();
+        }
+        select(&self.of_vertex, self.sets.meeting(formal_outs))
     }
+}
+
+fn select(of_vertex: &[Outs], test: impl Fn(Outs) -> bool) -> FixedBitSet {
+    let blocks = of_vertex.chunks(usize::BITS as usize).map(|chunk| {
+        chunk.iter().rev().fold(0, |block, &outs| block << 1 | usize::from(test(outs)))
+    });
+    FixedBitSet::with_capacity_and_blocks(of_vertex.len(), blocks)
 }
 
 /// The procedure's graph with one more vertex for each group of summary edges, and its size.

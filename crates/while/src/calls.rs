@@ -28,7 +28,7 @@ pub(crate) fn resolve(syntax: &mut Syntax, only: Option<ProcId>) {
     let headers = collect_headers(syntax);
     let mut errors = 0;
     for proc in syntax.bodies.indices().filter(|&proc| only.is_none_or(|only| only == proc)) {
-        let (body, layout) = (&mut syntax.bodies[proc], &mut syntax.layouts[proc]);
+        let (body, layout) = (&mut syntax.bodies[proc], Arc::make_mut(&mut syntax.layouts[proc]));
         for site in &mut layout.calls {
             let stmts = &mut Arc::make_mut(body).stmts;
             let Stmt::Call(call) = &mut stmts[site.node] else { continue };

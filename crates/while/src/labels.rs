@@ -1,5 +1,7 @@
 //! Gives each block its label: the written one, or else the next unused number.
 
+use std::sync::Arc;
+
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 use interflow_ir::{Cfg, Diagnostic, Label, NodeId, ProcId, Site, Span};
@@ -30,7 +32,7 @@ impl Syntax {
         let blocks = self.layouts.iter().flat_map(|layout| &layout.blocks);
         let written: HashSet<Label> = blocks.filter_map(|block| block.label).collect();
         let mut unused = (1..).filter(|label| !written.contains(label));
-        let of_proc = |(proc, layout): (ProcId, &Layout)| {
+        let of_proc = |(proc, layout): (ProcId, &Arc<Layout>)| {
             let site = |(node, block): (NodeId, &Block)| {
                 // The main program's start and end have no label.
                 let is_end = node == Cfg::ENTRY || node == layout.blocks.last_idx();

@@ -3,6 +3,7 @@
 //! The result always equals that of a whole parse. Where that is in any doubt, there is none.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use interflow_ir::{FileId, ProcId, Span, has_errors};
 
@@ -42,7 +43,9 @@ pub(crate) fn reparse(file: FileId, old: &str, earlier: &Syntax, new: &str) -> O
     let shift = |span: &mut Span| {
         *span = Span::new(file, moved(span.range().start)..moved(span.range().end));
     };
-    syntax.layouts.raw[before..].iter_mut().for_each(|layout| layout.for_each_span(shift));
+    syntax.layouts.raw[before..]
+        .iter_mut()
+        .for_each(|layout| Arc::make_mut(layout).for_each_span(shift));
     syntax.diagnostics.retain(|warning| !range.contains(&warning.labels[0].range.start));
     for label in syntax.diagnostics.iter_mut().flat_map(|warning| &mut warning.labels) {
         if label.range.start >= range.end {

@@ -19,7 +19,7 @@ pub struct Syntax {
     pub main: Option<ProcId>,
     /// Errors and warnings, in the order of the text.
     pub diagnostics: Vec<Diagnostic>,
-    pub(crate) layouts: IndexVec<ProcId, Layout>,
+    pub(crate) layouts: IndexVec<ProcId, Arc<Layout>>,
     pub(crate) reading: Option<Reading>,
 }
 

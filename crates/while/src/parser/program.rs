@@ -213,6 +213,6 @@ impl Parser<'_> {
     fn finish_unit(&mut self) {
         let unit = std::mem::replace(&mut self.unit, Unit::new(Span::new(self.file, 0..0)));
         self.syntax.bodies.push(Arc::new(unit.body));
-        self.syntax.layouts.push(unit.layout);
+        self.syntax.layouts.push(Arc::new(unit.layout));
     }
 }
