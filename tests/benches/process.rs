@@ -1,7 +1,7 @@
 //! Whole runs of the release binary beside gcc and Frama-C, and what a kept database saves.
 //!
-//! It prints the tables of `docs/performance.md`. Arguments choose among `c`, `scaling`, `reuse` and
-//! `sizes`. The inputs are written to `target/workloads`.
+//! It prints the tables of `docs/performance.md`. Arguments choose among `c`, `scaling`, `reuse`,
+//! `sizes` and `report`. The inputs are written to `target/workloads`.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -23,8 +23,13 @@ const LIMIT_SECONDS: u32 = 100;
 fn main() {
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
-    let tables: [(&str, fn()); 4] =
-        [("c", against_gcc), ("scaling", scaling), ("reuse", reuse), ("sizes", slice_sizes)];
+    let tables: [(&str, fn()); 5] = [
+        ("c", against_gcc),
+        ("scaling", scaling),
+        ("reuse", reuse),
+        ("sizes", slice_sizes),
+        ("report", report),
+    ];
     for (_, table) in
         tables.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|c| c == name))
     {
@@ -89,6 +94,7 @@ fn against_gcc() {
     let [bzip2, lua] = real_programs();
     let sqlite = vec![packages::crate_folder("libsqlite3-sys").join("sqlite3/sqlite3.c")];
     let inputs = [
+        ("tree, 100 functions", tree(100), "printf"),
         ("tree, 1,000 functions", tree(1000), "printf"),
         ("tree, 3,000 functions", tree(3000), "printf"),
         (bzip2.0, bzip2.1, "fwrite"),
@@ -109,12 +115,17 @@ fn against_gcc() {
         let ours = ours.map_or("no result | |".into(), |(time, memory)| {
             format!("{time:.2} s | {:.2} | {memory:.0} MB", time / gcc)
         });
-        // On the others it takes minutes.
+        // The larger inputs would only run into the limit too.
         let frama = match index {
-            0 => {
-                let words = format!("-quiet -slice-calls {callee}");
-                measure(Path::new("frama-c"), &words, &files)
-                    .map_or("no result".into(), |(time, _)| format!("{time:.0} s"))
+            0 | 1 => {
+                let (words, start) = (format!("-quiet -slice-calls {callee}"), Instant::now());
+                match measure(Path::new("frama-c"), &words, &files) {
+                    Some((time, _)) => format!("{time:.1} s"),
+                    None if start.elapsed().as_secs() >= LIMIT_SECONDS.into() => {
+                        format!("over {LIMIT_SECONDS} s")
+                    }
+                    None => "no result".into(),
+                }
             }
             _ => "not run".into(),
         };
@@ -240,4 +251,14 @@ fn slice_sizes() {
         });
         println!("| {name} | {sensitive:.1}% | {insensitive:.1}% |");
     }
+}
+
+/// A browser's part of it is in a script.
+fn report() {
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("browser/bench.js");
+    let mut node = Command::new("node");
+    node.arg(script)
+        .args(packages::bzip2())
+        .env("INTERFLOW_BINARY", target().join("release/interflow"));
+    assert!(node.status().unwrap().success());
 }

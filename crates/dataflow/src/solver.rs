@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
 use interflow_effects::Model;
-use interflow_ir::{NodeId, Point, ProcId};
+use interflow_ir::{NodeId, Point, ProcId, checkpoint};
 use smallvec::SmallVec;
 
 use crate::context::ContextTable;
@@ -38,6 +38,9 @@ pub fn solve<A: Analysis>(
         solver.queued[instance][node] = false;
         solver.visit(instance, node);
         steps += 1;
+        if steps % 1024 == 0 {
+            checkpoint();
+        }
         if steps <= options.traced_steps {
             trace.push((solver.step(instance, node), solver.states[instance][node].clone()));
         }

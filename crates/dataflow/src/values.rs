@@ -6,7 +6,7 @@ use interflow_effects::{Effects, Model, Resolved, Slot, SlotInfo};
 use interflow_ir::{BinaryOp, Edge, Expr, IntType, Mix, Op, Point, ProcId, Stmt, UnaryOp, VarId};
 
 use crate::shared_vec::SharedVec;
-use crate::{Analysis, CallSite, Describe, Fact, Lattice, Value};
+use crate::{Analysis, CallSite, Describe, Fact, InstanceId, Lattice, Side, Solution, Value};
 
 /// Abstract integers. Each operation must cover every result of the concrete one.
 pub trait Domain: Lattice + Copy {
@@ -102,6 +102,33 @@ impl<D: Domain> Env<D> {
         let ty = model.program[proc].vars[var].shape.int();
         let value = ty.map_or(D::TOP, |ty| D::unary(UnaryOp::Convert, ty, value));
         self.write(&model.effects[proc].vars[var], value);
+    }
+}
+
+impl<D: Domain> Solution<Env<D>> {
+    /// The join of some variables' values, in one instance or in all. None if no run comes there.
+    pub fn value(
+        &self,
+        model: &Model,
+        places: &[(Point, Slot)],
+        side: Side,
+        only: Option<InstanceId>,
+    ) -> Option<Value> {
+        let values = places.iter().flat_map(|&(point, slot)| {
+            let instances = self.contexts.live[point.proc].iter();
+            instances.filter(move |&&id| only.is_none_or(|only| only == id)).filter_map(
+                move |&id| {
+                    let facts = self.in_instance(id, point.node);
+                    Some(
+                        if side == Side::Entry { &facts.entry } else { &facts.exit }
+                            .as_ref()?
+                            .get(slot),
+                    )
+                },
+            )
+        });
+        let (value, (point, slot)) = (values.reduce(joined)?, places[0]);
+        Some(model.effects[point.proc].slots[slot].ty.map_or(Value::Top, |ty| value.describe(ty)))
     }
 }
 

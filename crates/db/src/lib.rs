@@ -3,6 +3,7 @@
 //! [`Database`] is a plain Rust face on the queries, so that no other crate needs salsa. Ask for
 //! anything but diagnostics only when [`Database::diagnostics`] holds no error.
 
+mod cancel;
 mod parallel;
 mod queries;
 mod textbook;
@@ -21,6 +22,7 @@ use interflow_run::{Outcome, Setup};
 use salsa::plumbing::AsId;
 use salsa::{DatabaseKeyIndex, EventKind, Setter};
 
+pub use crate::cancel::Canceller;
 pub use crate::parallel::{Progress, Stage};
 use crate::queries::{Hints, Project};
 

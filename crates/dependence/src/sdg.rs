@@ -97,6 +97,22 @@ impl Sdg {
         counts.map(|(summary, callers)| summary.edge_count() * callers.len()).sum()
     }
 
+    /// The summary edges at a call site: sets of actual-ins, each with actual-outs that depend on all.
+    pub fn summary_groups(
+        &self,
+        proc: ProcId,
+        site: SiteId,
+    ) -> impl Iterator<Item = [Vec<VertexId>; 2]> {
+        let actuals = &self.pdgs[proc].sites[site].actuals;
+        let ids = |first: usize, positions: &[u32]| {
+            positions.iter().map(|&position| VertexId::new(first + position as usize)).collect()
+        };
+        let groups = self.summaries[self.callee(proc, site)].groups.iter();
+        groups.map(move |group| {
+            [ids(actuals.ins.start, &group.ins), ids(actuals.outs.start, &group.outs)]
+        })
+    }
+
     /// Reports the neighbours in the same procedure, over control, data and summary edges.
     pub fn for_each_local(
         &self,

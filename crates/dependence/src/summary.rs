@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
-use interflow_ir::ProcId;
+use interflow_ir::{ProcId, checkpoint};
 use smallvec::{SmallVec, smallvec};
 
 use crate::influence::Influence;
@@ -116,6 +116,7 @@ fn summarise(sdg: &mut Sdg, component: &[ProcId], queued: &mut FixedBitSet) {
         if sdg.callers[proc].is_empty() {
             continue;
         }
+        checkpoint();
         let summary = Arc::new(Summary::new(sdg, proc));
         // A summary only grows, so its size tells whether it changed.
         let before = std::mem::replace(&mut sdg.summaries[proc], summary).edge_count();

@@ -6,6 +6,7 @@
 //! leaves the others equal. Labels and spans live beside the IR, in the [`SourceMap`].
 
 mod cfg;
+mod checkpoint;
 mod diagnostic;
 mod edit;
 mod expr;
@@ -21,6 +22,7 @@ mod source_map;
 mod stmt;
 
 pub use cfg::{Cfg, Direction, Edge};
+pub use checkpoint::{checkpoint, on_checkpoint};
 pub use diagnostic::{Diagnostic, Severity, count, has_errors, nearest_name};
 pub use edit::{Edits, Piece, Pieces, Rewrite, Selection};
 pub use expr::{Expr, Mix, Op, Term};

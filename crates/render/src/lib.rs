@@ -5,7 +5,9 @@
 //! [`picture::Picture`], which has one writer for each format.
 
 mod diagnostics;
+pub mod html;
 mod json;
+mod listing;
 mod markup;
 pub mod picture;
 pub mod report;
@@ -15,6 +17,8 @@ mod view;
 
 pub use diagnostics::{diagnostics_json, diagnostics_text};
 pub use json::{json_text, source_json};
+pub use listing::{Listing, Mention, Statement, words};
 pub use markup::Markup;
+pub use report::fact::value_text;
 pub use text::Colour;
 pub use view::View;

@@ -1,11 +1,12 @@
 //! The names under which users know the parts of a program.
 
-use interflow_dependence::{Parameter, Role, Sdg, SdgVertex};
+use interflow_dependence::{Dependence, Parameter, Role, Sdg, SdgVertex};
 use interflow_effects::{Model, Slot};
 use interflow_ir::{Point, ProcId, Procedure, SourceMap, Stmt};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use crate::picture::branch_text;
 use crate::text::one_line;
 
 /// Statements are cut to this many characters where they only identify a row or a node.
@@ -45,7 +46,7 @@ impl<'a> View<'a> {
     }
 
     /// The line, with its file if the program has several.
-    pub(crate) fn line(self, point: Point) -> String {
+    pub fn line(self, point: Point) -> String {
         match self.map.files.len() {
             1 => self.map.line(point).to_string(),
             _ => format!("{}:{}", self.map.file(point).name(), self.map.line(point)),
@@ -53,7 +54,7 @@ impl<'a> View<'a> {
     }
 
     /// The statement at `point`, on one short line.
-    pub(crate) fn text(self, point: Point) -> String {
+    pub fn text(self, point: Point) -> String {
         let proc = &self.model.program[point.proc];
         let text = match (&proc.cfg[point.node], self.map.label(point)) {
             (Stmt::Entry, None) => format!("start {}", proc.name.replace("(start)", "")),
@@ -116,6 +117,15 @@ impl<'a> View<'a> {
             }
         };
         one_line(&text, MAX_TEXT)
+    }
+
+    /// What to write on an edge from `source`: the branch that it stands for, or its variable.
+    pub(crate) fn dependence_text(self, source: Point, dependence: Dependence) -> Option<String> {
+        match dependence {
+            Dependence::Control(edge) => branch_text(self.model.program.stmt(source), edge),
+            Dependence::Data(slot) => Some(self.slot_name(source.proc, slot).into()),
+            _ => None,
+        }
     }
 
     fn implicit(self, proc: ProcId, parameter: Parameter, way: &str) -> String {

@@ -21,6 +21,7 @@ pub(crate) enum Format {
     Csv,
     Mermaid,
     Graphml,
+    Html,
 }
 
 impl Format {
@@ -64,6 +65,7 @@ pub(crate) fn choose(command: &ProgramCommand) -> Result<Format> {
 fn offered(command: &ProgramCommand) -> &'static [Format] {
     use Format::*;
     match command {
+        ProgramCommand::Report(_) => &[Html],
         ProgramCommand::Graph(_) => &[Dot, Svg, Json, Mermaid, Graphml],
         ProgramCommand::Analyze(_) | ProgramCommand::Coverage(_) => {
             &[Text, Json, Markdown, Latex, Csv]
@@ -92,6 +94,7 @@ fn of_path(path: &Path, input: Option<&PathBuf>, offered: &[Format]) -> Result<O
         "json" => Format::Json,
         "dot" | "gv" => Format::Dot,
         "svg" => Format::Svg,
+        "html" | "htm" => Format::Html,
         "md" if offered.contains(&Format::Markdown) => Format::Markdown,
         "tex" => Format::Latex,
         "csv" => Format::Csv,
@@ -99,7 +102,7 @@ fn of_path(path: &Path, input: Option<&PathBuf>, offered: &[Format]) -> Result<O
         "graphml" => Format::Graphml,
         "while" | "wh" | "wp" | "c" => Format::Source,
         _ if input.and_then(|input| input.extension()) == Some(extension) => Format::Source,
-        other @ ("png" | "pdf" | "jpg" | "jpeg" | "gif" | "eps" | "ps" | "html") => {
+        other @ ("png" | "pdf" | "jpg" | "jpeg" | "gif" | "eps" | "ps") => {
             let error = Error::usage(format!("interflow does not write `.{other}` files"));
             return Err(error.with_note("write `.svg` or `.dot`, and convert that"));
         }

@@ -8,6 +8,7 @@ mod error;
 mod format;
 mod input;
 mod language;
+mod lsp;
 mod monitor;
 mod output;
 mod project;
@@ -17,7 +18,7 @@ mod watch;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::args::{Cli, Command, ProgramCommand};
 use crate::error::Result;
@@ -35,6 +36,12 @@ fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Program(command) => run(&command),
         Command::Test(args) => corpus::test(&args).map(exit_code),
+        Command::Lsp(args) => lsp::serve(*args).map(exit_code),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "interflow", &mut script);
+            output::print(&String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
+        }
     };
     result.unwrap_or_else(|error| {
         output::report(&[], error.diagnostics());

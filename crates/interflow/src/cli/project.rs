@@ -7,6 +7,7 @@ use std::sync::Arc;
 use interflow_c::{Flags, Headers, Input};
 use interflow_db::Source;
 use interflow_ir::{Globals, SourceFile};
+use interflow_lsp::OpenFiles;
 use itertools::Itertools;
 use serde_json::Value;
 
@@ -15,12 +16,15 @@ use crate::error::{Error, Result};
 use crate::input::{read_source, read_text};
 use crate::language::detect;
 
-/// Headers, from the file system.
-#[derive(Debug)]
-struct Disk;
+/// Files from the file system, but for those whose text an editor has.
+#[derive(Debug, Default)]
+pub(crate) struct Disk(pub(crate) OpenFiles);
 
 impl Headers for Disk {
     fn read(&self, path: &Path) -> io::Result<SourceFile> {
+        if let Some(open) = self.0.get(&identity(path)) {
+            return Ok(SourceFile::new(&path.display().to_string(), open.text()));
+        }
         // A device or a pipe would never end.
         if !path.is_file() {
             return Err(io::ErrorKind::NotFound.into());
@@ -91,12 +95,16 @@ pub(crate) fn source(
         )),
         (None, _) => {
             units.iter_mut().for_each(|(_, flags)| add_flags(flags, &common.c));
-            Ok(Source::C(Input { units, entry: common.entry.clone(), headers: Arc::new(Disk) }))
+            Ok(Source::C(Input {
+                units,
+                entry: common.entry.clone(),
+                headers: Arc::new(Disk::default()),
+            }))
         }
     }
 }
 
-fn add_flags(flags: &mut Flags, args: &CArgs) {
+pub(crate) fn add_flags(flags: &mut Flags, args: &CArgs) {
     let from_environment = |name| {
         std::env::var_os(name)
             .into_iter()
@@ -116,7 +124,7 @@ fn add_flags(flags: &mut Flags, args: &CArgs) {
 }
 
 /// The C files of a compilation database, each with its flags.
-fn compile_commands(path: &Path) -> Result<Vec<(PathBuf, Flags)>> {
+pub(crate) fn compile_commands(path: &Path) -> Result<Vec<(PathBuf, Flags)>> {
     let path = if path.is_dir() { path.join("compile_commands.json") } else { path.into() };
     let invalid = |problem: String| {
         Error::new(format!("`{}` is no compilation database: {problem}", path.display()))

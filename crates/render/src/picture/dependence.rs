@@ -5,7 +5,7 @@ use interflow_dependence::{Dependence, Direction, Parameter, Role, Sdg, SdgVerte
 use interflow_ir::{Point, ProcId};
 use itertools::Itertools;
 
-use super::{Edge, EdgeKind, Mark, NodeKind, Picture, branch_text};
+use super::{Edge, EdgeKind, Mark, NodeKind, Picture};
 use crate::View;
 
 /// Which dependences a picture shows.
@@ -51,6 +51,7 @@ pub fn dependence_graph<'a>(
     for &vertex in &vertices {
         let kind = NodeKind::of_vertex(sdg, vertex);
         let index = picture.add_node(kind, sdg.point(vertex), view.vertex_text(sdg, vertex));
+        picture.nodes[index].vertex = Some(vertex);
         if let Some(slice) = slice {
             let mark = mark(sdg, slice, vertex);
             picture.nodes[index].mark = mark;
@@ -95,13 +96,9 @@ pub fn dependence_graph<'a>(
     let same =
         |&(from, to, dependence): &(_, _, Dependence)| (from, to, EdgeKind::from(dependence));
     for ((from, to, kind), parallel) in &edges.into_iter().chunk_by(same) {
-        let names = parallel.filter_map(|(_, _, dependence)| match dependence {
-            Dependence::Control(edge) => {
-                branch_text(view.model.program.stmt(sdg.point(vertices[from])), edge)
-            }
-            Dependence::Data(slot) => Some(view.slot_name(vertices[from].proc, slot).into()),
-            _ => None,
-        });
+        let source = sdg.point(vertices[from]);
+        let names =
+            parallel.filter_map(|(_, _, dependence)| view.dependence_text(source, dependence));
         let text = Some(names.format(", ").to_string()).filter(|text| !text.is_empty());
         picture.edges.push(Edge { from, to, kind, text });
     }

@@ -7,9 +7,9 @@ use graphviz_rust::printer::{DotPrinter, PrinterContext};
 use interflow_ir::ProcId;
 use itertools::Itertools;
 
-use super::style::{self, Dash, EdgeStyle, Shape, edge_style, escape_xml, node_style};
+use super::style::{self, Dash, EdgeStyle, Shape, edge_style, node_style};
 use super::{NodeKind, Picture};
-use crate::text::one_line;
+use crate::text::{escape_xml, one_line};
 
 /// Names are cut here. Graphviz refuses a string of more than 16,384 bytes.
 const MAX_NAME: usize = 120;

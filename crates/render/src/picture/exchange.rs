@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
-use super::style::{Dash, Shape, edge_style, escape_xml, node_style};
+use super::style::{Dash, Shape, edge_style, node_style};
 use super::{Mark, NodeKind, Picture};
+use crate::text::escape_xml;
 use crate::text::printable;
 
 impl Picture<'_> {

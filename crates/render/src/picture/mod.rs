@@ -4,6 +4,7 @@ mod dependence;
 mod dot;
 mod exchange;
 mod flow;
+mod geometry;
 mod grouping;
 mod kinds;
 mod layout;
@@ -13,6 +14,7 @@ mod points_to;
 mod style;
 mod svg;
 
+use interflow_dependence::SdgVertex;
 use interflow_ir::{Point, ProcId};
 use itertools::Itertools;
 use serde_json::{Value, json};
@@ -53,6 +55,8 @@ pub struct Picture<'a> {
 struct Node {
     kind: NodeKind,
     point: Point,
+    /// In a dependence graph, the vertex.
+    vertex: Option<SdgVertex>,
     /// The further statements of a basic block.
     rest: Vec<Point>,
     text: String,
@@ -97,6 +101,7 @@ impl<'a> Picture<'a> {
         self.nodes.push(Node {
             kind,
             point,
+            vertex: None,
             rest: Vec::new(),
             text,
             notes,

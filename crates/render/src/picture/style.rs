@@ -79,18 +79,3 @@ pub(super) fn edge_style(kind: EdgeKind, faded: bool) -> EdgeStyle {
     };
     EdgeStyle { colour: if faded { FAINT } else { colour }, dash, width, hollow }
 }
-
-/// `text` as the content of an XML element or attribute.
-pub(super) fn escape_xml(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for character in text.chars().map(crate::text::printable) {
-        match character {
-            '&' => escaped += "&amp;",
-            '<' => escaped += "&lt;",
-            '>' => escaped += "&gt;",
-            '"' => escaped += "&quot;",
-            _ => escaped.push(character),
-        }
-    }
-    escaped
-}

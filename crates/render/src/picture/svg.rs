@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::layout::{EDGE_FONT_SIZE, LINE_HEIGHT, LayoutError, Rect, Route, text_width};
-use super::style::{self, Dash, EdgeStyle, NodeStyle, Shape, edge_style, escape_xml, node_style};
+use super::style::{self, Dash, EdgeStyle, NodeStyle, Shape, edge_style, node_style};
 use super::{NodeKind, Picture};
-use crate::text::one_line;
+use crate::text::{escape_xml, one_line};
 
 const LEGEND_ROW: f64 = 24.0;
 const LEGEND_FONT_SIZE: f64 = 13.0;

@@ -125,7 +125,7 @@ impl Report<'_> {
     }
 }
 
-fn variable_text(view: View<'_>, difference: &Difference) -> String {
+pub(crate) fn variable_text(view: View<'_>, difference: &Difference) -> String {
     let name = view.slot_name(difference.point.proc, difference.slot);
     if difference.side == Side::Exit { format!("{name} (after)") } else { name.into() }
 }

@@ -8,7 +8,8 @@ use crate::View;
 
 pub(crate) const UNREACHED: &str = "⊥";
 
-pub(crate) fn value_text(value: Option<&Value>) -> String {
+/// A value as tables show it. None is that of code that is never reached.
+pub fn value_text(value: Option<&Value>) -> String {
     match value {
         None => UNREACHED.into(),
         Some(Value::Top) => "⊤".into(),

@@ -1,13 +1,13 @@
 //! A slice, marked in the source, and the chain that puts a statement in it.
 
 use index_vec::IndexVec;
-use interflow_dependence::{Chain, Dependence, Direction, Link, Sdg, Slice};
+use interflow_dependence::{Chain, Direction, Link, Sdg, Slice};
 use interflow_ir::{FileId, Place, Point, SourceFile, Span, count};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
 use crate::json::{document, merged};
-use crate::picture::{EdgeKind, NodeKind, branch_text};
+use crate::picture::{EdgeKind, NodeKind};
 use crate::table::Table;
 use crate::text::{printable, width, wrap};
 use crate::{Colour, View};
@@ -130,13 +130,7 @@ impl Report<'_> {
             if self.sdg[vertex].role.parameter().is_some() {
                 node += &format!(" ({})", NodeKind::of_vertex(self.sdg, vertex).name());
             }
-            let detail = match next {
-                Some(Dependence::Data(slot)) => Some(self.view.slot_name(point.proc, slot).into()),
-                Some(Dependence::Control(edge)) => {
-                    branch_text(self.view.model.program.stmt(point), edge)
-                }
-                _ => None,
-            };
+            let detail = next.and_then(|dependence| self.view.dependence_text(point, dependence));
             let kind = next.map(|dependence| EdgeKind::from(dependence).name().to_string());
             let proc = self.view.proc_name(point.proc).into();
             let edge = kind.into_iter().chain(detail).join(" ");

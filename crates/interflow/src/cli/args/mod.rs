@@ -25,11 +25,23 @@ pub(crate) enum Command {
     /// Run the regression tests in a folder of programs
     #[command(after_help = "Example: interflow test corpus --bless")]
     Test(TestArgs),
+    /// Serve an editor by the Language Server Protocol, over standard input and output
+    #[command(after_help = "Example: interflow lsp -I include")]
+    Lsp(Box<LspArgs>),
+    /// Print the script with which a shell completes interflow's commands
+    #[command(after_help = "Example: source <(interflow completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 /// The commands that work on one program.
 #[derive(Debug, Subcommand)]
 pub(crate) enum ProgramCommand {
+    /// Write a page on which to explore the source, its graphs, slices and constants
+    #[command(after_help = "Example: interflow report fib.while -o out/fib.html")]
+    Report(ReportArgs),
     /// Draw a control flow, call or dependence graph
     #[command(after_help = "Example: interflow graph sdg fib.while -o out/fib.svg")]
     Graph(GraphArgs),
@@ -57,6 +69,26 @@ pub(crate) enum ProgramCommand {
     /// Print a WHILE program after the textbook's optimisations
     #[command(after_help = "Example: interflow optimize fib.while --pass fold,dce")]
     Optimize(OptimizeArgs),
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct ReportArgs {
+    #[command(flatten)]
+    pub(crate) precision: PrecisionArgs,
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct LspArgs {
+    /// What becomes of a callee's writes to globals in WHILE: shared or restored
+    #[arg(long, value_name = "RULE", default_value_t)]
+    pub(crate) globals: Globals,
+    /// Changes nothing; some editors always pass it
+    #[arg(long, hide = true)]
+    stdio: bool,
+    #[command(flatten)]
+    pub(crate) c: CArgs,
 }
 
 #[derive(Debug, Args)]
@@ -291,6 +323,7 @@ const CONTEXT_HELP: &str = "Which calls are told apart: insensitive, callstring:
 impl ProgramCommand {
     pub(crate) fn common(&self) -> &Common {
         match self {
+            ProgramCommand::Report(args) => &args.common,
             ProgramCommand::Graph(args) => &args.common,
             ProgramCommand::Analyze(args) => &args.common,
             ProgramCommand::Compare(args) => &args.common,

@@ -111,6 +111,12 @@ pub(crate) struct SolverArgs {
     /// Which solution to give
     #[arg(long, default_value = "fixpoint")]
     pub(crate) solver: Solver,
+    #[command(flatten)]
+    pub(crate) precision: PrecisionArgs,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct PrecisionArgs {
     /// Prune the branches that a constant test rules out
     #[arg(long)]
     conditional: bool,
@@ -154,7 +160,7 @@ impl CriterionArgs {
     }
 }
 
-impl SolverArgs {
+impl PrecisionArgs {
     pub(crate) fn options(&self, policy: Policy) -> SolverOptions {
         let contexts =
             ContextOptions { max_contexts: self.max_contexts, ..ContextOptions::new(policy) };

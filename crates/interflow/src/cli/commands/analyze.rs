@@ -29,7 +29,7 @@ pub(super) fn analyze(
     let procs = &session.procs(args.proc.as_deref())?;
     let AnalyzeArgs { by_context, stacks, gen_kill, equations, trace, .. } = *args;
     let parts = Parts { by_context, stacks, gen_kill, equations, trace };
-    let mut options = args.solver.options(args.context);
+    let mut options = args.solver.precision.options(args.context);
     let is_mop = args.solver.solver == Solver::Mop;
     let Some(kind) = kind(session, args.name, &args.criterion)? else {
         if gen_kill || equations || trace || is_mop {

@@ -27,7 +27,8 @@ pub(super) fn compare(
     let slices =
         args.criterion.request().map(|request| slices(session, view, &request)).transpose()?;
     let policies = if args.context.is_empty() { &Policy::COMPARED[..] } else { &args.context };
-    let runs: Vec<_> = policies.iter().map(|&policy| args.solver.options(policy)).collect();
+    let runs: Vec<_> =
+        policies.iter().map(|&policy| args.solver.precision.options(policy)).collect();
     for &options in &runs {
         session.solve(AnalysisKind::Constants, options);
     }

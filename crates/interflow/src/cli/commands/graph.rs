@@ -56,7 +56,7 @@ pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Resu
         picture.merge_blocks();
     }
     if let Some(analysis) = args.show {
-        let options = args.solver.options(args.context);
+        let options = args.solver.precision.options(args.context);
         match kind(session, analysis, &args.criterion)? {
             Some(kind) => picture.show_facts(
                 &name_of(&analysis),

@@ -7,6 +7,7 @@ mod coverage;
 mod flow;
 mod graph;
 mod optimize;
+mod report;
 mod run;
 mod slice;
 mod solve;
@@ -45,6 +46,7 @@ pub(crate) fn execute(
         ProgramCommand::Slice(args) => {
             return slice::slice(session, args, format, colour).map(Some);
         }
+        ProgramCommand::Report(args) => report::report(session, args),
         ProgramCommand::Flow(args) => flow::flow(session, args, format, colour),
         ProgramCommand::Run(args) => run::run(session, args, format),
         ProgramCommand::Coverage(args) => coverage::coverage(session, args, format, colour),

@@ -1,0 +1,129 @@
+//! The system dependence graph, as lists of numbers.
+
+use index_vec::IndexVec;
+use indexmap::IndexSet;
+use interflow_dependence::{Dependence, Direction, Role, SdgVertex, VertexId};
+use interflow_ir::ProcId;
+use itertools::Itertools;
+use serde_json::json;
+
+use super::{Report, Statements};
+use crate::picture::{EdgeKind, NodeKind};
+
+/// The vertices in order, each with the edges that lead to it.
+#[derive(Default)]
+struct Columns {
+    statement: Vec<i32>,
+    form: Vec<u32>,
+    degree: Vec<u32>,
+    /// From an edge's target to its source. It is mostly short, and so is its text.
+    distance: Vec<i32>,
+    edge_form: Vec<u32>,
+    /// A kind, a text, and whether a slice with the vertex has its statement.
+    forms: IndexSet<(&'static str, String, bool)>,
+    edge_forms: IndexSet<(&'static str, String)>,
+}
+
+/// An edge: its target, its source and its form.
+type Edge = (usize, usize, u32);
+
+impl Report<'_> {
+    /// The graph as JSON text, and the number of each procedure's first vertex. A group of summary
+    /// edges is a join, after the procedure's own vertices.
+    pub(super) fn dependences(
+        &self,
+        statements: &Statements,
+    ) -> Option<(String, IndexVec<ProcId, usize>)> {
+        let (view, sdg, mut columns) = (self.view, self.sdg, Columns::default());
+        let groups = |proc: ProcId| {
+            sdg.pdgs[proc].sites.indices().flat_map(move |site| sdg.summary_groups(proc, site))
+        };
+        let (mut first, mut vertices, mut edges) = (IndexVec::<ProcId, usize>::new(), 0, 0);
+        for (proc, pdg) in sdg.pdgs.iter_enumerated() {
+            first.push(vertices);
+            vertices += pdg.vertex_count();
+            edges += pdg.edge_count();
+            for [ins, outs] in groups(proc) {
+                (vertices, edges) = (vertices + 1, edges + ins.len() + outs.len());
+            }
+            if edges > Report::MAX_EDGES {
+                return None;
+            }
+        }
+
+        let number = |vertex: SdgVertex| first[vertex.proc] + vertex.id.index();
+        let join = || ("join", String::new(), false);
+        let summary =
+            columns.edge_forms.insert_full((EdgeKind::Summary.name(), String::new())).0 as u32;
+        for (proc, pdg) in sdg.pdgs.iter_enumerated() {
+            let mut edges = Vec::<Edge>::new();
+            for vertex in
+                (0..pdg.vertex_count()).map(|index| SdgVertex { proc, id: VertexId::new(index) })
+            {
+                let form = match sdg[vertex].role {
+                    Role::Join => join(),
+                    role => (
+                        NodeKind::of_vertex(sdg, vertex).name(),
+                        view.vertex_text(sdg, vertex),
+                        role.counts_as_statement(),
+                    ),
+                };
+                columns.add_vertex(statements.of_point.get(&sdg.point(vertex)).copied(), form);
+                let mut add = |source: SdgVertex, dependence: Dependence| {
+                    let text =
+                        view.dependence_text(sdg.point(source), dependence).unwrap_or_default();
+                    let form =
+                        columns.edge_forms.insert_full((EdgeKind::from(dependence).name(), text)).0;
+                    edges.push((number(vertex), number(source), form as u32));
+                };
+                pdg.neighbours(vertex.id, Direction::Backward)
+                    .for_each(|(id, d)| add(SdgVertex { proc, id }, d));
+                sdg.for_each_above(vertex, Direction::Backward, &mut add);
+                sdg.for_each_below(vertex, Direction::Backward, &mut add);
+            }
+            for [ins, outs] in groups(proc) {
+                let group = columns.add_vertex(None, join());
+                edges.extend(
+                    ins.into_iter().map(|id| (group, number(SdgVertex { proc, id }), summary)),
+                );
+                edges.extend(
+                    outs.into_iter().map(|id| (number(SdgVertex { proc, id }), group, summary)),
+                );
+            }
+            edges.sort_unstable();
+            for (target, source, form) in edges {
+                columns.degree[target] += 1;
+                columns.distance.push(source as i32 - target as i32);
+                columns.edge_form.push(form);
+            }
+        }
+        Some((columns.json(), first))
+    }
+}
+
+impl Columns {
+    fn add_vertex(
+        &mut self,
+        statement: Option<usize>,
+        form: (&'static str, String, bool),
+    ) -> usize {
+        self.statement.push(statement.map_or(-1, |id| id as i32));
+        self.form.push(self.forms.insert_full(form).0 as u32);
+        self.degree.push(0);
+        self.degree.len() - 1
+    }
+
+    /// As a tree of values, millions of numbers would take many times the room of their text.
+    fn json(&self) -> String {
+        format!(
+            r#"{{"statement":[{}],"form":[{}],"degree":[{}],"distance":[{}],"edgeForm":[{}],"forms":{},"edgeForms":{}}}"#,
+            self.statement.iter().format(","),
+            self.form.iter().format(","),
+            self.degree.iter().format(","),
+            self.distance.iter().format(","),
+            self.edge_form.iter().format(","),
+            json!(Vec::from_iter(&self.forms)),
+            json!(Vec::from_iter(&self.edge_forms)),
+        )
+    }
+}

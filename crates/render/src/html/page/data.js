@@ -1,0 +1,46 @@
+// What the command wrote into the page. Things refer to each other by their indices.
+
+/**
+ * @typedef {[text: string, statement?: number, values?: number]} Piece
+ * @typedef {{proc: number, file: number, line: number, last: number, labels: number[],
+ *   text: string}} Statement
+ * @typedef {{name: string, statements: number[], callees: number[],
+ *   flow: [from: number, to: number, text: string][]}} Procedure
+ * @typedef {[x: number, y: number]} Xy
+ * @typedef {[x: number, y: number, width: number, height: number]} Rect By its centre.
+ * @typedef {{rect: Rect, kind: string, text: string, proc: number, statement: number | null,
+ *   vertex: number | null}} DrawnNode
+ * @typedef {{from: number, to: number, kind: string, points: Xy[], text?: string,
+ *   at?: Xy}} DrawnEdge
+ * @typedef {{size: Xy, clusters: {rect: Rect, text: string}[], nodes: DrawnNode[],
+ *   edges: DrawnEdge[]}} Drawing
+ */
+
+/**
+ * The system dependence graph. Edges are sorted by their targets.
+ * @typedef {object} Sdg
+ * @property {number[]} statement Of each vertex, or -1.
+ * @property {number[]} form Of each vertex.
+ * @property {number[]} degree How many edges lead to each vertex.
+ * @property {number[]} distance From each edge's target to its source.
+ * @property {number[]} edgeForm Of each edge.
+ * @property {[kind: string, text: string, countsAsStatement: boolean][]} forms
+ * @property {[kind: string, text: string][]} edgeForms
+ */
+
+/**
+ * @typedef {object} Data
+ * @property {{name: string, lines: Piece[][]}[]} files
+ * @property {Procedure[]} procs
+ * @property {Statement[]} statements In the order of the text.
+ * @property {string[]} policies
+ * @property {[before: string[], after: string[] | null][]} values Under each policy.
+ * @property {number[]} differing The statements at which policies differ.
+ * @property {{statement: number, text: string, variable: string, values: string[]}[]} differences
+ * @property {number} differenceCount Those that are not listed too.
+ * @property {Sdg} sdg
+ * @property {Record<string, {whole: Drawing | null, procs: (Drawing | null)[]}>} drawings By tab.
+ */
+
+/** @type {Data} */
+export const data = JSON.parse(document.getElementById("data")?.textContent ?? "");
