@@ -10,34 +10,42 @@ test:
 
 # Install the outside tools, and run the tests that need them
 test-tools:
-    .ci/install graphviz gcc libc6-dev csmith libcsmith-dev zlib1g-dev
+    .ci/install graphviz gcc libc6-dev csmith libcsmith-dev zlib1g-dev neovim
     cargo test --profile quick --test suite -- --ignored
+
+# Test the report in Chromium
+test-browser: browser-tools
+    cargo test --profile quick --test facade --test suite --no-run
+    INTERFLOW_BINARY="${CARGO_TARGET_DIR:-target}/quick/interflow" node --test tests/browser/report.test.js
 
 # Install interflow from git and from its packages, and use it outside the checkout
 test-install:
     .ci/test-install
 
 # Check formatting, lints and types
-lint:
+lint: node-tools
     cargo fmt --all --check
     cargo clippy --workspace --all-targets -- -D warnings
     cargo fmt --manifest-path tests/fuzz/Cargo.toml --check
     cargo clippy --manifest-path tests/fuzz/Cargo.toml -- -D warnings
+    tests/browser/node_modules/.bin/tsc --project tests/browser
+    tests/browser/node_modules/.bin/biome ci --error-on-warnings
 
 # Write the corpus's snapshots anew
 bless:
     {{interflow}} test corpus --bless
 
 # Draw the pictures in out/gallery
-gallery:
+gallery: browser-tools
     {{interflow}} graph sdg corpus/textbook/noll-23-1-two-arguments.while --layout builtin -o out/gallery/sdg.svg
     {{interflow}} slice corpus/textbook/horwitz-reps-binkley.while --label 13 --layout builtin -o out/gallery/slice.svg
     {{interflow}} compare corpus/textbook/noll-23-1-two-arguments.while --layout builtin -o out/gallery/compare.svg
     {{interflow}} graph icfg corpus/textbook/fibonacci.while --layout builtin -o out/gallery/icfg.svg
     {{interflow}} graph cdg corpus/textbook/sums.while --regions --layout builtin -o out/gallery/regions.svg
+    node tests/browser/screenshot.js out/gallery/report.png
 
 # Run the benchmarks
-bench:
+bench: browser-tools
     .ci/install gcc libc6-dev time frama-c-base
     cargo build --release
     cargo bench --package interflow-tests --bench phases
@@ -48,3 +56,12 @@ fuzz seconds="600":
     cargo fuzz --version || cargo install cargo-fuzz --locked
     mkdir -p tests/fuzz/corpus/parse
     cargo fuzz run --fuzz-dir tests/fuzz --sanitizer none parse tests/fuzz/corpus/parse corpus -- -max_total_time={{seconds}} -timeout=5
+
+[private]
+node-tools:
+    command -v npm >/dev/null || .ci/install nodejs npm
+    npm install --prefix tests/browser --no-save --no-audit --no-fund
+
+[private]
+browser-tools: node-tools
+    .ci/install chromium fonts-dejavu-core

@@ -28,6 +28,8 @@ for (let round = 0; round < 5; round++) {
 await browser.close();
 
 console.log("| Step | Time |\n| --- | --- |");
-console.log(`| Writing the page, ${(statSync(new URL(url)).size / 1e6).toFixed(1)} MB | ${(written / 1e3).toFixed(1)} s |`);
+console.log(
+  `| Writing the page, ${(statSync(new URL(url)).size / 1e6).toFixed(1)} MB | ${(written / 1e3).toFixed(1)} s |`,
+);
 const steps = { "Opening it": opens, "A click, to both slices on the screen": slices, "A click, to a chain": chains };
 for (const [name, times] of Object.entries(steps)) console.log(`| ${name} | ${median(times).toFixed(0)} ms |`);

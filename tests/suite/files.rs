@@ -115,3 +115,13 @@ fn output_replaces_the_file_and_keeps_its_permissions() {
     assert_eq!([folder.read("old.txt"), folder.read("reader")], ["6\n", "old"]);
     assert_eq!(folder.path("old.txt").metadata().unwrap().permissions().mode() & 0o777, 0o640);
 }
+
+#[rstest]
+fn a_word_processors_line_end_ends_a_comment_only_in_while(
+    #[values('\u{85}', '\u{2028}', '\u{2029}')] end: char,
+) {
+    let folder = Folder::with(format!("x := 1; // then{end}x := 2;\nprint(x)"));
+    assert_eq!(folder.run("run a.while").ok(), "2\n");
+    folder.write("a.c", format!("int main(void) {{\nint x = 1; // not{end}x = 2;\nreturn x; }}"));
+    assert!(!folder.run("analyze cp a.c").ok().contains("x=2"));
+}

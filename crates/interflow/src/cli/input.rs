@@ -74,13 +74,16 @@ fn decode(bytes: &[u8]) -> std::result::Result<String, String> {
     if text.contains('\0') || text.bytes().filter(is_odd).count() > 2 + text.len() / 20 {
         return Err(BINARY.into());
     }
-    // Word processors end lines with these.
+    Ok(text)
+}
+
+/// Word processors end lines with three more characters. To C, they end no comment and no string.
+pub(crate) fn with_all_line_ends(source: SourceFile) -> SourceFile {
     let is_line_end = |character| matches!(character, '\u{85}' | '\u{2028}' | '\u{2029}');
-    Ok(if !text.is_ascii() && text.contains(is_line_end) {
-        text.replace(is_line_end, "\n")
-    } else {
-        text
-    })
+    if source.text().is_ascii() || !source.text().contains(is_line_end) {
+        return source;
+    }
+    SourceFile::new(source.name(), &source.text().replace(is_line_end, "\n"))
 }
 
 /// Source code is mostly ASCII, so in UTF-16 most of every other byte is zero.

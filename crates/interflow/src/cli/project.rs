@@ -13,7 +13,7 @@ use serde_json::Value;
 
 use crate::args::{CArgs, Common, Language};
 use crate::error::{Error, Result};
-use crate::input::{read_source, read_text};
+use crate::input::{read_source, read_text, with_all_line_ends};
 use crate::language::detect;
 
 /// Files from the file system, but for those whose text an editor has.
@@ -82,7 +82,10 @@ pub(crate) fn source(
         (Some(_), 1) if has_c_flags => {
             Err(Error::usage("the flags for C do not apply to a WHILE program"))
         }
-        (Some(_), 1) => Ok(Source::While(units.remove(0).0, common.globals.unwrap_or(default))),
+        (Some(_), 1) => Ok(Source::While(
+            with_all_line_ends(units.remove(0).0),
+            common.globals.unwrap_or(default),
+        )),
         (Some((source, _)), _) => {
             let error = Error::usage(format!(
                 "`{}` is in WHILE, and a WHILE program is one file",

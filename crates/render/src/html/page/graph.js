@@ -103,6 +103,6 @@ export function showGraph(state, mark, markProc) {
     edges[index].setAttribute("class", `edge ${kind} ${look}`);
   });
   const first = state.focus < 0 ? drawing.nodes.find(({ proc }) => proc === state.proc) : undefined;
- const focused = drawing.nodes[marks.findIndex((classes) => classes.includes("focus"))] ?? first;
+  const focused = drawing.nodes[marks.findIndex((classes) => classes.includes("focus"))] ?? first;
   if (focused) reveal(focused.rect);
 }

@@ -32,6 +32,7 @@ function render() {
     for (const button of all(`[data-${key}]`))
       button.setAttribute("aria-pressed", `${button.dataset[key] === `${state[key]}`}`);
   }
+  procButtons[state.proc]?.scrollIntoView({ block: "nearest" });
   showValues(null);
   showPanel(state, selection);
   showSource(state, mark);
@@ -158,7 +159,8 @@ for (const [id, key] of [
 ])
   byId(id).addEventListener("click", keys[key]);
 
-byId("title").textContent = data.files[0].name + (data.files.length > 1 ? ` and ${data.files.length - 1} more` : "");
+byId("title").textContent =
+  data.files[0].name.replace(/.*[/\\]/, "") + (data.files.length > 1 ? ` and ${data.files.length - 1} more` : "");
 byId("difference-count").textContent = data.differenceCount > 0 ? `${data.differenceCount}` : "";
 byId("procs").replaceChildren(html("div", {}, procButtons));
 render();

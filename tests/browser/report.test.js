@@ -1,0 +1,187 @@
+// The report in Chromium, used as a reader would. No page may log an error or ask for anything.
+
+import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { interflow, launch, report, scratch } from "./support.js";
+
+const TWO_CALLS = "corpus/slicing/two-call-sites.while";
+const browser = await launch();
+after(() => browser.close());
+
+async function visit(url, act) {
+  const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, offline: true });
+  const faults = [];
+  page.on("console", (message) => faults.push(message.text()));
+  page.on("pageerror", (error) => faults.push(`${error}`));
+  page.on("dialog", (dialog) => faults.push(dialog.message()) && dialog.dismiss());
+  page.on("request", (request) => request.url() === url.split("#")[0] || faults.push(request.url()));
+  await page.goto(url);
+  await act(page);
+  await page.close();
+  assert.deepEqual(faults, []);
+}
+
+function scratchFile(name, text) {
+  writeFileSync(join(scratch, name), text);
+  return join(scratch, name);
+}
+
+const statement = (page, label) => page.locator(`#source [data-labels~="${label}"]`).first();
+const texts = (page, selector) => page.locator(selector).allTextContents();
+const labelSets = (page, selector) =>
+  page.$$eval(selector, (spans) => [...new Set(spans.map((span) => span.dataset.labels))]);
+const rows = (page, selector) =>
+  page.$$eval(`${selector} tr`, (all) => all.map((row) => [...row.cells].map((cell) => cell.textContent)));
+
+for (const file of [
+  TWO_CALLS,
+  "corpus/textbook/horwitz-reps-binkley.while",
+  "corpus/recursion/even-and-odd.while",
+  "corpus/jumps/early-return.while",
+  "corpus/slicing/assert-guards-what-follows.while",
+  "corpus/c/memory/function-pointers.c",
+]) {
+  test(`every slice of ${file} is the command's`, () =>
+    visit(report(file), async (page) => {
+      const statements = await labelSets(page, "#source [data-statement]");
+      assert.ok(statements.length > 3);
+      for (const forward of [false, true]) {
+        for (const insensitive of [false, true]) {
+          await page.click(`[data-forward="${forward}"]`);
+          await page.click(`[data-insensitive="${insensitive}"]`);
+          const flags = [...(forward ? ["--forward"] : []), ...(insensitive ? ["--insensitive"] : [])];
+          for (const labels of statements) {
+            await statement(page, labels.split(" ")[0]).dispatchEvent("click", { shiftKey: true });
+            const slices = labels
+              .split(" ")
+              .map((label) => JSON.parse(interflow("slice", file, "--label", label, ...flags, "--format", "json")));
+            const kept = new Set(slices.flatMap((slice) => slice.statements.map(({ label }) => `${label}`)));
+            const expected = statements.filter((other) => other.split(" ").some((label) => kept.has(label)));
+            assert.deepEqual(await labelSets(page, "#source .in"), expected, `${labels} ${flags}`);
+          }
+        }
+      }
+    }));
+}
+
+test("clicks give a slice, its contrast and a chain, and the URL keeps them", () =>
+  visit(report(TWO_CALLS), async (page) => {
+    await statement(page, 9).click();
+    assert.deepEqual(await texts(page, "#source .spared"), ["x := 1", "call add(x, 10, p)"]);
+    await page.click('[data-insensitive="true"]');
+    assert.deepEqual(await texts(page, "#source .extra"), ["x := 1", "call add(x, 10, p)"]);
+    await page.click('[data-insensitive="false"]');
+
+    await statement(page, 2).click();
+    const chain = await rows(page, "#details");
+    assert.deepEqual(
+      chain.slice(1).map((row) => row[2]),
+      ["data sum", "param-out", "data q", ""],
+    );
+    await page.reload();
+    assert.deepEqual(await rows(page, "#details"), chain);
+    // One step leaves the chain's procedure, and the next the slice.
+    await page.goBack();
+    await page.goBack();
+    assert.deepEqual(await texts(page, "#source .in"), []);
+  }));
+
+test("the source and each graph are linked both ways", () =>
+  visit(report(TWO_CALLS), async (page) => {
+    for (const tab of ["cfg", "pdg", "sdg"]) {
+      await page.click(`[data-tab="${tab}"]`);
+      await page.click("#zoom-fit");
+      await page.locator("#scene .node", { hasText: "x := 1" }).click({ modifiers: ["Shift"] });
+      assert.deepEqual(await texts(page, "#source .criterion"), ["x := 1"]);
+      await statement(page, 9).click();
+      assert.match((await texts(page, "#scene .criterion")).join(), /print\(q\)$/);
+    }
+    await page.click('[data-tab="calls"]');
+    await page.locator("#scene .node", { hasText: "add" }).click();
+    assert.match(page.url(), /proc=add/);
+  }));
+
+test("the graph pans and zooms", () =>
+  visit(report(TWO_CALLS), async (page) => {
+    const box = () => page.locator("#scene").boundingBox();
+    const [start, pane] = [await box(), await page.locator("#graph").boundingBox()];
+    await page.mouse.move(pane.x + 5, pane.y + 5);
+    await page.mouse.down();
+    await page.mouse.move(pane.x + 45, pane.y + 5, { steps: 4 });
+    await page.mouse.up();
+    assert.equal(Math.round((await box()).x - start.x), 40);
+    await page.click("#zoom-in");
+    assert.equal(((await box()).width / start.width).toFixed(1), (1.25).toFixed(1));
+  }));
+
+test("a variable shows its value under each policy, and the differences are listed", () =>
+  visit(report(TWO_CALLS), async (page) => {
+    await statement(page, 9).locator("var.differs").hover();
+    assert.deepEqual(await rows(page, "#tooltip"), [
+      ["q", "before"],
+      ["insensitive", "⊤"],
+      ["callstring:1", "22"],
+      ["callstring:2", "22"],
+      ["functional", "22"],
+    ]);
+    await page.click('[data-panel="differences"]');
+    const { differences } = JSON.parse(interflow("compare", TWO_CALLS, "--format", "json"));
+    assert.deepEqual(
+      (await rows(page, "#details")).slice(1).map((row) => row[1]),
+      differences.map((difference) => difference.var),
+    );
+  }));
+
+test("the keyboard alone finds a procedure, slices and switches the theme", () =>
+  visit(report(TWO_CALLS), async (page) => {
+    const press = async (...keys) => {
+      for (const key of keys) await page.keyboard.press(key);
+    };
+    await press("/", "A", "d");
+    assert.deepEqual(await texts(page, "#procs button:visible"), ["add"]);
+    await press("Enter", "j", "j", "f", "Enter", "v", "1");
+    assert.deepEqual(await texts(page, "#source .criterion"), ["sum := a + b"]);
+    assert.match(page.url(), /#at=2&forward&graph=cfg&proc=add$/);
+    const paper = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+    const light = await paper();
+    await press("t", "Escape");
+    assert.notEqual(await paper(), light);
+    assert.deepEqual(await texts(page, "#source .in"), []);
+  }));
+
+test("a large program shows one procedure at a time", () => {
+  const body = "  y := y + x;\n".repeat(150);
+  const procs = ["a", "b", "c"].map((name) => `proc ${name}(val x, res y) is\n  y := 0;\n${body}end;\n`);
+  const file = scratchFile("large.while", `${procs.join("")}call a(1, r);\ncall c(r, r);\nprint(r)\n`);
+  return visit(report(file), async (page) => {
+    await page.locator("#source [data-statement]").last().click();
+    assert.deepEqual(await texts(page, "#procs .count"), ["153", "", "153", "3"]);
+    await page.click('#procs [title="c"]');
+    assert.equal(await page.locator("#source .in", { hasText: "y + x" }).count(), 150);
+    assert.equal(await page.locator("#scene .node", { hasText: "y + x" }).count(), 150);
+  });
+});
+
+test("markup and quotes in a program and its name stay text", () => {
+  const lines = [
+    "#include <stdio.h>",
+    "/* </script><img src=x onerror=alert(1)> <!-- <script> @@data@@ @@script@@ &amp; */",
+    `int main(void) { return puts("</script>\\"'<b>\u2028"); }`,
+  ];
+  const file = scratchFile(`<i>"a'&amp;.c`, lines.join("\n"));
+  return visit(report(file), async (page) => {
+    assert.deepEqual((await texts(page, "#source code")).slice(0, 3), lines);
+    assert.match(await page.title(), /<i>"a'&amp;\.c/);
+    await page.locator("#source [data-statement]", { hasText: "puts" }).first().click();
+    assert.match(await page.textContent("#details"), /<\/script>/);
+    assert.equal(await page.locator("img, i, #source b, #scene b").count(), 0);
+    assert.equal(await page.locator("script").count(), 2);
+  });
+});
+
+test("a mangled URL opens the plain page", () =>
+  visit(`${report(TWO_CALLS)}#at=99&why=2&focus=x&graph=constructor&proc=%`, async (page) => {
+    assert.match(await page.textContent("#details"), /Click a statement/);
+  }));
