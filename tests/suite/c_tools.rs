@@ -89,24 +89,49 @@ fn csmith_program(folder: &Folder, seed: u64) -> Option<String> {
     Some(format!("{before}{print}    platform_main_end({after}"))
 }
 
-/// Checks each constant that is claimed for a global at the print, by printing them all.
-fn check_constants(folder: &Folder, text: &str, line: usize, seed: u64) -> usize {
+/// A C expression that holds if `name` has the constant, sign or interval of an analysis's JSON.
+fn claim(name: &str, value: &serde_json::Value) -> Option<String> {
+    let number =
+        |n: &serde_json::Value| format!("(__int128){n}{}", if n.is_u64() { "ULL" } else { "LL" });
+    let (tests, connective) = match value {
+        serde_json::Value::String(signs) => {
+            let tests = [('-', "<"), ('0', "=="), ('+', ">")]
+                .into_iter()
+                .filter(|(sign, _)| signs.contains(*sign));
+            (Vec::from_iter(tests.map(|(_, op)| format!("{name} {op} 0"))), " || ")
+        }
+        serde_json::Value::Array(bounds) => {
+            let bounds = bounds.iter().zip([">=", "<="]).filter(|(bound, _)| !bound.is_null());
+            (bounds.map(|(bound, op)| format!("{name} {op} {}", number(bound))).collect(), " && ")
+        }
+        constant => (vec![format!("{name} == {}", number(constant))], ""),
+    };
+    (!tests.is_empty()).then(|| tests.join(connective))
+}
+
+/// Checks each constant, sign and interval that is claimed for a global at the print.
+fn check_values(folder: &Folder, text: &str, line: usize, seed: u64) -> usize {
     let mut checks = String::new();
-    for options in ["--context insensitive", "--context callstring:2", "--conditional"] {
+    for options in [
+        "cp --context insensitive",
+        "cp --context callstring:2",
+        "cp --conditional",
+        "sign",
+        "interval --context insensitive",
+        "interval --context callstring:1",
+    ] {
         let analysis = folder
-            .run(&format!("analyze cp a.c -I {CSMITH_HEADERS} {options} --proc main --format json"))
+            .run(&format!("analyze {options} a.c -I {CSMITH_HEADERS} --proc main --format json"))
             .json();
         let at_print =
             analysis["labels"].as_array().unwrap().iter().find(|entry| entry["line"] == line);
         let state = at_print.unwrap()["entry"]
             .as_object()
-            .unwrap_or_else(|| panic!("seed {seed}: the print is reached"));
-        for (name, value) in
-            state.iter().filter(|(name, value)| name.starts_with("g_") && **value != "top")
-        {
-            checks += &format!(
-                "if ({name} != ({value}{})) puts(\"wrong: {name}\");",
-                if value.is_u64() { "ULL" } else { "LL" }
+            .unwrap_or_else(|| panic!("seed {seed}, {options}: the print is reached"));
+        for (name, value) in state.iter().filter(|(name, _)| name.starts_with("g_")) {
+            checks.extend(
+                claim(name, value)
+                    .map(|holds| format!("if (!({holds})) puts(\"wrong: {name}, {options}\");")),
             );
         }
     }
@@ -120,9 +145,9 @@ fn check_constants(folder: &Folder, text: &str, line: usize, seed: u64) -> usize
 
 #[test]
 #[ignore = "needs gcc and Csmith: run `just test-tools`"]
-fn csmith_slices_print_the_same_and_its_constants_are_right() {
+fn csmith_slices_print_the_same_and_its_values_are_right() {
     let folder = Folder::new();
-    let (mut tested, mut constants, mut kept, mut whole) = (0, 0, 0, 0);
+    let (mut tested, mut claims, mut kept, mut whole) = (0, 0, 0, 0);
     for seed in 1.. {
         let Some(text) = csmith_program(&folder, seed) else { continue };
         folder.write("a.c", &text);
@@ -137,16 +162,14 @@ fn csmith_slices_print_the_same_and_its_constants_are_right() {
         let size = folder.read("sliced.c").len();
         assert!(size < text.len(), "seed {seed}");
         (kept, whole) = (kept + size, whole + text.len());
-        constants += check_constants(&folder, &text, line, seed);
+        claims += check_values(&folder, &text, line, seed);
         tested += 1;
         if tested == seeds(8).end {
             break;
         }
     }
-    println!(
-        "{tested} programs: {constants} constants, and the slices have {kept} of {whole} bytes"
-    );
-    assert!(constants > 0 && kept * 10 < whole * 9);
+    println!("{tested} programs: {claims} claims, and the slices have {kept} of {whole} bytes");
+    assert!(claims > 0 && kept * 10 < whole * 9);
 }
 
 #[test]

@@ -61,6 +61,11 @@ pub(crate) fn watch(db: &Database, setup: &Setup, mut look: impl FnMut(Point, &M
     true
 }
 
+/// None for a pointer, and for a variable that the program does not have.
+pub(crate) fn number_in(machine: &Machine, name: &str) -> Option<i64> {
+    if let interflow_run::Value::Int(number) = machine.value(name)? { Some(number) } else { None }
+}
+
 pub(crate) fn query(point: Point, direction: Direction) -> SliceQuery {
     let criterion = Criterion { points: vec![point], focus: Focus::Statement };
     SliceQuery { criterion, direction, insensitive: false }
@@ -131,7 +136,7 @@ fn every_constant_matches_every_run(
                     let claim =
                         claim.as_ref().unwrap_or_else(|| panic!("{point:?} is reached\n{text}"));
                     for (name, number) in claim {
-                        let value = machine.value(name).map(i128::from);
+                        let value = number_in(machine, name).map(i128::from);
                         assert_eq!(
                             value,
                             Some(*number),
@@ -183,7 +188,7 @@ fn history(db: &Database, point: Point, focus: &Focus, setup: &Setup) -> (Vec<Ve
             Focus::Variable(name) if at == point => {
                 let given =
                     setup.set.iter().find(|(other, _)| other == name).map(|&(_, value)| value);
-                values.push(Vec::from_iter(machine.value(name).or(given)));
+                values.push(Vec::from_iter(number_in(machine, name).or(given)));
             }
             Focus::Statement if just_printed => values.extend(machine.output().last().cloned()),
             _ => {}

@@ -268,7 +268,7 @@ fn a_run_uses_only_pairs_that_the_analysis_has(
         for (event, used) in
             trace.iter().flat_map(|event| event.uses.iter().map(move |used| (event, used)))
         {
-            let Some(var) = used.var else { continue };
+            let interflow_run::Source::Var(var) = used.source else { continue };
             let slot = db.model().effects[event.point.proc].vars[var].accesses[0].slot;
             assert!(
                 pairs.contains(&(trace[used.origin].point, event.point, slot)),
@@ -313,13 +313,10 @@ fn behaviour(
         return None;
     }
     // A global that is no longer mentioned keeps the value that it was given.
-    let state: BTreeMap<_, _> = setup
-        .set
-        .iter()
-        .chain(&outcome.state)
-        .filter(|_| with_state && stop.is_none())
-        .cloned()
-        .collect();
+    let given =
+        setup.set.iter().map(|(name, number)| (name.clone(), interflow_run::Value::Int(*number)));
+    let state: BTreeMap<_, _> =
+        given.chain(outcome.state.clone()).filter(|_| with_state && stop.is_none()).collect();
     Some((outcome.output.clone(), reads, stop.is_some(), state))
 }
 

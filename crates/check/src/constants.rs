@@ -7,6 +7,7 @@ use interflow_dataflow::{
 use interflow_effects::{Effects, Slot};
 use interflow_ir::{BinaryOp, Cfg, Diagnostic, Direction, Edge, Expr, NodeId, Op, Point, Stmt};
 
+use crate::assertions::fails_assertion;
 use crate::{Checker, Language};
 
 type Constants = Solution<Env<Constant>>;
@@ -57,7 +58,10 @@ impl Checker<'_> {
         let cfg = &self.model.program[point.proc].cfg;
         let is_idiom = || self.language == Language::C || holds && cfg.is_loop_head(point.node);
         let branches = cfg.successors(point.node).any(|(_, edge)| edge == Edge::True);
-        matches!(cfg[point.node], Stmt::Test(_)) && branches && (slot.is_some() || !is_idiom())
+        matches!(cfg[point.node], Stmt::Test(_))
+            && branches
+            && self.assertion(point).is_none()
+            && (slot.is_some() || !is_idiom())
     }
 
     /// A warning at `point`, whose reason is the value of `slot`.
@@ -113,6 +117,7 @@ impl Checker<'_> {
                 cause = cause.or(causes.get(&node).copied());
                 // C programs put a `break` or `return` after `exit` to quieten compilers.
                 let is_filler = matches!(cfg[node], Stmt::Return | Stmt::Exit)
+                    || fails_assertion(cfg, node)
                     || self.language == Language::C && matches!(cfg[node], Stmt::Jump | Stmt::Skip);
                 if let Some(cause) =
                     cause.filter(|_| !is_reported && !is_filler && self.map.is_written(at(node)))

@@ -3,12 +3,16 @@
 //! Unlike the analyses, they err towards silence: what is only possible through a pointer is not
 //! reported. Each has its reason as a secondary label.
 
+mod assertions;
 mod constants;
+mod nil;
 mod undefined;
 mod unused;
 
 use interflow_effects::{Model, Slot};
 use interflow_ir::{Diagnostic, Point, SourceMap};
+
+pub use crate::nil::shape_limit;
 
 /// More warnings of one kind help nobody, and each costs a search for its reason.
 const MAX_OF_A_KIND: usize = 100;
@@ -29,6 +33,8 @@ pub fn check(model: &Model, map: &SourceMap, language: Language) -> Vec<Diagnost
     checker.unused_assignments();
     checker.uncalled_procedures();
     checker.constants();
+    checker.assertions();
+    checker.nil_dereferences();
     let place = |d: &Diagnostic| d.labels.first().map(|label| (label.file_id, label.range.start));
     checker.found.sort_by_key(|diagnostic| (diagnostic.labels.is_empty(), place(diagnostic)));
     checker.found.dedup();

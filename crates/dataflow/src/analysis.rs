@@ -7,8 +7,15 @@ use interflow_ir::{Call, Direction, Edge, Point, ProcId};
 
 /// A join semilattice. The solver adds the bottom element itself: `None`, for "never reached".
 pub trait Lattice: Clone + Eq + Hash {
+    /// Whether it has chains that are too long to climb. Then it must [widen](Lattice::widen), and
+    /// its analysis must go forward.
+    const IS_TALL: bool = false;
+
     /// Replaces `self` with the least upper bound of the two, and tells whether that changed it.
     fn join(&mut self, other: &Self) -> bool;
+
+    /// Moves `self`, which has grown from `earlier`, so far up that this cannot go on for ever.
+    fn widen(&mut self, _earlier: &Self) {}
 }
 
 /// An instance of the monotone framework. Every function must be monotone in its states.
@@ -26,8 +33,8 @@ pub trait Analysis {
         Direction::Forward
     }
 
-    /// Whether the solver should visit all waiting nodes before it visits one again. That suits a tall
-    /// lattice, where it lets many small changes travel as one.
+    /// Whether the solver should visit all waiting nodes before it visits one again. That suits
+    /// large sets, where it lets many small changes travel as one.
     fn goes_in_rounds(&self) -> bool {
         false
     }

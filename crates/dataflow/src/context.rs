@@ -6,9 +6,13 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
-use interflow_ir::{Point, ProcId, Program};
+use interflow_effects::Model;
+use interflow_ir::{Point, ProcId};
 
 use crate::Lattice;
+
+/// After so many entry states, a recursion in a tall lattice is [widened](Context::Widened).
+const MAX_UNROLLED: usize = 32;
 
 /// What tells two analyses of one procedure apart.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -43,6 +47,8 @@ pub enum Context {
     EntryState,
     /// Past the cap: all further calls from this one call node, joined.
     Merged(Point),
+    /// The same for a recursion whose entry states have not settled, so that widening ends it.
+    Widened(Point),
 }
 
 index_vec::define_index_type! {
@@ -112,7 +118,7 @@ impl Contexts {
 
 /// Hands out instances while the solver runs.
 pub(crate) struct ContextTable<'a, S> {
-    program: &'a Program,
+    model: &'a Model,
     options: ContextOptions,
     pub(crate) instances: IndexVec<InstanceId, Instance>,
     ids: HashMap<(ProcId, Context, Option<S>), InstanceId>,
@@ -123,10 +129,11 @@ pub(crate) struct ContextTable<'a, S> {
 }
 
 impl<'a, S: Lattice> ContextTable<'a, S> {
-    pub(crate) fn new(program: &'a Program, options: ContextOptions) -> Self {
+    pub(crate) fn new(model: &'a Model, options: ContextOptions) -> Self {
+        let program = &model.program;
         let nodes: usize = program.procs().iter().map(|proc| proc.cfg.node_count()).sum();
         ContextTable {
-            program,
+            model,
             options,
             instances: IndexVec::new(),
             ids: HashMap::new(),
@@ -147,18 +154,29 @@ impl<'a, S: Lattice> ContextTable<'a, S> {
             Policy::CallString(k) => (proc, self.call_string(caller, k), None),
             Policy::Functional => (proc, Context::EntryState, Some(state.clone())),
         };
-        if let Some((call, _)) = caller
-            && self.is_full(proc)
-            && !self.ids.contains_key(&key)
-        {
-            key = (proc, Context::Merged(call), None);
+        if let Some((call, _)) = caller {
+            let overflow = match self.is_unrolled(call, proc) {
+                true => Some(Context::Widened(call)),
+                false => self.is_full(proc).then_some(Context::Merged(call)),
+            };
+            if let Some(context) = overflow.filter(|_| !self.ids.contains_key(&key)) {
+                key = (proc, context, None);
+            }
         }
         let context = key.1.clone();
         *self.ids.entry(key).or_insert_with(|| {
             self.counts[proc] += 1;
-            self.budget = self.budget.saturating_sub(self.program[proc].cfg.node_count());
+            self.budget = self.budget.saturating_sub(self.model.program[proc].cfg.node_count());
             self.instances.push(Instance { proc, context, is_root: false, callers: Vec::new() })
         })
+    }
+
+    /// A tall lattice has entry states without end, so it is no fault that a recursion needs too many.
+    fn is_unrolled(&self, call: Point, callee: ProcId) -> bool {
+        S::IS_TALL
+            && self.options.policy == Policy::Functional
+            && self.counts[callee] >= MAX_UNROLLED
+            && [call.proc, callee].iter().all(|&proc| self.model.call_graph().is_recursive(proc))
     }
 
     fn is_full(&self, proc: ProcId) -> bool {
@@ -175,7 +193,7 @@ impl<'a, S: Lattice> ContextTable<'a, S> {
         };
         let outer = match &self.instances[caller].context {
             Context::CallString(calls) => calls,
-            Context::Merged(call) => std::slice::from_ref(call),
+            Context::Merged(call) | Context::Widened(call) => std::slice::from_ref(call),
             Context::EntryState => &[],
         };
         let kept = &outer[outer.len().saturating_sub(k - 1)..];

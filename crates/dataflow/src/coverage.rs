@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 use interflow_effects::Model;
 use interflow_ir::{Edge, Stmt};
-use interflow_run::{Part, Trace};
+use interflow_run::{Part, Source, Trace};
 
 use crate::DefUse;
 
@@ -52,10 +52,17 @@ impl Coverage {
         let mut exercised = HashSet::new();
         for event in trace {
             let edge = if let Part::Node(edge) = event.part { edge } else { Edge::Next };
-            for (var, origin) in event.uses.iter().filter_map(|used| Some((used.var?, used.origin)))
-            {
-                let slot = model.effects[event.point.proc].vars[var].accesses[0].slot;
-                exercised.insert((event.point, slot, trace[origin].point, edge));
+            let effects = &model.effects[event.point.proc];
+            for used in &event.uses {
+                let source = match used.source {
+                    Source::Var(var) => &effects.vars[var],
+                    Source::Load(access) => &effects.memory[access],
+                    Source::Other => continue,
+                };
+                let origin = trace[used.origin].point;
+                exercised.extend(
+                    source.accesses.iter().map(|access| (event.point, access.slot, origin, edge)),
+                );
             }
         }
         for Requirement { pair, edge, covered } in &mut self.0 {

@@ -1,8 +1,11 @@
 //! States in the user's terms, so that tables and pictures need not know the analysis.
 
+use std::fmt;
+
 use interflow_effects::Model;
 use interflow_ir::{Direction, Name, Point, ProcId};
 
+use crate::shape::Heap;
 use crate::{Contexts, InstanceId};
 
 /// What holds before and after a node. None where it is never reached.
@@ -14,8 +17,21 @@ pub struct Facts<S> {
     pub exit: Option<S>,
 }
 
+/// Which of a node's two states is meant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    /// The one before it.
+    Entry,
+    /// The one after it.
+    Exit,
+}
+
 impl<S> Facts<S> {
     pub(crate) const UNREACHED: Facts<S> = Facts { entry: None, exit: None };
+
+    pub(crate) fn on(&self, side: Side) -> Option<&S> {
+        if side == Side::Entry { self.entry.as_ref() } else { self.exit.as_ref() }
+    }
 
     pub(crate) fn map<T>(&self, f: impl Fn(&S) -> T) -> Facts<T> {
         Facts { entry: self.entry.as_ref().map(&f), exit: self.exit.as_ref().map(&f) }
@@ -54,10 +70,12 @@ pub enum Fact {
     Values(Vec<(Name, Value)>),
     /// The elements of a set.
     Set(Vec<Item>),
+    /// Shape graphs, and what follows from them.
+    Heap(Box<Heap>),
 }
 
 /// An element of a set.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Item {
     /// A variable, or an expression.
     Text(Name),
@@ -76,6 +94,26 @@ pub enum Value {
     Int(i128),
     /// Something between, by its name.
     Named(Name),
+    /// Its least and its greatest value. None is no bound.
+    Interval(Option<i128>, Option<i128>),
+    /// For an element, whether a set has it.
+    Member(bool),
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Value::Top => f.write_str("⊤"),
+            Value::Int(number) => number.fmt(f),
+            Value::Named(name) => name.fmt(f),
+            Value::Interval(low, high) => {
+                let bound =
+                    |bound: &Option<i128>, none: &str| bound.map_or(none.into(), |n| n.to_string());
+                write!(f, "[{},{}]", bound(low, "-∞"), bound(high, "∞"))
+            }
+            Value::Member(is_in) => f.write_str(if *is_in { "in" } else { "-" }),
+        }
+    }
 }
 
 /// How states of type `S` are shown.

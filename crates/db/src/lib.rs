@@ -3,6 +3,7 @@
 //! [`Database`] is a plain Rust face on the queries, so that no other crate needs salsa. Ask for
 //! anything but diagnostics only when [`Database::diagnostics`] holds no error.
 
+mod analyses;
 mod cancel;
 mod parallel;
 mod queries;
@@ -10,10 +11,7 @@ mod textbook;
 
 use std::sync::{Arc, Mutex};
 
-use interflow_dataflow::analyses::Constant;
-use interflow_dataflow::{
-    Comparison, ContextOptions, Coverage, DefUse, Env, NoMop, Results, Solution,
-};
+use interflow_dataflow::Coverage;
 use interflow_dependence::{Chain, Direction, Dominators, Pdg, Sdg, Slice, SliceQuery};
 use interflow_effects::{Flow, Model};
 use interflow_ir::{Diagnostic, Globals, Name, Point, ProcId, Program, SourceFile, SourceMap};
@@ -22,6 +20,7 @@ use interflow_run::{Outcome, Setup};
 use salsa::plumbing::AsId;
 use salsa::{DatabaseKeyIndex, EventKind, Setter};
 
+pub use crate::analyses::{AnalysisKind, SetAnalysis, SolverOptions};
 pub use crate::cancel::Canceller;
 pub use crate::parallel::{Progress, Stage};
 use crate::queries::{Hints, Project};
@@ -40,39 +39,6 @@ pub enum Source {
     While(SourceFile, Globals),
     /// C files.
     C(interflow_c::Input),
-}
-
-/// An analysis that the solver runs.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub enum AnalysisKind {
-    /// Constant propagation.
-    Constants,
-    /// A bit-vector analysis.
-    Sets(SetAnalysis),
-}
-
-/// A bit-vector analysis.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub enum SetAnalysis {
-    /// RD.
-    ReachingDefinitions,
-    /// LV.
-    LiveVariables,
-    /// AE.
-    AvailableExpressions,
-    /// VB.
-    VeryBusyExpressions,
-    /// From where these statements must be reached.
-    Inevitable(Vec<Point>),
-}
-
-/// How the solver is to run.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct SolverOptions {
-    /// Which calls are told apart.
-    pub contexts: ContextOptions,
-    /// Whether a test with a known outcome prunes its other branch.
-    pub conditional: bool,
 }
 
 /// One run of a query's body, as opposed to a reuse of its result.
@@ -178,41 +144,6 @@ impl Database {
         queries::run(&self.salsa, self.project, setup)
     }
 
-    /// Constant propagation.
-    pub fn constants(&self, options: SolverOptions) -> &Solution<Env<Constant>> {
-        queries::constants(&self.salsa, self.project, options)
-    }
-
-    /// Any analysis, for showing.
-    pub fn analysis(&self, kind: AnalysisKind, options: SolverOptions) -> &dyn Results {
-        match kind {
-            AnalysisKind::Constants => self.constants(options),
-            AnalysisKind::Sets(analysis) => {
-                textbook::sets(&self.salsa, self.project, analysis, options.contexts)
-            }
-        }
-    }
-
-    /// The join over all valid paths, for showing.
-    pub fn mop(&self, kind: AnalysisKind, conditional: bool) -> Result<&dyn Results, NoMop> {
-        fn shown(result: &Result<impl Results, NoMop>) -> Result<&dyn Results, NoMop> {
-            result.as_ref().map(|solution| solution as &dyn Results).map_err(|&reason| reason)
-        }
-        match kind {
-            AnalysisKind::Constants => {
-                shown(textbook::mop_constants(&self.salsa, self.project, conditional))
-            }
-            AnalysisKind::Sets(analysis) => {
-                shown(textbook::mop_sets(&self.salsa, self.project, analysis))
-            }
-        }
-    }
-
-    /// The definition-use pairs, by use.
-    pub fn def_use(&self, options: ContextOptions) -> &[DefUse] {
-        textbook::def_use(&self.salsa, self.project, options)
-    }
-
     /// The pairs that these runs exercise, and how each run ended.
     pub fn coverage(&self, runs: Vec<Setup>) -> &(Coverage, Vec<Outcome>) {
         textbook::coverage(&self.salsa, self.project, runs)
@@ -235,12 +166,6 @@ impl Database {
             queries::procs(&self.salsa, self.project)[proc.index()],
             direction,
         )
-    }
-
-    /// Where constant propagation differs between these runs of the solver, and `with_mop` from the
-    /// join over all valid paths if there is one.
-    pub fn comparison(&self, runs: Vec<SolverOptions>, with_mop: bool) -> &Comparison {
-        queries::comparison(&self.salsa, self.project, runs, with_mop)
     }
 
     /// The dependence graph of one procedure.

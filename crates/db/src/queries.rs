@@ -7,8 +7,6 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use index_vec::index_vec;
-use interflow_dataflow::analyses::Constant;
-use interflow_dataflow::{Comparison, Env, Solution, ValueAnalysis, solve};
 use interflow_dependence::{Chain, Pdg, Sdg, Slice, SliceQuery, executable};
 use interflow_effects::{Effects, Flow, ModRef, Model};
 use interflow_ir::{
@@ -18,7 +16,7 @@ use interflow_run::{Outcome, Setup};
 
 use salsa::Database as Db;
 
-use crate::{SolverOptions, Source};
+use crate::Source;
 
 /// All that results depend on.
 #[salsa::input]
@@ -169,31 +167,6 @@ pub(crate) fn labelled_source(db: &dyn Db, project: Project) -> Option<String> {
 #[salsa::tracked(no_eq)]
 pub(crate) fn run(db: &dyn Db, project: Project, setup: Setup) -> Outcome {
     interflow_run::run(program(db, project), &setup)
-}
-
-#[salsa::tracked(no_eq)]
-pub(crate) fn constants(
-    db: &dyn Db,
-    project: Project,
-    options: SolverOptions,
-) -> Solution<Env<Constant>> {
-    let model = model(db, project);
-    solve(model, &ValueAnalysis::new(model, options.conditional), options.contexts)
-}
-
-#[salsa::tracked(no_eq)]
-pub(crate) fn comparison(
-    db: &dyn Db,
-    project: Project,
-    runs: Vec<SolverOptions>,
-    with_mop: bool,
-) -> Comparison {
-    let mut solutions: Vec<_> =
-        runs.iter().map(|&options| constants(db, project, options)).collect();
-    if with_mop {
-        solutions.extend(crate::textbook::mop_constants(db, project, runs[0].conditional));
-    }
-    Comparison::new(model(db, project), source_map(db, project), &solutions)
 }
 
 #[salsa::tracked]

@@ -6,7 +6,7 @@
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 use interflow_ir::{Globals, NodeId, Point, Stmt};
-use interflow_run::{EventId, Part, Trace};
+use interflow_run::{EventId, Part, Source, Trace};
 
 use crate::slice::VertexSet;
 use crate::{Dependence, Direction, Focus, Pdg, Sdg, SdgVertex, Slice, SliceQuery};
@@ -53,7 +53,7 @@ impl Slice {
                 let reads_watched = event
                     .uses
                     .iter()
-                    .any(|used| used.var.is_some() && watched.contains_key(&used.origin));
+                    .any(|used| used.source != Source::Other && watched.contains_key(&used.origin));
                 marked[id] |= reads_watched || sources(id).any(|source| marked[source]);
             }
         }

@@ -71,7 +71,8 @@ impl ModRef {
 
     /// Whether a write to `location` is still there after the procedure returns.
     pub fn survives_return(&self, location: LocationId) -> bool {
-        self.globals == Globals::Shared || !is_visible(&self.memory.locations[location].name)
+        let location = &self.memory.locations[location];
+        self.globals == Globals::Shared || location.is_on_heap || !is_visible(&location.name)
     }
 
     /// Whether `location` stands for one cell at a time. A local that can be reached from deeper in

@@ -8,7 +8,7 @@ use crate::{AccessId, BinaryOp, FieldId, IntType, UnaryOp, VarId};
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Expr(Box<[Term]>);
 
-/// One operation, with a `T` in place of each operand. WHILE needs only the first four.
+/// One operation, with a `T` in place of each operand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Op<T> {
     /// A literal.
@@ -78,6 +78,15 @@ impl<T> Op<T> {
         }
     }
 
+    /// Whether its result is 1 or 0.
+    pub fn gives_truth(&self) -> bool {
+        match self {
+            Op::Unary(op, ..) => matches!(op, UnaryOp::Not | UnaryOp::Truth),
+            Op::Binary(op, ..) => !op.is_arithmetic(),
+            _ => false,
+        }
+    }
+
     /// Whether the operation may leave out its operands after the first.
     pub fn is_lazy(&self) -> bool {
         matches!(self, Op::Binary(BinaryOp::And | BinaryOp::Or, ..) | Op::Select(..))
@@ -93,6 +102,23 @@ impl Expr {
     /// The terms, operands first.
     pub fn terms(&self) -> &[Term] {
         &self.0
+    }
+
+    /// The outermost operation, with copies of its operands.
+    pub fn root(&self) -> Op<Expr> {
+        let (root, mut rest) = self.0.split_last().expect("an expression has a term");
+        let mut operands = SmallVec::<[Expr; 3]>::new();
+        while !rest.is_empty() {
+            let mut missing = 1;
+            let completes = |term: &Term| {
+                missing = missing + term.arity() - 1;
+                missing == 0
+            };
+            let start = rest.iter().rposition(completes).expect("an operand is an expression");
+            operands.push(Expr::new(&rest[start..]));
+            rest = &rest[..start];
+        }
+        root.map(|()| operands.pop().expect("the arity counts the operands"))
     }
 
     /// Computes a value for each subexpression from those of its operands, bottom-up and left to
@@ -133,13 +159,13 @@ impl Expr {
         })
     }
 
-    /// Whether evaluation can go wrong for some values of the variables. `overflow_stops` says
-    /// whether overflow counts.
-    pub fn may_fault(&self, overflow_stops: bool) -> bool {
+    /// Whether evaluation can go wrong for some values of the variables. `is_checked` says
+    /// whether overflow counts, and taking a pointer for a number.
+    pub fn may_fault(&self, is_checked: bool) -> bool {
         self.0.iter().any(|term| match term {
             Op::Load(..) | Op::Binary(BinaryOp::Div | BinaryOp::Rem, ..) => true,
-            Op::Unary(op, ..) => overflow_stops && *op == UnaryOp::Neg,
-            Op::Binary(op, ..) => overflow_stops && op.is_arithmetic(),
+            Op::Unary(op, ..) => is_checked && *op == UnaryOp::Neg,
+            Op::Binary(op, ..) => is_checked && (op.is_arithmetic() || op.mirrored() != *op),
             _ => false,
         })
     }

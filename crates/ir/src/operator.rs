@@ -71,6 +71,22 @@ impl IntType {
     /// The one type of WHILE.
     pub const I64: IntType = IntType { bits: 64, signed: true };
 
+    /// The type of 1 and 0.
+    pub const TRUTH: IntType = IntType { bits: 1, signed: false };
+
+    /// Its least and its greatest number.
+    pub fn range(self) -> (i128, i128) {
+        let least = if self.signed { -1 << (self.bits - 1) } else { 0 };
+        (least, least + (1 << self.bits) - 1)
+    }
+
+    /// Whether it has every number of `other`.
+    pub fn includes(self, other: IntType) -> bool {
+        self == other
+            || self.bits >= other.bits + u8::from(self.signed != other.signed)
+                && self.signed >= other.signed
+    }
+
     /// The number that a bit pattern of this type stands for.
     pub fn number(self, value: i64) -> i128 {
         if self.signed { value.into() } else { value.cast_unsigned().into() }
@@ -139,6 +155,32 @@ impl BinaryOp {
     pub fn is_comparison(self) -> bool {
         use BinaryOp::*;
         matches!(self, Eq | Ne | Lt | Le | Gt | Ge)
+    }
+
+    /// For a comparison, the one that holds when it fails.
+    pub fn negated(self) -> BinaryOp {
+        use BinaryOp::*;
+        match self {
+            Eq => Ne,
+            Ne => Eq,
+            Lt => Ge,
+            Le => Gt,
+            Gt => Le,
+            Ge => Lt,
+            other => other,
+        }
+    }
+
+    /// For a comparison, the one that says the same with the operands swapped.
+    pub fn mirrored(self) -> BinaryOp {
+        use BinaryOp::*;
+        match self {
+            Lt => Gt,
+            Le => Ge,
+            Gt => Lt,
+            Ge => Le,
+            other => other,
+        }
     }
 
     /// Whether the operator gives a number, where the others give a truth value.

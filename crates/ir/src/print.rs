@@ -1,6 +1,6 @@
 //! Expressions as text.
 
-use crate::{BinaryOp, Expr, Mix, Op, Procedure, UnaryOp};
+use crate::{BinaryOp, Expr, Mix, Op, Procedure, Shape, UnaryOp};
 
 /// Text, and how tightly its outermost operator binds.
 #[derive(Debug, Clone)]
@@ -46,8 +46,11 @@ impl Procedure {
             Op::Address(var) => Printed(self.vars[var].name.to_string(), PLACE),
             Op::Field(field, base) if self.fields[field].name.is_empty() => base,
             Op::Field(field, base) => {
-                let (base, dot) =
-                    if base.1 == PLACE { (base.0, ".") } else { (operand(base, ATOM), "->") };
+                let (base, dot) = if base.1 == PLACE || self.fields[field].shape == Shape::Word {
+                    (base.0, ".")
+                } else {
+                    (operand(base, ATOM), "->")
+                };
                 Printed(base + dot + &self.fields[field].name, PLACE)
             }
             Op::Offset(_, base, index) => {

@@ -11,6 +11,8 @@ pub enum Shape {
     Int(IntType),
     /// A pointer.
     Pointer,
+    /// A 64-bit integer or a pointer, as in a WHILE program with a heap.
+    Word,
     /// So many bits about which nothing is known: a floating-point number, a volatile integer,
     /// memory without a type.
     Opaque(u64),
@@ -67,6 +69,7 @@ impl Shape {
         match self {
             Shape::Int(ty) => ty.bits.into(),
             Shape::Pointer => Shape::POINTER_BITS,
+            Shape::Word => 64,
             Shape::Opaque(bits) => *bits,
             Shape::Array(array) => array.1.map_or(Shape::UNBOUNDED, |length| {
                 array.0.bits().saturating_mul(length).min(Shape::UNBOUNDED)
@@ -79,8 +82,14 @@ impl Shape {
     pub fn int(&self) -> Option<IntType> {
         match self {
             Shape::Int(ty) => Some(*ty),
+            Shape::Word => Some(IntType::I64),
             _ => None,
         }
+    }
+
+    /// Whether a program may well keep a pointer in it.
+    pub fn is_for_pointers(&self) -> bool {
+        !matches!(self, Shape::Int(_))
     }
 
     /// Whether it has no parts.

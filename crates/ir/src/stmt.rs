@@ -2,7 +2,7 @@
 
 use crate::{AccessId, Expr, IntType, Name, VarId};
 
-/// The textbook's elementary blocks, and two more for C.
+/// The textbook's elementary blocks, and two more for memory and for C.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Stmt {
     /// Where a procedure starts (label *ln*).

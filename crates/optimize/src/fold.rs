@@ -27,8 +27,11 @@ pub(crate) fn fold_constants(model: &Model) -> Rewrite {
                 }
                 (value, start)
             });
+            // Only a variable can stand before a selector.
+            let follows_nil =
+                terms.windows(2).any(|pair| matches!(pair, [Op::Int(..), Op::Field(..)]));
             let text = match (stmt, &terms[..]) {
-                _ if terms == expr.terms() => continue,
+                _ if follows_nil || terms == expr.terms() => continue,
                 (Stmt::Test(_) | Stmt::Assert(_), &[Op::Int(_, number)]) => {
                     (number != 0).to_string()
                 }

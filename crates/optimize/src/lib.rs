@@ -1,7 +1,8 @@
 //! The textbook's optimisations, as rewrites of a WHILE program's text.
 //!
 //! A rewritten program reads and prints what the original does. Unless it prints, it also ends with
-//! the same globals. The one exception is overflow in a dead assignment, which no longer stops a run.
+//! the same globals. The one exception: a dead assignment that overflows, or that takes a pointer for
+//! a number, no longer stops a run.
 
 mod dead;
 mod fold;

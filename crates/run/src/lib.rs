@@ -5,13 +5,15 @@
 
 mod machine;
 mod trace;
+mod value;
 
 use std::fmt;
 
 use interflow_ir::{Fault, Name, Point, ProcId, Program};
 
 pub use machine::Machine;
-pub use trace::{Event, EventId, Part, Trace, Use};
+pub use trace::{Event, EventId, Part, Source, Trace, Use};
+pub use value::{Bindings, Value};
 
 /// What a run starts with.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -32,7 +34,9 @@ pub struct Outcome {
     /// One line for each `print`.
     pub output: Vec<Vec<i64>>,
     /// The globals and the entry's own variables at the end, by name.
-    pub state: Vec<(Name, i64)>,
+    pub state: Bindings,
+    /// The fields of the cells that they reach.
+    pub heap: Vec<Bindings>,
     /// How many nodes ran.
     pub steps: u64,
     /// Why the run ended early.
@@ -57,11 +61,15 @@ pub enum Stop {
     Fault(Fault),
     /// The condition of an `assert` is false.
     AssertionFailed,
+    /// A selector follows this number, which for `nil` is 0.
+    Dereference(i64),
+    /// A pointer is printed, ordered or computed with.
+    PointerAsNumber,
     /// `read` has nothing left to take.
     InputExhausted,
     /// The run has taken [`Setup::max_steps`] steps.
     StepLimit(u64),
-    /// The pending calls and the output would hold more than [`MAX_VALUES`] values.
+    /// The pending calls, the heap and the output would hold more than [`MAX_VALUES`] values.
     OutOfMemory,
     /// The node does something that only C can.
     NotWhile,
@@ -70,7 +78,7 @@ pub enum Stop {
 /// The step limit of a run that names none.
 pub const DEFAULT_MAX_STEPS: u64 = 10_000_000;
 
-/// How many values the pending calls and the output may hold.
+/// How many values the pending calls, the heap and the output may hold.
 pub const MAX_VALUES: usize = 1 << 26;
 
 /// Runs `program` to its end, or until it fails.
@@ -98,8 +106,10 @@ fn finish(mut machine: Machine<'_>) -> (Outcome, Trace) {
             break;
         }
     }
-    let (state, trace) = (machine.state(), machine.trace.unwrap_or_default());
-    (Outcome { state, steps: machine.steps, output: machine.output, failure }, trace)
+    let mut state = machine.state();
+    let heap = value::reachable_cells(&mut state, |cell| machine.fields(cell));
+    let trace = machine.trace.unwrap_or_default();
+    (Outcome { state, heap, steps: machine.steps, output: machine.output, failure }, trace)
 }
 
 impl fmt::Display for Stop {
@@ -107,10 +117,15 @@ impl fmt::Display for Stop {
         match self {
             Stop::Fault(fault) => fault.fmt(f),
             Stop::NotWhile => f.write_str("only WHILE programs can be run"),
+            Stop::Dereference(0) => f.write_str("nil dereference"),
+            Stop::Dereference(number) => write!(f, "dereference of the number {number}"),
+            Stop::PointerAsNumber => f.write_str("a pointer is used as a number"),
             Stop::AssertionFailed => f.write_str("assertion failed"),
             Stop::InputExhausted => f.write_str("no input is left to read"),
             Stop::StepLimit(steps) => write!(f, "step limit reached after {steps} steps"),
-            Stop::OutOfMemory => write!(f, "the calls and the output pass {MAX_VALUES} values"),
+            Stop::OutOfMemory => {
+                write!(f, "the calls, the heap and the output pass {MAX_VALUES} values")
+            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The record of a run: what happened, and from which earlier event each value came.
 
 use index_vec::IndexVec;
-use interflow_ir::{Edge, Point, VarId};
+use interflow_ir::{AccessId, Edge, Point, VarId};
 use smallvec::SmallVec;
 
 index_vec::define_index_type! {
@@ -37,8 +37,19 @@ pub enum Part {
 /// A value, and the event that made it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Use {
-    /// None for the input position, and for a parameter on its way.
-    pub var: Option<VarId>,
+    /// Where it was read.
+    pub source: Source,
     /// The event.
     pub origin: EventId,
+}
+
+/// Where a value was read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    /// In a variable.
+    Var(VarId),
+    /// In a field.
+    Load(AccessId),
+    /// It is the input position, a parameter on its way, or the watched variable.
+    Other,
 }

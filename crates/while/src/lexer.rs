@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use logos::Logos;
 
+use crate::heap::HeapWords;
 use crate::token::{Kind, Token};
 
 /// How many tokens after a `%` or `--` must look like arithmetic for it to be arithmetic.
@@ -16,6 +17,7 @@ const LOOKAHEAD: usize = 32;
 pub(crate) struct Lexer<'a> {
     pub(crate) text: &'a str,
     pub(crate) habits: Habits,
+    pub(crate) heap_words: HeapWords,
 }
 
 /// What the whole file tells about its `%` signs.
@@ -54,7 +56,7 @@ enum Rest {
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(text: &'a str) -> Lexer<'a> {
-        let mut lexer = Lexer { text, habits: Habits::default() };
+        let mut lexer = Lexer { text, habits: Habits::default(), heap_words: HeapWords::default() };
         if text.contains('%') {
             for (before, after) in text.lines().filter_map(|line| line.split_once('%')) {
                 let after_statement = before.trim_end().ends_with(';');
@@ -101,6 +103,12 @@ impl<'a> Lexer<'a> {
         (token, doubt)
     }
 
+    /// Whether `.name` starts at `offset`. Anywhere else, a full stop is no token.
+    pub(crate) fn is_selector(&self, offset: usize) -> bool {
+        let name = self.text[offset..].strip_prefix('.');
+        name.is_some_and(|name| name.starts_with(|c: char| c.is_alphabetic() || c == '_'))
+    }
+
     /// The first token at or after `from`, with `%` and `-` taken as operators.
     fn scan(&self, from: usize) -> (Kind, Range<usize>) {
         let mut lexer = Kind::lexer(&self.text[from..]);
@@ -111,6 +119,7 @@ impl<'a> Lexer<'a> {
             Kind::Name => match Kind::of_word(lexer.slice()) {
                 Kind::Name => Kind::Name,
                 word if word.is_name() && starts_with_assign(lexer.remainder()) => Kind::Name,
+                word if word.is_name() && self.is_selector(from + lexer.span().end) => Kind::Name,
                 word => word,
             },
             kind => kind,
@@ -164,7 +173,9 @@ impl<'a> Lexer<'a> {
                 // What follows a further mark is judged when that mark is reached.
                 (true, Kind::Percent) => return Rest::Code,
                 (true, Kind::Minus) if self.text[from..].starts_with('-') => return Rest::Code,
-                (true, _) if kind.binary().is_some() => after_operand = false,
+                (true, _) if kind.binary().is_some() || self.is_selector(range.start) => {
+                    after_operand = false
+                }
                 (true, _) if follows_expression(kind) => return Rest::Code,
                 _ => return Rest::Prose,
             }

@@ -5,6 +5,7 @@
 //! graph. [`Syntax::sliced_source`] and [`Syntax::labelled_source`] go back to the user's text.
 
 mod calls;
+mod heap;
 mod labels;
 mod lexer;
 mod lower;
@@ -18,6 +19,8 @@ mod token;
 
 use interflow_ir::{FileId, SourceFile, has_errors};
 
+use crate::heap::HeapWords;
+use crate::lexer::Lexer;
 pub use lower::lower;
 pub use syntax::{Body, Syntax};
 
@@ -30,8 +33,22 @@ const MAX_ERRORS: usize = 50;
 /// Reads a WHILE program in any of the accepted spellings. Errors do not stop it: they are in
 /// [`Syntax::diagnostics`], and the result leaves out the statements that had them.
 pub fn parse(file: FileId, source: &SourceFile) -> Syntax {
-    let mut syntax = style::parse_in_best_style(file, source.text());
+    parse_with(file, source, HeapWords::default())
+}
+
+fn parse_with(file: FileId, source: &SourceFile, heap_words: HeapWords) -> Syntax {
+    let mut syntax =
+        style::parse_in_best_style(file, Lexer { heap_words, ..Lexer::new(source.text()) });
+    if !heap_words.malloc && syntax.lacks_malloc() {
+        return parse_with(file, source, HeapWords { malloc: true, ..heap_words });
+    }
     calls::resolve(&mut syntax, None);
+    if syntax.has_heap() {
+        if !heap_words.nil && syntax.lacks_nil() {
+            return parse_with(file, source, HeapWords { nil: true, ..heap_words });
+        }
+        heap::lay_out(&mut syntax, source);
+    }
     finish(syntax)
 }
 

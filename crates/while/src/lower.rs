@@ -19,6 +19,8 @@ pub fn lower(body: &Body) -> Procedure {
         params: body.parameters(Mode::Val),
         results: body.parameters(Mode::Res),
         cfg: flow.cfg,
+        accesses: body.accesses.clone(),
+        fields: body.fields.clone(),
         ..Procedure::default()
     }
 }

@@ -21,6 +21,7 @@ pub(crate) fn reparse(file: FileId, old: &str, earlier: &Syntax, new: &str) -> O
     let previous_start = before.checked_sub(2).map_or(0, |p| earlier.layouts[p].span.range().start);
     let (lexer, reading) = (Lexer::new(new), earlier.reading?);
     if Some(proc) == earlier.main
+        || earlier.has_heap()
         || edit.end >= range.end
         || reading.others_failed_by > previous_start
         || reading.habits != lexer.habits
@@ -32,6 +33,8 @@ pub(crate) fn reparse(file: FileId, old: &str, earlier: &Syntax, new: &str) -> O
     let mut part = parser::parse_procedure(file, lexer, reading.style, range.start)?;
     let ([body], [layout]) = (&*part.bodies.raw, &*part.layouts.raw) else { return None };
     if has_errors(&part.diagnostics)
+        || body.has_heap
+        || part.lacks_malloc()
         || layout.span.range().end != moved(range.end)
         || !body.has_header_of(&earlier.bodies[proc])
     {

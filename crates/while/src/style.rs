@@ -34,8 +34,7 @@ const STYLES: [Style; 4] = [
 
 /// Parses in the first style that fits. Each style needs its own number of closing words, so a
 /// wrong one fails, mostly soon. If none fits, the errors are those of the one that got furthest.
-pub(crate) fn parse_in_best_style(file: FileId, text: &str) -> Syntax {
-    let lexer = Lexer::new(text);
+pub(crate) fn parse_in_best_style(file: FileId, lexer: Lexer<'_>) -> Syntax {
     let (mut first_errors, mut others_failed_by) = (Vec::new(), 0);
     for style in STYLES {
         let (syntax, end) = parser::parse(file, lexer, style, 1);

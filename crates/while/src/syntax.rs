@@ -6,7 +6,9 @@
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use interflow_ir::{Diagnostic, Label, Name, NodeId, ProcId, Span, Stmt, VarId, Variable};
+use interflow_ir::{
+    AccessId, Diagnostic, Field, FieldId, Label, Name, NodeId, ProcId, Span, Stmt, VarId, Variable,
+};
 
 use crate::style::Reading;
 
@@ -29,6 +31,10 @@ pub struct Body {
     /// The procedure's name.
     pub name: Name,
     pub(crate) vars: IndexVec<VarId, Variable>,
+    pub(crate) accesses: IndexVec<AccessId, interflow_ir::Extent>,
+    pub(crate) fields: IndexVec<FieldId, Field>,
+    /// Whether it has `malloc`, a selector or `is-nil`.
+    pub(crate) has_heap: bool,
     /// The parameters in the order of the header.
     pub(crate) signature: Vec<(Mode, VarId)>,
     /// The elementary blocks in the order of the text, numbered as in the control flow graph.

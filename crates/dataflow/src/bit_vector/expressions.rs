@@ -118,7 +118,8 @@ impl Universe {
         op: Op<Option<ExpressionId>>,
     ) -> Option<ExpressionId> {
         let (proc, effects) = (&model.program[point.proc], &model.effects[point.proc]);
-        let is_steady = |shape: &Shape| matches!(shape, Shape::Int(_) | Shape::Pointer);
+        let is_steady =
+            |shape: &Shape| matches!(shape, Shape::Int(_) | Shape::Pointer | Shape::Word);
         let read: Option<&Resolved> = match op {
             Op::Var(var)
                 if is_steady(&proc.vars[var].shape)

@@ -13,7 +13,14 @@ impl Location {
     /// The location that stands for `size` cells, the first of which is called `first`.
     pub(super) fn merged(first: &str, size: usize) -> Location {
         let name = format!("{{{first} and {} more}}", size - 1).into();
-        Location { name, ty: None, owner: None, is_pointed_to: true, is_merged: true }
+        Location {
+            name,
+            ty: None,
+            owner: None,
+            is_on_heap: true,
+            is_pointed_to: true,
+            is_merged: true,
+        }
     }
 }
 

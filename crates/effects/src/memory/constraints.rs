@@ -65,7 +65,7 @@ impl<'a> Constraints<'a> {
                 .collect(),
             indirect_calls: Vec::new(),
         };
-        // With nothing that has an address, as in WHILE, nothing points anywhere.
+        // With nothing that has an address, as in most WHILE programs, nothing points anywhere.
         let has_address =
             |expr: &Expr| expr.terms().iter().any(|term| matches!(term, Op::Address(_)));
         if procs.iter().any(|p| p.cfg.nodes().any(|node| p.cfg[node].exprs().any(has_address))) {

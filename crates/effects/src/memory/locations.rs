@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
-use interflow_ir::{Extent, Name, Program, Shape};
+use interflow_ir::{Extent, Name, Program, Scope, Shape};
 use petgraph::unionfind::UnionFind;
 
 use super::constraints::{Constraints, Value};
@@ -106,8 +106,16 @@ fn number(objects: &Objects, classes: &[usize]) -> (Memory, IndexVec<CellId, Loc
     for (name, id) in cells.iter().filter(|(_, id)| seen.insert(classes[id.index()])) {
         let (cell, class) = (&objects.cells[*id], classes[id.index()]);
         let (ty, owner) = (cell.ty, objects.object_of(cell.part).proc);
+        let is_on_heap = objects.object_of(cell.part).scope == Scope::Heap;
         let location = match sizes[class] {
-            1 => Location { name: name.clone(), ty, owner, is_pointed_to: false, is_merged: false },
+            1 => Location {
+                name: name.clone(),
+                ty,
+                owner,
+                is_on_heap,
+                is_pointed_to: false,
+                is_merged: false,
+            },
             size => Location::merged(name, size),
         };
         locations.push((location, class));

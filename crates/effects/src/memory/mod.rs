@@ -24,7 +24,7 @@ index_vec::define_index_type! {
     pub struct LocationId = u32;
 }
 
-/// The result of points-to analysis. For WHILE it is just the globals.
+/// The result of points-to analysis. Without pointers it is just the globals.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Memory {
     /// Sorted by name, so that an edit which adds one keeps the others in order.
@@ -49,6 +49,8 @@ pub struct Location {
     pub ty: Option<IntType>,
     /// The procedure whose activations own it.
     pub owner: Option<ProcId>,
+    /// Whether it is, or may take in, a part of an allocated object.
+    pub is_on_heap: bool,
     /// Whether some access reaches it through a pointer.
     pub is_pointed_to: bool,
     /// Whether it stands for several cells, so that no definition of it kills.
@@ -184,7 +186,7 @@ fn pointers(program: &Program, objects: &Objects, constraints: &Constraints<'_>)
     }
     for (id, proc) in program.procs().iter_enumerated() {
         for (variable, node) in proc.vars.iter().zip(&constraints.var_nodes[id]) {
-            let node = node.filter(|_| variable.shape == Shape::Pointer);
+            let node = node.filter(|_| matches!(variable.shape, Shape::Pointer | Shape::Word));
             let name = || Memory::object_name(&proc.name, variable);
             pointers.extend(node.and_then(|node| pointer(&name, Some(id), node)));
         }

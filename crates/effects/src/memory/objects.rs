@@ -162,7 +162,7 @@ impl Objects {
             matches!(shape, Shape::Record(record) if record.is_union || record.fields.is_empty());
         if own_cells && (is_union || shape.is_scalar()) {
             let ty = shape.int().filter(|_| !self.parts[id].is_partial);
-            self.cells.push(Cell { part: id, ty, may_hold_pointer: shape.int().is_none() });
+            self.cells.push(Cell { part: id, ty, may_hold_pointer: shape.is_for_pointers() });
             self.parts[id].cells = first_cell..first_cell + 1;
         }
         let mut add_child = |path: &str, offset, shape: &Shape, is_element: bool| {

@@ -133,11 +133,15 @@ impl Session {
         sdg
     }
 
-    /// Runs the solver, and warns if it met the cap on contexts.
+    /// Runs the solver, and warns if it met a limit.
     pub(crate) fn solve(&self, kind: AnalysisKind, options: SolverOptions) -> &dyn Results {
         const MAX_NAMES: usize = 5;
         let policy = options.contexts.policy;
-        let results = self.phase(&format!("solver, {policy}"), || self.db.analysis(kind, options));
+        let results =
+            self.phase(&format!("solver, {policy}"), || self.db.analysis(kind.clone(), options));
+        if kind == AnalysisKind::Shapes {
+            self.db.shape_limit(options.contexts).into_iter().for_each(|limit| self.report(limit));
+        }
         self.count(&format!("contexts, {policy}"), results.contexts().count());
         self.count(&format!("solver steps, {policy}"), results.steps());
         let capped: Vec<ProcId> = results.contexts().capped().collect();

@@ -4,11 +4,11 @@ use graphviz_rust::dot_structures::{
     Attribute, Edge, EdgeTy, Graph, GraphAttributes, Id, Node, NodeId, Stmt, Subgraph, Vertex,
 };
 use graphviz_rust::printer::{DotPrinter, PrinterContext};
-use interflow_ir::ProcId;
+
 use itertools::Itertools;
 
 use super::style::{self, Dash, EdgeStyle, Shape, edge_style, node_style};
-use super::{NodeKind, Picture};
+use super::{Cluster, NodeKind, Picture};
 use crate::text::{escape_xml, one_line};
 
 /// Names are cut here. Graphviz refuses a string of more than 16,384 bytes.
@@ -48,8 +48,7 @@ impl Picture<'_> {
                 attribute("arrowsize", "0.7"),
             ])),
         ];
-        let nodes =
-            self.clusters().into_iter().flat_map(|(proc, nodes)| self.dot_cluster(proc, nodes));
+        let nodes = self.clusters().into_iter().flat_map(|cluster| self.dot_cluster(cluster));
         let edges = self.edges.iter().map(|edge| self.dot_edge(edge, for_layout));
         let guides = self.above.iter().map(|&(from, to)| {
             let is_return = self.nodes[to].kind == NodeKind::Return;
@@ -68,13 +67,13 @@ impl Picture<'_> {
         text + "\n}\n"
     }
 
-    fn dot_cluster(&self, proc: ProcId, nodes: Vec<usize>) -> Vec<Stmt> {
+    fn dot_cluster(&self, Cluster { id, title, nodes }: Cluster) -> Vec<Stmt> {
         let nodes = nodes.into_iter().map(|index| self.dot_node(index));
         if !self.clustered {
             return nodes.collect();
         }
         let look = GraphAttributes::Graph(vec![
-            attribute("label", &one_line(self.view.proc_name(proc), MAX_NAME)),
+            attribute("label", &one_line(&title, MAX_NAME)),
             attribute("labeljust", "l"),
             attribute("labelloc", "t"),
             attribute("fontsize", "16"),
@@ -82,7 +81,7 @@ impl Picture<'_> {
             attribute("color", style::CLUSTER_LINE),
             attribute("fillcolor", style::CLUSTER_FILL),
         ]);
-        let id = plain(&format!("cluster_{}", proc.index()));
+        let id = plain(&format!("cluster_{id}"));
         let stmts = [Stmt::GAttribute(look)].into_iter().chain(nodes).collect();
         vec![Stmt::Subgraph(Subgraph { id, stmts })]
     }

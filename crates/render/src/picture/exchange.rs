@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::Cluster;
 use super::style::{Dash, Shape, edge_style, node_style};
 use super::{Mark, NodeKind, Picture};
 use crate::text::escape_xml;
@@ -11,13 +12,9 @@ impl Picture<'_> {
     /// The picture as a Mermaid flowchart.
     pub fn mermaid(&self) -> String {
         let mut text = "flowchart TD\n".to_string();
-        for (proc, nodes) in self.clusters() {
+        for Cluster { id, title, nodes } in self.clusters() {
             if self.clustered {
-                text += &format!(
-                    "  subgraph p{}[\"{}\"]\n",
-                    proc.index(),
-                    escape_mermaid(self.view.proc_name(proc))
-                );
+                text += &format!("  subgraph p{id}[\"{}\"]\n", escape_mermaid(&title));
             }
             for index in nodes {
                 let node = &self.nodes[index];

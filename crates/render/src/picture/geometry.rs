@@ -19,8 +19,8 @@ impl Picture<'_> {
         let whole = |number: f64| number.round() as i64;
         let xy = |&(x, y): &(f64, f64)| [x, y].map(whole);
         let rect = |rect: &Rect| [rect.x, rect.y, rect.width, rect.height].map(whole);
-        let clusters = layout.clusters.iter().zip(self.clusters()).map(|(place, (proc, _))| {
-            json!({ "rect": rect(place), "text": one_line(self.view.proc_name(proc), 120) })
+        let clusters = layout.clusters.iter().zip(self.clusters()).map(|(place, cluster)| {
+            json!({ "rect": rect(place), "text": one_line(&cluster.title, 120) })
         });
         let nodes = layout.nodes.iter().zip(&self.nodes).map(|(place, node)| {
             let own = json!({ "rect": rect(place), "kind": node.kind.name(), "text": self.lines(node)[0] });

@@ -39,7 +39,7 @@ impl Picture<'_> {
         self.edges.retain(|edge| edge.kind != EdgeKind::Control || is_parameter[edge.to]);
         // Each node's place in the new order: a region goes just before its first statement.
         let mut places: Vec<_> = (0..self.nodes.len()).map(|index| (index, usize::MAX)).collect();
-        for (proc, _) in self.clusters() {
+        for (proc, _) in self.procedures() {
             let regions = regions(&sdg.pdgs[proc], &sdg.model.program[proc].cfg);
             let (first, node) =
                 (self.nodes.len(), |id| indices.get(&SdgVertex { proc, id }).copied());

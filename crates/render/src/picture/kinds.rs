@@ -20,6 +20,9 @@ pub(crate) enum NodeKind {
     ActualOut,
     Block,
     Region,
+    Variable,
+    Cell,
+    Summary,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +36,7 @@ pub(crate) enum EdgeKind {
     ParamOut,
     Summary,
     PointsTo,
+    Selector,
     Dominates,
     Postdominates,
 }
@@ -72,6 +76,9 @@ impl NodeKind {
             NodeKind::Call => "call",
             NodeKind::Block => "block",
             NodeKind::Region => "region",
+            NodeKind::Variable => "variable",
+            NodeKind::Cell => "cell",
+            NodeKind::Summary => "summary",
             NodeKind::Return => "return",
             NodeKind::FormalIn => "formal-in",
             NodeKind::FormalOut => "formal-out",
@@ -86,8 +93,8 @@ impl NodeKind {
     }
 
     pub(super) fn shows_label(self) -> bool {
-        !self.is_parameter()
-            && !matches!(self, NodeKind::Procedure | NodeKind::Location | NodeKind::Region)
+        use NodeKind::*;
+        matches!(self, Entry | Exit | Statement | Predicate | Call | Return | Block)
     }
 }
 
@@ -105,6 +112,7 @@ impl EdgeKind {
             EdgeKind::Dominates => "dominates",
             EdgeKind::Postdominates => "postdominates",
             EdgeKind::PointsTo => "points-to",
+            EdgeKind::Selector => "selector",
         }
     }
 }

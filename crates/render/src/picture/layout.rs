@@ -74,7 +74,7 @@ impl Picture<'_> {
             graph.set_node(node_id(index), NodeLabel { width, height, ..NodeLabel::default() });
         }
         let clusters = if self.clustered { self.clusters() } else { Vec::new() };
-        for (cluster, (_, nodes)) in clusters.iter().enumerate() {
+        for (cluster, super::Cluster { nodes, .. }) in clusters.iter().enumerate() {
             graph.set_node(format!("c{cluster}"), NodeLabel::default());
             nodes
                 .iter()

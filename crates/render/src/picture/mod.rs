@@ -11,6 +11,7 @@ mod layout;
 mod notes;
 mod order;
 mod points_to;
+mod shape;
 mod style;
 mod svg;
 
@@ -24,6 +25,7 @@ pub use flow::{call_graph, control_flow_graph, dominator_tree};
 pub(crate) use kinds::{EdgeKind, NodeKind, branch_text};
 pub use layout::LayoutError;
 pub use points_to::points_to_graph;
+pub use shape::shape_graphs;
 
 use crate::View;
 use crate::json::{document, merged};
@@ -42,6 +44,8 @@ pub struct Picture<'a> {
     pub title: String,
     /// Whether each procedure's nodes are boxed together.
     clustered: bool,
+    /// Boxes that take the place of the procedures'.
+    own_clusters: Option<Vec<Cluster>>,
     /// Procedure by procedure, in the order of the text.
     nodes: Vec<Node>,
     edges: Vec<Edge>,
@@ -49,6 +53,13 @@ pub struct Picture<'a> {
     above: Vec<(usize, usize)>,
     /// Lines of the legend that explain marks and notes.
     key: Vec<(Option<Mark>, String)>,
+}
+
+#[derive(Debug, Clone)]
+struct Cluster {
+    id: usize,
+    title: String,
+    nodes: Vec<usize>,
 }
 
 #[derive(Debug)]
@@ -93,7 +104,17 @@ impl Node {
 impl<'a> Picture<'a> {
     fn new(view: View<'a>, kind: &'static str, title: &str) -> Picture<'a> {
         let (nodes, edges, above, key) = Default::default();
-        Picture { view, kind, title: title.into(), clustered: true, nodes, edges, above, key }
+        Picture {
+            view,
+            kind,
+            title: title.into(),
+            clustered: true,
+            own_clusters: None,
+            nodes,
+            edges,
+            above,
+            key,
+        }
     }
 
     fn add_node(&mut self, kind: NodeKind, point: Point, text: String) -> usize {
@@ -133,7 +154,9 @@ impl<'a> Picture<'a> {
                     place["labels"] =
                         node.points().filter_map(|point| self.view.map.label(point)).collect()
                 }
-                NodeKind::Region => place["label"] = Value::Null,
+                NodeKind::Region | NodeKind::Variable | NodeKind::Cell | NodeKind::Summary => {
+                    place["label"] = Value::Null
+                }
                 _ => {}
             }
             merged(merged(head, place), node.extra.clone())
@@ -177,9 +200,20 @@ impl<'a> Picture<'a> {
     }
 
     /// Each procedure, with the indices of its nodes.
-    fn clusters(&self) -> Vec<(ProcId, Vec<usize>)> {
+    fn procedures(&self) -> Vec<(ProcId, Vec<usize>)> {
         let groups = (0..self.nodes.len()).chunk_by(|&index| self.nodes[index].point.proc);
         groups.into_iter().map(|(proc, nodes)| (proc, nodes.collect())).collect()
+    }
+
+    fn clusters(&self) -> Vec<Cluster> {
+        let cluster = |(proc, nodes): (ProcId, _)| Cluster {
+            id: proc.index(),
+            title: self.view.proc_name(proc).into(),
+            nodes,
+        };
+        self.own_clusters
+            .clone()
+            .unwrap_or_else(|| self.procedures().into_iter().map(cluster).collect())
     }
 
     fn edge_kinds(&self) -> Vec<EdgeKind> {

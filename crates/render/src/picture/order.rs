@@ -10,7 +10,7 @@ impl Picture<'_> {
     /// its first call. Values then run down the page, into a callee and out of it again.
     pub(super) fn order_by_first_call(&mut self) {
         let model = self.view.model;
-        let nodes_of: HashMap<_, _> = self.clusters().into_iter().collect();
+        let nodes_of: HashMap<_, _> = self.procedures().into_iter().collect();
         let callers_first = model.call_graph().components().iter().rev().flatten();
         let roots = model.call_graph().entries().iter().chain(callers_first);
         let (mut placed, mut next) = (HashSet::new(), 0);

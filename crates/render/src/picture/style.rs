@@ -46,8 +46,11 @@ pub(super) struct EdgeStyle {
 pub(super) fn node_style(kind: NodeKind, mark: Mark) -> NodeStyle {
     let (shape, fill) = match kind {
         NodeKind::Procedure | NodeKind::Entry | NodeKind::Exit => (Shape::Rounded, "#dcecf7"),
-        NodeKind::Region => (Shape::Ellipse, "#e8e8e8"),
-        NodeKind::Statement | NodeKind::Location | NodeKind::Block => (Shape::Box, "#ffffff"),
+        NodeKind::Region | NodeKind::Variable => (Shape::Ellipse, "#e8e8e8"),
+        NodeKind::Summary => (Shape::Rounded, "#dcecf7"),
+        NodeKind::Statement | NodeKind::Location | NodeKind::Block | NodeKind::Cell => {
+            (Shape::Box, "#ffffff")
+        }
         NodeKind::Predicate => (Shape::Hexagon, "#ffffff"),
         NodeKind::Call | NodeKind::Return => (Shape::Box, "#fbe9dd"),
         NodeKind::FormalIn | NodeKind::ActualIn => (Shape::Ellipse, "#e0f3ed"),
@@ -70,6 +73,7 @@ pub(super) fn edge_style(kind: EdgeKind, faded: bool) -> EdgeStyle {
         | EdgeKind::PointsTo
         | EdgeKind::Dominates
         | EdgeKind::Postdominates => (INK, Dash::Solid, 1.0, false),
+        EdgeKind::Selector => ("#0072b2", Dash::Solid, 1.8, false),
         EdgeKind::Data => ("#0072b2", Dash::Dashed, 1.1, false),
         EdgeKind::Call => ("#d55e00", Dash::Dashed, 2.2, false),
         EdgeKind::Return => ("#009e73", Dash::Dashed, 2.2, true),

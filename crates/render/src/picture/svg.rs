@@ -19,8 +19,8 @@ impl Picture<'_> {
     pub fn svg(&self) -> Result<String, LayoutError> {
         let layout = self.layout()?;
         let mut body = Vec::new();
-        for (rect, (proc, _)) in layout.clusters.iter().zip(self.clusters()) {
-            body.push(cluster(*rect, &one_line(self.view.proc_name(proc), 120)));
+        for (rect, super::Cluster { title, .. }) in layout.clusters.iter().zip(self.clusters()) {
+            body.push(cluster(*rect, &one_line(&title, 120)));
         }
         for (route, edge) in layout.routes.iter().zip(&self.edges) {
             let look = edge_style(edge.kind, self.is_faded(edge));

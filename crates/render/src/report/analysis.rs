@@ -198,7 +198,9 @@ impl Report<'_> {
             Context::CallString(calls) => {
                 format!("[{}]", calls.iter().map(|&call| self.view.label(call)).format(","))
             }
-            Context::Merged(call) => format!("[…,{}]", self.view.label(*call)),
+            Context::Merged(call) | Context::Widened(call) => {
+                format!("[…,{}]", self.view.label(*call))
+            }
             // A context that the solver gave up has no states left.
             Context::EntryState if !self.results.contexts().live[instance.proc].contains(&id) => {
                 "(superseded)".into()

@@ -1,11 +1,11 @@
 //! Context policies side by side.
 
-use interflow_dataflow::{Comparison, Difference, Side};
+use interflow_dataflow::{Comparison, Difference, Measure, Side, Subject};
 use interflow_ir::{Point, ProcId};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::fact::{value_json, value_text};
+use super::fact::{set_items, value_json, value_text};
 use super::slice::statements_json;
 use crate::json::{document, merged};
 use crate::table::Table;
@@ -16,7 +16,7 @@ use crate::{Markup, View};
 pub struct Report<'a> {
     /// The program.
     pub view: View<'a>,
-    /// For constants.
+    /// For an analysis.
     pub comparison: &'a Comparison,
     /// The procedures whose differences are shown, in order.
     pub procs: &'a [ProcId],
@@ -44,18 +44,17 @@ impl Report<'_> {
     /// The same, as a document.
     pub fn json(&self) -> Value {
         let contexts = self.comparison.totals.iter().map(|totals| {
-            json!({
-                "context": totals.method.clone(),
-                "constant_uses": totals.constant_uses,
-                "uses": totals.uses,
-                "contexts": totals.contexts,
-                "steps": totals.steps,
-            })
+            let mut fields = json!({ "context": totals.method });
+            fields[self.measure().replace(' ', "_")] = json!(totals.count);
+            if self.comparison.measure != Measure::Facts {
+                fields["uses"] = json!(totals.uses);
+            }
+            merged(fields, json!({ "contexts": totals.contexts, "steps": totals.steps }))
         });
         let differences = self.differences().map(|difference| {
             let fields = json!({
                 "at": if difference.side == Side::Entry { "entry" } else { "exit" },
-                "var": self.view.slot_name(difference.point.proc, difference.slot),
+                "var": subject_name(self.view, difference),
                 "values": Value::from_iter(difference.values.iter().map(Option::as_ref).map(value_json)),
             });
             merged(self.view.point_json(difference.point), fields)
@@ -83,7 +82,9 @@ impl Report<'_> {
             return markup.sentence("The policies agree at every label.");
         }
         let policies = self.comparison.totals.iter().map(|totals| totals.method.clone());
-        let columns = ["label", "line", "statement", "variable"].map(String::from);
+        let subject =
+            if self.comparison.measure == Measure::Facts { "element" } else { "variable" };
+        let columns = ["label", "line", "statement", subject].map(String::from);
         let mut table = Table::new(columns.into_iter().chain(policies));
         for (point, differences) in &self.differences().chunk_by(|difference| difference.point) {
             let mut head = self.identify(point);
@@ -96,12 +97,23 @@ impl Report<'_> {
         table.render(markup)
     }
 
+    fn measure(&self) -> &'static str {
+        match self.comparison.measure {
+            Measure::ConstantUses => "constant uses",
+            Measure::KnownUses => "known uses",
+            Measure::Facts => "facts",
+        }
+    }
+
     fn totals_table(&self) -> Table {
-        let mut table = Table::new(["policy", "constant uses", "contexts", "solver steps"]);
+        let mut table = Table::new(["policy", self.measure(), "contexts", "solver steps"]);
         for totals in &self.comparison.totals {
             table.row([
                 totals.method.clone(),
-                format!("{} of {}", totals.constant_uses, totals.uses),
+                match self.comparison.measure {
+                    Measure::Facts => totals.count.to_string(),
+                    _ => format!("{} of {}", totals.count, totals.uses),
+                },
                 totals.contexts.to_string(),
                 totals.steps.to_string(),
             ]);
@@ -125,9 +137,16 @@ impl Report<'_> {
     }
 }
 
+fn subject_name(view: View<'_>, difference: &Difference) -> String {
+    match &difference.subject {
+        Subject::Variable(slot) => view.slot_name(difference.point.proc, *slot).into(),
+        Subject::Element(item) => set_items(view, std::slice::from_ref(item)).concat(),
+    }
+}
+
 pub(crate) fn variable_text(view: View<'_>, difference: &Difference) -> String {
-    let name = view.slot_name(difference.point.proc, difference.slot);
-    if difference.side == Side::Exit { format!("{name} (after)") } else { name.into() }
+    let name = subject_name(view, difference);
+    if difference.side == Side::Exit { format!("{name} (after)") } else { name }
 }
 
 /// `z: ⊤ | 6 | 6`, for a picture.

@@ -4,18 +4,14 @@ use interflow_dataflow::{Fact, Item, Value};
 use itertools::Itertools;
 use serde_json::json;
 
+use super::shape::{heap_items, heap_json};
 use crate::View;
 
 pub(crate) const UNREACHED: &str = "⊥";
 
 /// A value as tables show it. None is that of code that is never reached.
 pub fn value_text(value: Option<&Value>) -> String {
-    match value {
-        None => UNREACHED.into(),
-        Some(Value::Top) => "⊤".into(),
-        Some(Value::Int(number)) => number.to_string(),
-        Some(Value::Named(name)) => name.to_string(),
-    }
+    value.map_or(UNREACHED.into(), Value::to_string)
 }
 
 pub(crate) fn value_json(value: Option<&Value>) -> serde_json::Value {
@@ -24,6 +20,8 @@ pub(crate) fn value_json(value: Option<&Value>) -> serde_json::Value {
         Some(Value::Top) => json!("top"),
         Some(Value::Int(number)) => json!(number),
         Some(Value::Named(name)) => json!(&**name),
+        Some(Value::Interval(low, high)) => json!([low, high]),
+        Some(Value::Member(is_in)) => json!(is_in),
     }
 }
 
@@ -36,6 +34,7 @@ pub(crate) fn fact_items(view: View<'_>, fact: Option<&Fact>) -> Vec<String> {
             .map(|(name, value)| format!("{name}={}", value_text(Some(value))))
             .collect(),
         Some(Fact::Set(items)) => set_items(view, items),
+        Some(Fact::Heap(heap)) => heap_items(heap),
     };
     if items.is_empty() { vec!["∅".into()] } else { items }
 }
@@ -51,11 +50,12 @@ pub(crate) fn fact_json(view: View<'_>, fact: Option<&Fact>) -> serde_json::Valu
             values.iter().map(|(name, value)| (&**name, value_json(Some(value)))).collect()
         }
         Some(Fact::Set(items)) => set_items(view, items).into_iter().sorted().collect(),
+        Some(Fact::Heap(heap)) => heap_json(heap),
     }
 }
 
 /// By name, and then by label as a number.
-fn set_items(view: View<'_>, items: &[Item]) -> Vec<String> {
+pub(super) fn set_items(view: View<'_>, items: &[Item]) -> Vec<String> {
     let keys = items.iter().map(|item| match item {
         Item::Text(text) => (Some(&**text), None),
         Item::Definition(name, point) => {

@@ -7,5 +7,6 @@ pub mod effects;
 pub(crate) mod fact;
 pub mod flow;
 pub mod run;
+pub mod shape;
 pub mod slice;
 mod solving;

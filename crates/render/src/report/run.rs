@@ -1,7 +1,7 @@
 //! What a run printed, and how it ended.
 
 use interflow_ir::{Diagnostic, SourceMap};
-use interflow_run::{Failure, Outcome, Stop};
+use interflow_run::{Bindings, Failure, Outcome, Stop};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
@@ -15,18 +15,39 @@ pub fn output_text(outcome: &Outcome) -> String {
     outcome.output.iter().map(|values| values.iter().join(" ") + "\n").collect()
 }
 
-/// One line for each variable of the final state.
+/// One line for each variable of the final state, and for each field that they reach.
 pub fn state_text(outcome: &Outcome) -> String {
-    outcome.state.iter().map(|(name, value)| format!("{name} = {value}\n")).collect()
+    let variables = outcome.state.iter().map(|(name, value)| format!("{name} = {value}\n"));
+    let fields = cells(outcome).flat_map(|(cell, fields)| {
+        fields.iter().map(move |(name, value)| format!("{cell}.{name} = {value}\n"))
+    });
+    variables.chain(fields).collect()
+}
+
+fn cells(outcome: &Outcome) -> impl Iterator<Item = (interflow_run::Value, &Bindings)> {
+    (0..).map(interflow_run::Value::Pointer).zip(&outcome.heap)
+}
+
+fn bindings_json(bindings: &Bindings) -> Value {
+    let value = |value| match value {
+        interflow_run::Value::Int(number) => json!(number),
+        pointer => json!(pointer.to_string()),
+    };
+    bindings.iter().map(|(name, content)| (&**name, value(*content))).collect()
 }
 
 /// The output and the final state, and the failure if there is one.
 pub fn json(map: &SourceMap, outcome: &Outcome) -> Value {
     let mut fields = json!({
         "output": outcome.output,
-        "state": Value::from_iter(outcome.state.iter().map(|(name, value)| (&**name, *value))),
+        "state": bindings_json(&outcome.state),
         "steps": outcome.steps,
     });
+    if !outcome.heap.is_empty() {
+        fields["heap"] = cells(outcome)
+            .map(|(cell, fields)| (cell.to_string(), bindings_json(fields)))
+            .collect();
+    }
     if let Some(Failure { point, stop, .. }) = outcome.failure {
         let (label, line) = (map.label(point), map.line(point));
         fields["error"] = json!({ "message": stop.to_string(), "label": label, "line": line });

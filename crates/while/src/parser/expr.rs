@@ -8,7 +8,8 @@ use crate::MAX_NESTING;
 use crate::lexer::Expect;
 use crate::token::{Kind, NOT_BINDING, SIGN_BINDING};
 
-pub(super) const NO_POINTERS: &str = "WHILE has no pointers";
+pub(super) const NO_POINTERS: &str =
+    "WHILE has no `*p` or `&x`: its pointers come from `malloc p`, and are followed as `p.next`";
 
 const I64: IntType = IntType::I64;
 
@@ -73,15 +74,18 @@ impl Parser<'_> {
         Ok(Expr::new(yard.terms))
     }
 
-    /// Prefix operators and open brackets, and then one literal or variable.
+    /// Prefix operators and open brackets, and then one literal, or a variable with its selectors.
     fn operand(&mut self, yard: &mut Yard) -> Parsed<()> {
-        let term = loop {
+        let literal = loop {
+            if self.eat_is_nil() {
+                yard.prefix(UnaryOp::Not, SIGN_BINDING);
+            }
             match self.token.kind {
                 Kind::Plus => {}
                 // A sign is part of its literal, or the least integer could not be written.
                 Kind::Minus if self.peek().kind == Kind::Int => {
                     self.bump();
-                    break self.literal(-1);
+                    break Some(self.literal(-1));
                 }
                 Kind::Minus => yard.prefix(UnaryOp::Neg, SIGN_BINDING),
                 Kind::Not => yard.prefix(UnaryOp::Not, NOT_BINDING),
@@ -95,10 +99,10 @@ impl Parser<'_> {
                     yard.waiting.push((None, 0));
                     yard.open_brackets += 1;
                 }
-                Kind::Int => break self.literal(1),
-                Kind::True => break Op::Int(I64, 1),
-                Kind::False => break Op::Int(I64, 0),
-                kind if kind.is_name() => break Op::Var(self.variable(self.token)),
+                Kind::Int => break Some(self.literal(1)),
+                Kind::True => break Some(Op::Int(I64, 1)),
+                Kind::False => break Some(Op::Int(I64, 0)),
+                kind if kind.is_name() => break None,
                 kind => {
                     let mut diagnostic = self.expected("an expression");
                     diagnostic.notes.extend((kind == Kind::Times).then(|| NO_POINTERS.into()));
@@ -107,9 +111,12 @@ impl Parser<'_> {
             }
             self.bump();
         };
-        yard.terms.push(term);
         let operand = self.advance(Expect::Operator);
-        if operand.kind.is_name() && self.token.start == operand.end {
+        match literal {
+            Some(term) => yard.terms.push(term),
+            None => self.path(operand, &mut yard.terms)?,
+        }
+        if operand.kind.is_name() && self.token.start == self.previous.end {
             let note = match self.token.kind {
                 Kind::OpenParen => "a call is a statement, and gives results in `res` parameters",
                 Kind::OpenBracket => "WHILE has no arrays",

@@ -4,6 +4,7 @@
 //! submodules.
 
 mod expr;
+mod heap;
 mod indentation;
 mod label;
 mod program;

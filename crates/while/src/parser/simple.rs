@@ -54,6 +54,7 @@ impl Parser<'_> {
             }
             Kind::Read => self.read()?,
             Kind::Print => self.print()?,
+            Kind::Name if self.at_malloc() => self.malloc()?,
             kind if kind.is_name() && self.at_call() => return self.call(first),
             kind if kind.is_name() => self.assignment()?,
             _ => return Err(self.no_statement()),
@@ -67,7 +68,9 @@ impl Parser<'_> {
     }
 
     fn assignment(&mut self) -> Parsed<Stmt> {
-        let name = self.bump();
+        let (name, mut target) = (self.bump(), Vec::new());
+        self.path(name, &mut target)?;
+        let target_span = self.span_from(name);
         // One course writes `y b= e` to assign a truth value.
         if self.text(self.token) == "b" && self.lexer.text[self.token.end..].starts_with('=') {
             self.bump();
@@ -75,8 +78,11 @@ impl Parser<'_> {
             return Err(self.no_assignment(name));
         }
         self.bump();
-        let var = self.variable(name);
-        Ok(Stmt::Assign(var, self.expr()?))
+        if target.len() > 1 {
+            // A field's address is the statement's first expression.
+            self.unit.layout.exprs.push((self.unit.layout.blocks.next_idx(), target_span));
+        }
+        Ok(super::heap::store(target, self.expr()?))
     }
 
     fn jump(&mut self, jump: Jump) -> Parsed<Tree> {
@@ -209,7 +215,7 @@ impl Parser<'_> {
             (_, Kind::OpenBracket) => "WHILE has no arrays",
             ("var", _) => "`var` declarations go at the top of a body",
             ("int" | "integer" | "bool" | "boolean" | "char", _) => {
-                "WHILE has no types, arrays or pointers: every variable is an integer"
+                "WHILE has no types, arrays or `*p`: a variable holds an integer or a pointer"
             }
             ("for" | "repeat" | "until" | "loop", _) => "the only loop in WHILE is `while`",
             ("elif" | "elsif" | "elseif", _) => "write `else if`",

@@ -140,6 +140,8 @@ pub(crate) enum GraphKind {
     Postdom,
     /// What each pointer may point to
     PointsTo,
+    /// The shape graphs of a WHILE program's heap, before the statement named by --at or at the end
+    Shape,
 }
 
 #[derive(Debug, Args)]
@@ -177,6 +179,12 @@ pub(crate) struct AnalyzeArgs {
 pub(crate) enum AnalysisName {
     /// Constant propagation
     Cp,
+    /// The possible signs of each variable
+    #[value(alias = "signs")]
+    Sign,
+    /// The least and the greatest value of each variable
+    #[value(alias = "intervals")]
+    Interval,
     /// Reaching definitions
     Rd,
     /// Live variables
@@ -193,10 +201,15 @@ pub(crate) enum AnalysisName {
     ModRef,
     /// What each pointer may point to
     PointsTo,
+    /// The shapes of a WHILE program's heap
+    Shape,
 }
 
 #[derive(Debug, Args)]
 pub(crate) struct CompareArgs {
+    /// The analysis whose results are compared
+    #[arg(long, value_name = "NAME", default_value = "cp")]
+    pub(crate) analysis: AnalysisName,
     /// A policy to compare; repeat it [default: insensitive, callstring:1, callstring:2, functional]
     #[arg(long, value_name = "POLICY", value_delimiter = ',')]
     pub(crate) context: Vec<Policy>,

@@ -1,10 +1,10 @@
 //! `interflow analyze`.
 
 use interflow_dataflow::{Fact, Results};
-use interflow_db::{AnalysisKind, SetAnalysis};
+use interflow_db::AnalysisKind;
 use interflow_ir::{Diagnostic, Point, ProcId};
 use interflow_render::report::analysis::{Parts, Report};
-use interflow_render::report::{def_use, effects};
+use interflow_render::report::{def_use, effects, shape};
 use interflow_render::{Colour, View, json_text};
 
 use super::solve::{kind, solve};
@@ -31,7 +31,7 @@ pub(super) fn analyze(
     let parts = Parts { by_context, stacks, gen_kill, equations, trace };
     let mut options = args.solver.precision.options(args.context);
     let is_mop = args.solver.solver == Solver::Mop;
-    let Some(kind) = kind(session, args.name, &args.criterion)? else {
+    let Some(kind) = kind(session, args.name, args.criterion.request())? else {
         if gen_kill || equations || trace || is_mop {
             return Err(Error::usage(format!(
                 "`{}` has no equations to show or to solve in another way",
@@ -39,12 +39,7 @@ pub(super) fn analyze(
             )));
         }
         if args.name == AnalysisName::DefUse {
-            let reaching = solve(
-                session,
-                AnalysisKind::Sets(SetAnalysis::ReachingDefinitions),
-                Solver::Fixpoint,
-                options,
-            )?;
+            let reaching = solve(session, AnalysisKind::DefUse, Solver::Fixpoint, options)?;
             check_size(view, reaching, procs, false)?;
             let report =
                 def_use::Report { view, pairs: session.db.def_use(options.contexts), procs };
@@ -62,8 +57,11 @@ pub(super) fn analyze(
             report.text(markup)
         });
     };
-    if gen_kill && kind == AnalysisKind::Constants {
-        return Err(Error::usage("`--gen-kill` is for the bit-vector analyses, and `cp` is none"));
+    if gen_kill && !matches!(kind, AnalysisKind::Sets(_)) {
+        return Err(Error::usage(format!(
+            "`--gen-kill` is for the bit-vector analyses, and `{}` is none",
+            name_of(&args.name)
+        )));
     } else if is_mop && (trace || by_context || stacks) {
         return Err(Error::usage("`--solver mop` has no worklist, contexts or stacks to show"));
     }
@@ -76,6 +74,17 @@ pub(super) fn analyze(
     }
     check_size(view, results, procs, by_context)?;
     let report = Report { view, name: &name_of(&args.name), results, procs, parts };
+    if args.name == AnalysisName::Shape {
+        let report = shape::Report {
+            states: report,
+            dereferences: session.db.nil_dereferences(options.contexts),
+        };
+        return Ok(if format == Format::Json {
+            json_text(&report.json())
+        } else {
+            report.text(markup)
+        });
+    }
     Ok(session.phase("printing", || match format {
         Format::Json => json_text(&report.json()),
         _ => report.text(markup),
@@ -83,7 +92,7 @@ pub(super) fn analyze(
 }
 
 /// Fails if the states of `procs` are too large to show. It goes by a few nodes of each.
-fn check_size(
+pub(super) fn check_size(
     view: View<'_>,
     results: &dyn Results,
     procs: &[ProcId],
@@ -95,6 +104,7 @@ fn check_size(
         let size = |node| match results.facts(view.model, Point { proc, node }).entry {
             Some(Fact::Values(values)) => values.len(),
             Some(Fact::Set(items)) => items.len(),
+            Some(Fact::Heap(heap)) => heap.graphs.iter().map(|graph| 10 * graph.nodes.len()).sum(),
             None => 0,
         };
         let largest = cfg.nodes().step_by(cfg.node_count().div_ceil(SAMPLES)).map(size).max();
@@ -108,5 +118,5 @@ fn check_size(
     let message =
         format!("the table is too large: about {cells} values, and the limit is {MAX_CELLS}");
     Err(Error::new(message)
-        .with_note("show one procedure with `--proc`, or use `compare` or `slice`"))
+        .with_note("show one procedure with `--proc`, or use `slice`, or `compare` on values"))
 }

@@ -8,11 +8,12 @@ use interflow_render::report::compare::{Report, Slices};
 use interflow_render::report::slice::statements;
 use interflow_render::{Colour, View, json_text};
 
+use super::analyze::check_size;
 use super::procs_to_draw;
-use super::solve::solve;
-use crate::args::{CompareArgs, Solver};
+use super::solve::{kind, solve};
+use crate::args::{AnalysisName, CompareArgs, Solver, name_of};
 use crate::draw::draw;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::session::Session;
 
@@ -24,19 +25,34 @@ pub(super) fn compare(
 ) -> Result<String> {
     let view = session.view();
     let procs = procs_to_draw(session, args.proc.as_deref(), format)?;
-    let slices =
-        args.criterion.request().map(|request| slices(session, view, &request)).transpose()?;
+    // The statement is that of `inevitable`, or else the criterion of two slices.
+    let mut request = args.criterion.request();
+    let target = request.take_if(|_| args.analysis == AnalysisName::Inevitable);
+    let kind = match kind(session, args.analysis, target)? {
+        Some(kind) => kind,
+        None if args.analysis == AnalysisName::DefUse => AnalysisKind::DefUse,
+        None => {
+            return Err(Error::usage(format!(
+                "`{}` has no contexts: it is the same under every policy",
+                name_of(&args.analysis)
+            )));
+        }
+    };
+    let slices = request.map(|request| slices(session, view, &request)).transpose()?;
     let policies = if args.context.is_empty() { &Policy::COMPARED[..] } else { &args.context };
     let runs: Vec<_> =
         policies.iter().map(|&policy| args.solver.precision.options(policy)).collect();
     for &options in &runs {
-        session.solve(AnalysisKind::Constants, options);
+        let results = solve(session, kind.clone(), Solver::Fixpoint, options)?;
+        if matches!(kind, AnalysisKind::Sets(_) | AnalysisKind::DefUse) {
+            check_size(view, results, &session.procs(None)?, false)?;
+        }
     }
     let with_mop = args.solver.solver == Solver::Mop;
     if with_mop {
-        solve(session, AnalysisKind::Constants, Solver::Mop, runs[0])?;
+        solve(session, kind.clone(), Solver::Mop, runs[0])?;
     }
-    let comparison = session.phase("comparing", || session.db.comparison(runs, with_mop));
+    let comparison = session.phase("comparing", || session.db.comparison(kind, runs, with_mop));
     let report = Report { view, comparison, procs: &procs, slices };
     match format {
         _ if format.is_picture() => {

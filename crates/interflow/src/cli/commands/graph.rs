@@ -1,8 +1,11 @@
 //! `interflow graph`.
 
-use interflow_ir::Direction;
+use interflow_dataflow::Fact;
+use interflow_db::AnalysisKind;
+use interflow_ir::{Diagnostic, Direction};
 use interflow_render::picture::{
-    Dependences, call_graph, control_flow_graph, dependence_graph, dominator_tree, points_to_graph,
+    Dependences, Picture, call_graph, control_flow_graph, dependence_graph, dominator_tree,
+    points_to_graph, shape_graphs,
 };
 
 use super::procs_to_draw;
@@ -19,8 +22,10 @@ pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Resu
         return Err(Error::usage("`--blocks` is for the graphs cfg, icfg, dom and postdom"));
     } else if args.regions && !matches!(args.kind, Cdg | Pdg | Sdg) {
         return Err(Error::usage("`--regions` is for the graphs cdg, pdg and sdg"));
-    } else if args.show.is_none() && args.criterion.request().is_some() {
-        return Err(Error::usage("here a statement is for `--show inevitable`")
+    } else if args.kind == Shape && args.show.is_some() {
+        return Err(Error::usage("`--show` is for graphs of statements"));
+    } else if args.kind != Shape && args.show.is_none() && args.criterion.request().is_some() {
+        return Err(Error::usage("here a statement is for `graph shape` and `--show inevitable`")
             .with_note("`slice --format svg` draws a slice"));
     }
     let view = session.view();
@@ -40,6 +45,7 @@ pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Resu
             let only = session.find_proc(args.proc.as_deref())?;
             within_edge_limit(format, |most| points_to_graph(view, only, most))?
         }
+        Shape => shapes(session, args)?,
         Cfg | Icfg => control_flow_graph(view, &procs()?, args.kind == Icfg),
         Dom | Postdom => {
             let direction = if args.kind == Dom { Direction::Forward } else { Direction::Backward };
@@ -57,7 +63,7 @@ pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Resu
     }
     if let Some(analysis) = args.show {
         let options = args.solver.precision.options(args.context);
-        match kind(session, analysis, &args.criterion)? {
+        match kind(session, analysis, args.criterion.request())? {
             Some(kind) => picture.show_facts(
                 &name_of(&analysis),
                 solve(session, kind, args.solver.solver, options)?,
@@ -71,4 +77,28 @@ pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Resu
     session.count("nodes drawn", picture.node_count());
     session.count("edges drawn", picture.edge_count());
     draw(session, &picture, format, args.layout.layout)
+}
+
+/// The graphs before the first statement named, or else at the end of a procedure or of the program.
+fn shapes<'a>(session: &'a Session, args: &GraphArgs) -> Result<Picture<'a>> {
+    session.require_while("shape analysis")?;
+    let (view, program) = (session.view(), session.db.program());
+    let point = match (
+        args.criterion.request(),
+        session.find_proc(args.proc.as_deref())?.or(program.main()),
+    ) {
+        (Some(request), _) => request.resolve(view.model, view.map)?.points[0],
+        (None, Some(proc)) => program.exit(proc),
+        (None, None) => return Err(Error::usage("a library has no end: give `--at` or `--proc`")),
+    };
+    let options = args.solver.precision.options(args.context);
+    let results = solve(session, AnalysisKind::Shapes, args.solver.solver, options)?;
+    match results.facts(view.model, point).entry {
+        Some(Fact::Heap(heap)) if !heap.graphs.is_empty() => Ok(shape_graphs(view, point, &heap)),
+        _ => {
+            let error = Diagnostic::error().with_message("there are no shape graphs to draw");
+            Err(Box::new(error.with_label(view.map.span(point).primary("no run comes here")))
+                .into())
+        }
+    }
 }

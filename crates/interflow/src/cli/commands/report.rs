@@ -25,7 +25,8 @@ pub(super) fn report(session: &Session, args: &ReportArgs) -> Result<String> {
         session.solve(AnalysisKind::Constants, options);
         session.db.constants(options)
     });
-    let comparison = session.phase("comparing", || session.db.comparison(runs.into(), false));
+    let comparison = session
+        .phase("comparing", || session.db.comparison(AnalysisKind::Constants, runs.into(), false));
     let report = Report { view, sdg, solutions: &solutions, comparison };
     session.phase("drawing", || report.html()).ok_or_else(too_large)
 }

@@ -2,9 +2,10 @@
 
 use interflow_dataflow::{MOP_BUDGET, NoMop, Results};
 use interflow_db::{AnalysisKind, SetAnalysis, SolverOptions};
+use interflow_dependence::Request;
 use interflow_ir::{Diagnostic, Stmt};
 
-use crate::args::{AnalysisName, CriterionArgs, Solver};
+use crate::args::{AnalysisName, Solver};
 use crate::error::{Error, Result};
 use crate::session::Session;
 
@@ -12,9 +13,9 @@ use crate::session::Session;
 pub(super) fn kind(
     session: &Session,
     name: AnalysisName,
-    criterion: &CriterionArgs,
+    request: Option<Request>,
 ) -> Result<Option<AnalysisKind>> {
-    let sets = match (name, criterion.request()) {
+    let sets = match (name, request) {
         (AnalysisName::Inevitable, Some(request)) => {
             let view = session.view();
             let mut targets = request.resolve(view.model, view.map)?.points;
@@ -33,6 +34,11 @@ pub(super) fn kind(
             return Err(Error::usage("of the analyses, only `inevitable` takes a statement"));
         }
         (AnalysisName::Cp, _) => return Ok(Some(AnalysisKind::Constants)),
+        (AnalysisName::Sign, _) => return Ok(Some(AnalysisKind::Signs)),
+        (AnalysisName::Interval, _) => return Ok(Some(AnalysisKind::Intervals)),
+        (AnalysisName::Shape, _) => {
+            return session.require_while("shape analysis").map(|()| Some(AnalysisKind::Shapes));
+        }
         (AnalysisName::Rd, _) => SetAnalysis::ReachingDefinitions,
         (AnalysisName::Lv, _) => SetAnalysis::LiveVariables,
         (AnalysisName::Ae, _) => SetAnalysis::AvailableExpressions,
@@ -50,8 +56,8 @@ pub(super) fn solve(
     solver: Solver,
     options: SolverOptions,
 ) -> Result<&dyn Results> {
-    if options.conditional && kind != AnalysisKind::Constants {
-        return Err(Error::usage("`--conditional` is for constant propagation"));
+    if options.conditional && matches!(kind, AnalysisKind::Sets(_) | AnalysisKind::DefUse) {
+        return Err(Error::usage("`--conditional` is for constant propagation, and not for sets"));
     }
     match solver {
         Solver::Fixpoint => Ok(session.solve(kind, options)),

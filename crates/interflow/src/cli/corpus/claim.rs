@@ -64,6 +64,15 @@ fn squeeze(text: &str) -> String {
     text.split_whitespace().collect()
 }
 
+/// Splits at the commas outside brackets.
+fn parts(list: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    list.split(move |character| {
+        depth += i32::from("([{".contains(character)) - i32::from(")]}".contains(character));
+        character == ',' && depth == 0
+    })
+}
+
 /// `says TEXT`: the output holds the text, white space aside.
 fn says(output: &str, text: &str) -> Checked {
     if !text.is_empty() && squeeze(output).contains(&squeeze(text)) {
@@ -146,15 +155,7 @@ fn edges(nodes: &Value, edges: &Value, rest: &str) -> Checked {
 
 /// `x, (y,2), a+b` or `none`: exactly these, in any order.
 fn same_items(head: &str, claimed: &str, actual: impl Iterator<Item = String>) -> Checked {
-    let mut depth = 0;
-    let is_separator = |character| {
-        depth += i32::from(character == '(') - i32::from(character == ')');
-        character == ',' && depth == 0
-    };
-    let listed = claimed
-        .split(is_separator)
-        .map(squeeze)
-        .filter(|item| !["none", "∅"].contains(&item.as_str()));
+    let listed = parts(claimed).map(squeeze).filter(|item| !["none", "∅"].contains(&item.as_str()));
     let actual: BTreeSet<String> = actual.collect();
     if listed.collect::<BTreeSet<_>>() == actual.iter().map(|item| squeeze(item)).collect() {
         return Ok(());
@@ -163,17 +164,22 @@ fn same_items(head: &str, claimed: &str, actual: impl Iterator<Item = String>) -
     Err(diff(&format!("{head} {}", claimed.trim()), &format!("{head} {actual}")))
 }
 
-/// `x = 1, y = top`: the named variables have these values. Others may have any.
+/// `x = 1, y = top`, `i = [0,∞]` or `shapes.x = list`: the named variables have these values. Others may have any.
 fn bindings(state: &Value, head: &str, text: &str) -> Checked {
     let mut actual = Vec::new();
-    for binding in text.split(',') {
+    for binding in parts(text) {
         let (name, _) =
             binding.split_once('=').ok_or(format!("expected `X = VALUE`, found `{binding}`"))?;
-        let value = state.get(name.trim()).map_or("no such variable".into(), plain);
+        let inner = || name.trim().split('.').try_fold(state, |value, key| value.get(key));
+        let value = state.get(name.trim()).or_else(inner).map_or("no such variable".into(), plain);
         actual.push(format!("{} = {value}", name.trim()));
     }
     let actual = actual.join(", ");
-    if squeeze(&text.replace('⊤', "top")) == squeeze(&actual) {
+    let spelt = |text: &str| {
+        let words = [("⊤", "top"), ("-∞", "null"), ("∞", "null"), ("[", "("), ("]", ")")];
+        words.iter().fold(squeeze(text), |text, (from, to)| text.replace(from, to))
+    };
+    if spelt(text) == spelt(&actual) {
         return Ok(());
     }
     Err(diff(&format!("{head} {text}"), &format!("{head} {actual}")))

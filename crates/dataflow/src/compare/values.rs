@@ -1,93 +1,37 @@
-//! Where the solutions of one value analysis under several policies differ.
+//! Comparing the solutions of a value analysis, without a table of labels by variables.
 
 use std::collections::BTreeSet;
 
 use interflow_effects::{Model, Slot};
 use interflow_ir::{Point, ProcId, SourceMap, Stmt};
 
-use crate::{Domain, Env, Results, Solution, Value};
-
-/// Several solutions side by side.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Comparison {
-    /// One for each solution.
-    pub totals: Vec<Totals>,
-    /// In the order of the text.
-    pub differences: Vec<Difference>,
-}
-
-/// What one policy gains and costs.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Totals {
-    /// The name of the policy, or `mop`.
-    pub method: String,
-    /// The pairs of a reached statement and a variable that it uses, where that is a constant.
-    pub constant_uses: usize,
-    /// The pairs of a statement and a variable that it uses.
-    pub uses: usize,
-    /// The pairs of a procedure and a context.
-    pub contexts: usize,
-    /// The nodes that the solver visited.
-    pub steps: usize,
-}
-
-/// One variable at one point, about which the solutions disagree.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Difference {
-    /// The node.
-    pub point: Point,
-    /// Before or after it.
-    pub side: Side,
-    /// The variable.
-    pub slot: Slot,
-    /// One for each solution: none where the point is never reached.
-    pub values: Vec<Option<Value>>,
-}
-
-/// Which of a node's two states is meant.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Side {
-    /// The one before it.
-    Entry,
-    /// The one after it. It is compared only where no label follows that would show it.
-    Exit,
-}
+use super::{Comparison, Difference, Measure, Subject, is_last};
+use crate::{Domain, Env, Side, Solution, Value};
 
 impl Comparison {
-    /// Compares `solutions` at every label.
-    pub fn new<D: Domain>(
+    /// Compares the `solutions` of a value analysis at every label.
+    pub fn of_values<D: Domain>(
         model: &Model,
         map: &SourceMap,
         solutions: &[&Solution<Env<D>>],
     ) -> Comparison {
-        let totals = solutions.iter().map(|solution| Totals {
-            method: solution.method(),
-            constant_uses: 0,
-            uses: 0,
-            contexts: solution.contexts.count(),
-            steps: solution.steps,
-        });
-        let mut comparison = Comparison { totals: totals.collect(), differences: Vec::new() };
+        let measure = if D::REFINES { Measure::KnownUses } else { Measure::ConstantUses };
+        let mut comparison =
+            Comparison::new(measure, solutions.iter().map(|&solution| solution as _));
         for proc in model.effects.indices() {
-            let cfg = &model.program[proc].cfg;
             let mut cursor = Cursor::new(model, proc, solutions.len());
             for (_, point) in map.labelled_in(proc) {
                 cursor.move_to(solutions.iter().map(|solution| solution.before(point)).collect());
                 comparison.count_uses(&cursor, point);
-                let before: Vec<_> = cursor.differences(point, Side::Entry).collect();
-                let is_last = cfg.successors(point.node).any(|(next, _)| next == cfg.exit())
-                    && map.label(model.program.exit(proc)).is_none();
+                let before = cursor.differences(point, Side::Entry).collect();
                 let mut after = Vec::new();
-                if is_last {
+                if is_last(model, map, point) {
                     cursor.move_to(
                         solutions.iter().map(|solution| solution.at(point).exit).collect(),
                     );
-                    after.extend(cursor.differences(point, Side::Exit).filter(|exit| {
-                        let entry = before.binary_search_by_key(&exit.slot, |entry| entry.slot);
-                        !entry.is_ok_and(|index| before[index].values == exit.values)
-                    }));
+                    after.extend(cursor.differences(point, Side::Exit));
                 }
-                comparison.differences.extend(before.into_iter().chain(after));
+                comparison.add(before, after);
             }
         }
         comparison
@@ -102,9 +46,11 @@ impl Comparison {
         for access in
             uses.filter(|access| access.definite && effects.slots[access.slot].is_visible())
         {
+            let anything = effects.slots[access.slot].ty.map(|ty| D::TOP.describe(ty));
             for (totals, value) in self.totals.iter_mut().zip(cursor.values(access.slot)) {
                 totals.uses += 1;
-                totals.constant_uses += usize::from(matches!(value, Some(Value::Int(_))));
+                totals.count +=
+                    usize::from(value.is_some() && anything.is_some() && value != anything);
             }
         }
     }
@@ -153,8 +99,12 @@ impl<'a, D: Domain> Cursor<'a, D> {
     }
 
     fn differences(&self, point: Point, side: Side) -> impl Iterator<Item = Difference> {
-        let difference =
-            move |&slot| Difference { point, side, slot, values: self.values(slot).collect() };
+        let difference = move |&slot| Difference {
+            point,
+            side,
+            subject: Subject::Variable(slot),
+            values: self.values(slot).collect(),
+        };
         self.disputed.iter().map(difference)
     }
 }

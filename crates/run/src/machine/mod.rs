@@ -1,13 +1,14 @@
 //! The small-step semantics. The call stack is a vector, so recursion uses no native stack.
 
+mod expressions;
+mod tracing;
+
 use std::collections::BTreeMap;
 
 use index_vec::IndexVec;
-use interflow_ir::{
-    BinaryOp, Call, Cfg, Edge, Expr, Globals, Name, Op, Point, ProcId, Program, Scope, Stmt, VarId,
-};
+use interflow_ir::{Call, Cfg, Edge, Globals, Name, Point, ProcId, Program, Scope, Stmt, VarId};
 
-use crate::{Event, EventId, MAX_VALUES, Part, Setup, Stop, Trace, Use};
+use crate::{Bindings, EventId, MAX_VALUES, Part, Setup, Source, Stop, Trace, Value};
 
 /// A run in progress.
 #[derive(Debug)]
@@ -20,12 +21,15 @@ pub struct Machine<'a> {
     global_cells: IndexVec<ProcId, IndexVec<VarId, Option<usize>>>,
     /// The globals, then one cell for each variable of each frame. A frame's cell for a global
     /// holds the value that it had at the call, for the rule that restores it.
-    cells: Vec<Cell>,
+    cells: Vec<Stored>,
+    /// The fields of each allocated cell that have been assigned.
+    heap: Vec<Vec<(&'a Name, Stored)>>,
     /// Never empty: the entry's frame stays when the run ends.
     frames: Vec<Frame>,
     finished: bool,
     inputs_taken: usize,
-    values_printed: usize,
+    /// In the output and the heap.
+    values_held: usize,
     pub(crate) steps: u64,
     pub(crate) output: Vec<Vec<i64>>,
     pub(crate) trace: Option<Trace>,
@@ -34,10 +38,14 @@ pub struct Machine<'a> {
 }
 
 /// A value, and in a traced run the event that made it.
-#[derive(Debug, Clone, Copy, Default)]
-struct Cell {
-    value: i64,
+#[derive(Debug, Clone, Copy)]
+struct Stored {
+    value: Value,
     origin: Option<EventId>,
+}
+
+impl Stored {
+    const ZERO: Stored = Stored { value: Value::Int(0), origin: None };
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -65,13 +73,14 @@ impl<'a> Machine<'a> {
         let mut machine = Machine {
             program,
             setup,
-            cells: vec![Cell::default(); globals.len()],
+            cells: vec![Stored::ZERO; globals.len()],
             globals,
             global_cells,
+            heap: Vec::new(),
             frames: Vec::new(),
             finished: false,
             inputs_taken: 0,
-            values_printed: 0,
+            values_held: 0,
             steps: 0,
             output: Vec::new(),
             trace: None,
@@ -81,7 +90,7 @@ impl<'a> Machine<'a> {
         machine.push_frame(setup.entry);
         for (name, value) in &setup.set {
             if let Some(cell) = machine.cell_named(name) {
-                machine.cells[cell].value = *value;
+                machine.cells[cell].value = Value::Int(*value);
             }
         }
         machine
@@ -99,8 +108,13 @@ impl<'a> Machine<'a> {
     }
 
     /// The value of a variable in the running procedure's scope. `::x` is always the global.
-    pub fn value(&self, name: &str) -> Option<i64> {
+    pub fn value(&self, name: &str) -> Option<Value> {
         self.cell_named(name).map(|cell| self.cells[cell].value)
+    }
+
+    /// The fields of a cell on the heap that have been assigned, by name.
+    pub fn fields(&self, cell: usize) -> Bindings {
+        self.heap[cell].iter().map(|&(name, stored)| (name.clone(), stored.value)).collect()
     }
 
     /// The lines printed so far.
@@ -113,7 +127,7 @@ impl<'a> Machine<'a> {
         if self.steps == self.setup.max_steps {
             return Err(Stop::StepLimit(self.steps));
         }
-        if self.cells.len() + 2 * self.frames.len() + self.values_printed > MAX_VALUES {
+        if self.cells.len() + 2 * self.frames.len() + self.values_held > MAX_VALUES {
             return Err(Stop::OutOfMemory);
         }
         self.steps += 1;
@@ -129,30 +143,33 @@ impl<'a> Machine<'a> {
             Stmt::Entry | Stmt::Skip | Stmt::Jump | Stmt::Return => {}
             Stmt::Assign(var, expr) => {
                 let value = self.eval(expr, event)?;
-                self.store(*var, Cell { value, origin: event });
+                self.store(*var, Stored { value, origin: event });
             }
             Stmt::Test(expr) => {
-                edge = if self.eval(expr, event)? != 0 { Edge::True } else { Edge::False };
+                edge = if self.eval(expr, event)?.is_true() { Edge::True } else { Edge::False };
                 self.event(event).into_iter().for_each(|event| event.part = Part::Node(edge));
             }
-            Stmt::Assert(expr) if self.eval(expr, event)? == 0 => {
+            Stmt::Assert(expr) if !self.eval(expr, event)?.is_true() => {
                 return Err(Stop::AssertionFailed);
             }
             Stmt::Assert(_) => {}
             Stmt::Read(var) => {
                 let earlier = std::mem::replace(&mut self.last_read, event);
-                self.note_use(event, None, earlier);
+                self.note_use(event, Source::Other, earlier);
                 let &value = self.setup.input.get(self.inputs_taken).ok_or(Stop::InputExhausted)?;
                 self.inputs_taken += 1;
-                self.store(*var, Cell { value, origin: event });
+                self.store(*var, Stored { value: Value::Int(value), origin: event });
             }
             Stmt::Print(exprs) => {
-                let values =
-                    exprs.iter().map(|expr| self.eval(expr, event)).collect::<Result<_, _>>()?;
+                let values = exprs
+                    .iter()
+                    .map(|expr| self.eval(expr, event)?.number())
+                    .collect::<Result<_, _>>()?;
                 self.output.push(values);
-                self.values_printed += exprs.len() + 3;
+                self.values_held += exprs.len() + 3;
             }
-            Stmt::Switch(_) | Stmt::Update(_) => return Err(Stop::NotWhile),
+            Stmt::Update(update) => self.update(update, event)?,
+            Stmt::Switch(_) => return Err(Stop::NotWhile),
             Stmt::Call(call) => return self.call(point, call),
             Stmt::Exit => {
                 let results = self.results(point);
@@ -171,7 +188,7 @@ impl<'a> Machine<'a> {
         let mut args = Vec::new();
         for arg in &call.args {
             let origin = self.record(point, Part::Parameter);
-            args.push(Cell { value: self.eval(arg, origin)?, origin });
+            args.push(Stored { value: self.eval(arg, origin)?, origin });
         }
         let callee = self.program.callee(call).ok_or(Stop::NotWhile)?;
         self.push_frame(callee);
@@ -179,18 +196,18 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    fn results(&mut self, exit: Point) -> Vec<Cell> {
+    fn results(&mut self, exit: Point) -> Vec<Stored> {
         let program = self.program;
         let result = |&var: &VarId| {
             let (cell, origin) = (self.cells[self.cell(var)], self.record(exit, Part::Parameter));
-            self.note_use(origin, Some(var), cell.origin);
-            Cell { origin, ..cell }
+            self.note_use(origin, Source::Var(var), cell.origin);
+            Stored { origin, ..cell }
         };
         program[exit.proc].results.iter().map(result).collect()
     }
 
     /// Pops the callee's frame and copies its results out, left to right.
-    fn leave(&mut self, results: Vec<Cell>) {
+    fn leave(&mut self, results: Vec<Stored>) {
         let Frame { point, base } = self.frame();
         if self.program.globals() == Globals::Restored {
             for (var, cell) in self.global_cells[point.proc].iter_enumerated() {
@@ -207,46 +224,19 @@ impl<'a> Machine<'a> {
     }
 
     /// The work of an entry or a return node.
-    fn copy(&mut self, point: Point, targets: &[VarId], values: Vec<Cell>) {
+    fn copy(&mut self, point: Point, targets: &[VarId], values: Vec<Stored>) {
         self.record(point, Part::Node(Edge::Next));
         for (&var, cell) in targets.iter().zip(values) {
             let origin = self.record(point, Part::Parameter);
-            self.note_use(origin, None, cell.origin);
-            self.store(var, Cell { origin, ..cell });
-        }
-    }
-
-    pub(crate) fn start_tracing(&mut self, watch: Option<(&'a [Point], &'a str)>) {
-        (self.trace, self.watch) = (Some(Trace::new()), watch);
-        let (entry, params) = (self.frame().point, &self.program[self.setup.entry].params);
-        self.copy(entry, params, params.iter().map(|&var| self.cells[self.cell(var)]).collect());
-    }
-
-    fn record(&mut self, point: Point, part: Part) -> Option<EventId> {
-        self.trace.as_mut().map(|trace| trace.push(Event { point, part, uses: Default::default() }))
-    }
-
-    fn event(&mut self, event: Option<EventId>) -> Option<&mut Event> {
-        self.trace.as_mut()?.get_mut(event?)
-    }
-
-    fn note_use(&mut self, event: Option<EventId>, var: Option<VarId>, origin: Option<EventId>) {
-        if let Some((event, origin)) = self.event(event).zip(origin) {
-            event.uses.push(Use { var, origin });
-        }
-    }
-
-    fn look(&mut self, point: Point) {
-        if let Some((_, name)) = self.watch.filter(|(points, _)| points.contains(&point)) {
-            let (event, cell) = (self.record(point, Part::Watch), self.cell_named(name));
-            self.note_use(event, None, cell.and_then(|cell| self.cells[cell].origin));
+            self.note_use(origin, Source::Other, cell.origin);
+            self.store(var, Stored { origin, ..cell });
         }
     }
 
     fn push_frame(&mut self, proc: ProcId) {
         let base = self.cells.len();
         for cell in &self.global_cells[proc] {
-            self.cells.push(cell.map_or(Cell::default(), |cell| self.cells[cell]));
+            self.cells.push(cell.map_or(Stored::ZERO, |cell| self.cells[cell]));
         }
         self.frames.push(Frame { point: Point { proc, node: Cfg::ENTRY }, base });
     }
@@ -255,37 +245,6 @@ impl<'a> Machine<'a> {
         let point = &mut self.frames.last_mut().expect("there is always a frame").point;
         let mut successors = self.program[point.proc].cfg.successors(point.node);
         point.node = successors.find(|&(_, edge)| edge == wanted).expect("the edge exists").0;
-    }
-
-    /// Expressions have no side effects, so ignoring a fault in the right operand of `and` or `or`,
-    /// and what it read, is the same as not evaluating it.
-    fn eval(&mut self, expr: &Expr, event: Option<EventId>) -> Result<i64, Stop> {
-        let mut read = Vec::new();
-        // Each value comes with the number of variables that were read up to its end.
-        let (value, _) = expr.fold(|op: Op<(Result<i64, Stop>, usize)>| {
-            let value = match op {
-                Op::Int(_, value) => Ok(value),
-                Op::Var(var) => {
-                    read.extend(event.map(|_| var));
-                    Ok(self.cells[self.cell(var)].value)
-                }
-                Op::Binary(op @ (BinaryOp::And | BinaryOp::Or), _, (Ok(left), count), _)
-                    if (left != 0) == (op == BinaryOp::Or) =>
-                {
-                    read.truncate(count);
-                    Ok((left != 0).into())
-                }
-                Op::Unary(op, ty, (a, _)) => a.and_then(|a| op.apply(ty, a).map_err(Stop::Fault)),
-                Op::Binary(op, ty, (a, _), (b, _)) => {
-                    a.and_then(|a| op.apply(ty, a, b?).map_err(Stop::Fault))
-                }
-                _ => Err(Stop::NotWhile),
-            };
-            (value, read.len())
-        });
-        read.into_iter()
-            .for_each(|var| self.note_use(event, Some(var), self.cells[self.cell(var)].origin));
-        value
     }
 
     fn frame(&self) -> Frame {
@@ -297,7 +256,7 @@ impl<'a> Machine<'a> {
         self.global_cells[frame.point.proc][var].unwrap_or(frame.base + var.index())
     }
 
-    fn store(&mut self, var: VarId, value: Cell) {
+    fn store(&mut self, var: VarId, value: Stored) {
         let cell = self.cell(var);
         self.cells[cell] = value;
     }
@@ -310,8 +269,8 @@ impl<'a> Machine<'a> {
 
     /// The globals and the entry's own variables, by name. Of the latter, those that start with `_`
     /// are temporaries, as `optimize` makes them.
-    pub(crate) fn state(&self) -> Vec<(Name, i64)> {
-        let mut state: BTreeMap<Name, i64> = self
+    pub(crate) fn state(&self) -> Bindings {
+        let mut state: BTreeMap<Name, Value> = self
             .globals
             .iter()
             .map(|(&name, &cell)| (name.into(), self.cells[cell].value))

@@ -1,5 +1,7 @@
 //! The worklist algorithm, over pairs of an instance and a node.
 
+mod widening;
+
 use std::collections::BinaryHeap;
 
 use hashbrown::HashMap;
@@ -8,11 +10,13 @@ use interflow_effects::Model;
 use interflow_ir::{NodeId, Point, ProcId, checkpoint};
 use smallvec::SmallVec;
 
+use self::widening::Widenings;
 use crate::context::ContextTable;
 use crate::oriented::{Oriented, Turn};
 use crate::{Analysis, ContextOptions, Contexts, Facts, InstanceId, Lattice, Solution, Step};
 
-/// The least solution of `analysis` on `model`, with calls told apart as `options` says.
+/// The least solution of `analysis` on `model`, or in a tall lattice one above it, with calls told
+/// apart as `options` says.
 pub fn solve<A: Analysis>(
     model: &Model,
     analysis: &A,
@@ -21,13 +25,14 @@ pub fn solve<A: Analysis>(
     let mut solver = Solver {
         flow: Oriented { model, direction: analysis.direction() },
         analysis,
-        table: ContextTable::new(&model.program, options),
+        table: ContextTable::new(model, options),
         states: IndexVec::new(),
         queued: IndexVec::new(),
         worklist: BinaryHeap::new(),
         next_round: Vec::new(),
         latest: None,
         callees: HashMap::new(),
+        widenings: Widenings::new(&model.program),
     };
     for &entry in model.call_graph().entries() {
         let root = solver.start(entry, None, analysis.initial(entry));
@@ -67,11 +72,15 @@ struct Solver<'a, A: Analysis> {
     latest: Option<Task>,
     /// The instances that each call calls in its present state, one for each possible callee.
     callees: HashMap<(Point, InstanceId), SmallVec<[InstanceId; 2]>>,
+    widenings: Widenings<A::State>,
 }
 
 impl<A: Analysis> Solver<'_, A> {
     fn visit(&mut self, instance: InstanceId, node: NodeId) {
-        let (flow, point) = (self.flow, Point { proc: self.table.instances[instance].proc, node });
+        let (flow, point) = (self.flow, self.point(instance, node));
+        if A::State::IS_TALL {
+            return self.revisit(instance, point);
+        }
         let state = match flow.call_at(point).filter(|&call| flow.after(call) == node) {
             Some(call) => self.combine(instance, call),
             None => flow.input(&mut self.states[instance][node]).clone(),
@@ -80,12 +89,7 @@ impl<A: Analysis> Solver<'_, A> {
         self.analysis.transfer(point, &mut state);
         match flow.turn(point) {
             Turn::Enter(call) => self.call(instance, call, &state),
-            Turn::Leave => {
-                for index in 0..self.table.instances[instance].callers.len() {
-                    let (call, caller) = self.table.instances[instance].callers[index];
-                    self.schedule(caller, flow.after(call));
-                }
-            }
+            Turn::Leave => self.resume_callers(instance),
             Turn::Follow => {
                 for (next, edge) in flow.next(point) {
                     self.flow_into(instance, next, self.analysis.along(point, edge, &state));
@@ -93,6 +97,17 @@ impl<A: Analysis> Solver<'_, A> {
             }
         }
         *flow.output(&mut self.states[instance][node]) = Some(state);
+    }
+
+    fn point(&self, instance: InstanceId, node: NodeId) -> Point {
+        Point { proc: self.table.instances[instance].proc, node }
+    }
+
+    fn resume_callers(&mut self, instance: InstanceId) {
+        for index in 0..self.table.instances[instance].callers.len() {
+            let (call, caller) = self.table.instances[instance].callers[index];
+            self.schedule(caller, self.flow.after(call));
+        }
     }
 
     fn call(&mut self, instance: InstanceId, call: Point, state: &A::State) {
@@ -156,7 +171,11 @@ impl<A: Analysis> Solver<'_, A> {
                 self.flow_into(instance, node, Some(state));
             }
         }
-        self.flow_into(instance, self.flow.start(proc), Some(state));
+        if A::State::IS_TALL {
+            self.arrive(instance, caller, state);
+        } else {
+            self.flow_into(instance, self.flow.start(proc), Some(state));
+        }
         instance
     }
 
@@ -167,8 +186,13 @@ impl<A: Analysis> Solver<'_, A> {
     }
 
     fn schedule(&mut self, instance: InstanceId, node: NodeId) {
+        self.schedule_at(instance, node, node);
+    }
+
+    /// Lets `node` have its turn just after `place`.
+    fn schedule_at(&mut self, instance: InstanceId, node: NodeId, place: NodeId) {
         if !std::mem::replace(&mut self.queued[instance][node], true) {
-            let task = (instance, self.flow.either(!node.raw(), node.raw()), node);
+            let task = (instance, self.flow.either(!place.raw(), place.raw()), node);
             let is_passed = self.latest.is_some_and(|latest| task >= latest)
                 && self.flow.output(&mut self.states[instance][node]).is_some();
             if self.analysis.goes_in_rounds() && is_passed {
@@ -182,20 +206,19 @@ impl<A: Analysis> Solver<'_, A> {
     fn take(&mut self) -> Option<Task> {
         if self.worklist.is_empty() {
             self.worklist.extend(self.next_round.drain(..));
+            self.narrow();
         }
         self.latest = self.worklist.pop();
         self.latest
     }
 
     fn step(&self, instance: InstanceId, node: NodeId) -> Step {
-        let point =
-            |instance: InstanceId, node| Point { proc: self.table.instances[instance].proc, node };
         let (mut now, mut later) =
             (self.worklist.clone(), BinaryHeap::from(self.next_round.clone()));
         let worklist =
             std::iter::from_fn(|| now.pop().or_else(|| later.pop())).take(Step::MAX_WORKLIST);
-        let worklist = worklist.map(|(instance, _, node)| point(instance, node)).collect();
-        Step { instance, point: point(instance, node), worklist }
+        let worklist = worklist.map(|(instance, _, node)| self.point(instance, node)).collect();
+        Step { instance, point: self.point(instance, node), worklist }
     }
 
     /// The functional policy makes an instance for every state that a call passes through on its

@@ -1,0 +1,100 @@
+//! Assertions that interval analysis proves or refutes.
+
+use interflow_dataflow::Side;
+use interflow_dataflow::analyses::Interval;
+use interflow_dataflow::{
+    ContextOptions, Env, Policy, Results, Solution, Value, ValueAnalysis, solve,
+};
+use interflow_ir::{Cfg, Diagnostic, Direction, Edge, Expr, NodeId, Point, Severity, Stmt};
+
+use crate::Checker;
+
+/// Fewer than `analyze` allows, since `check` runs at each keystroke in an editor.
+const MAX_CONTEXTS: usize = 64;
+
+type Intervals = Solution<Env<Interval>>;
+
+impl<'a> Checker<'a> {
+    pub(crate) fn assertions(&mut self) {
+        let model = self.model;
+        let all: Vec<_> =
+            self.written().filter_map(|point| Some((point, self.assertion(point)?))).collect();
+        if all.is_empty() {
+            return;
+        }
+        let options = ContextOptions {
+            max_contexts: MAX_CONTEXTS,
+            ..ContextOptions::new(Policy::Functional)
+        };
+        let intervals: Intervals =
+            solve(model, &ValueAnalysis::new(model, true).with_sure_targets(), options);
+        let (mut proved, mut refuted) = (Vec::new(), Vec::new());
+        for (point, (condition, wanted)) in all {
+            let live = intervals.contexts().live[point.proc].iter();
+            let states =
+                live.filter_map(|&id| intervals.in_instance(id, point.node).entry.as_ref());
+            let outcomes: Vec<_> =
+                states.map(|env| env.outcomes(&model.effects[point.proc], condition)).collect();
+            let may_be =
+                |holds: bool| outcomes.iter().any(|both| both[usize::from(!holds)].is_some());
+            match (may_be(wanted), may_be(!wanted)) {
+                (true, false) => proved.push(point),
+                (false, true) => refuted.push(point),
+                _ => {}
+            }
+        }
+        self.warn("refuted assertions", refuted, |this, point| {
+            this.verdict(&intervals, point, "fails")
+        });
+        self.warn("proved assertions", proved, |this, point| Diagnostic {
+            severity: Severity::Note,
+            ..this.verdict(&intervals, point, "holds")
+        });
+    }
+
+    /// The condition at `point`, and the outcome that is asserted. C's `assert` is a test that leads
+    /// to a failure in the library; one with side effects may be several tests, and is left alone.
+    pub(crate) fn assertion(&self, point: Point) -> Option<(&'a Expr, bool)> {
+        let cfg = &self.model.program[point.proc].cfg;
+        let is_last_test = |node| fails_assertion(cfg, node) && cfg.predecessors(node).count() == 1;
+        match &cfg[point.node] {
+            Stmt::Assert(condition) => Some((condition, true)),
+            Stmt::Test(condition) => {
+                let (_, edge) = cfg.successors(point.node).find(|&(next, _)| is_last_test(next))?;
+                Some((condition, edge == Edge::False))
+            }
+            _ => None,
+        }
+    }
+
+    fn verdict(&self, intervals: &Intervals, point: Point, verb: &str) -> Diagnostic {
+        let (cfg, effects) = (&self.model.program[point.proc].cfg, &self.model.effects[point.proc]);
+        let mut diagnostic = Diagnostic::warning()
+            .with_message(format!("this assertion always {verb}"))
+            .with_label(self.map.span(point).primary("whenever a run comes here"));
+        let uses = effects.nodes[point.node]
+            .uses
+            .iter()
+            .filter(|used| effects.slots[used.slot].is_visible());
+        for slot in uses.map(|used| used.slot).take(3) {
+            let value = intervals.value(self.model, &[(point, slot)], Side::Entry, None);
+            let Some(value) = value.filter(|value| *value != Value::Interval(None, None)) else {
+                continue;
+            };
+            let origins = cfg.first_met(point.node, Direction::Backward, |node| {
+                let tests = matches!(cfg[node], Stmt::Test(_) | Stmt::Assert(_))
+                    && effects.nodes[node].uses.iter().any(|used| used.slot == slot);
+                node == Cfg::ENTRY || tests || effects.may_change(cfg, node, slot)
+            });
+            let origin = origins.first().map_or(point, |&node| point.with_node(node));
+            let reason = format!("`{}` is in {value} from here on", self.name(point, slot));
+            diagnostic.labels.push(self.map.span(origin).secondary(reason));
+        }
+        diagnostic
+    }
+}
+
+/// Whether `node` is the call with which C's `assert` fails.
+pub(crate) fn fails_assertion(cfg: &Cfg, node: NodeId) -> bool {
+    matches!(&cfg[node], Stmt::Update(update) if update.function.as_ref().is_some_and(|name| name.starts_with("__assert")))
+}

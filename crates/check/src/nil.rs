@@ -1,0 +1,75 @@
+//! Dereferences that shape analysis does not show to be safe.
+
+use interflow_dataflow::shape::{Dereference, Limit, MAX_GRAPHS, MAX_WORK, Shapes, Verdict};
+use interflow_dataflow::{ContextOptions, Policy};
+use interflow_effects::Model;
+use interflow_ir::{Cfg, Diagnostic, Direction, SourceMap, VarId};
+
+use crate::{Checker, Language};
+
+impl Checker<'_> {
+    pub(crate) fn nil_dereferences(&mut self) {
+        let model = self.model;
+        if self.language == Language::C
+            || model.program.procs().iter().all(|proc| proc.fields.is_empty())
+        {
+            return;
+        }
+        let shapes = Shapes::solve(model, ContextOptions::new(Policy::Functional));
+        let mut found = shapes.dereferences(model);
+        found.retain(|dereference| dereference.verdict != Verdict::Unknown);
+        self.warn("nil dereferences", found, Self::nil_dereference);
+        self.found.extend(shape_limit(model, self.map, &shapes));
+    }
+
+    fn nil_dereference(&self, Dereference { point, pointer, verdict }: Dereference) -> Diagnostic {
+        let (proc, effects) = (&self.model.program[point.proc], &self.model.effects[point.proc]);
+        let var = pointer.vars().next();
+        let origins = proc.cfg.first_met(point.node, Direction::Backward, |node| {
+            let changes = |var: VarId| {
+                effects.may_change(&proc.cfg, node, effects.vars[var].accesses[0].slot)
+            };
+            node == Cfg::ENTRY || var.is_none_or(changes)
+        });
+        let origin = origins.first().map_or(point, |&node| point.with_node(node));
+        let (text, name) = (proc.print(&pointer), var.map_or("it", |var| &proc.vars[var].name));
+        let (message, label) = match verdict {
+            Verdict::Never => (
+                format!("nil dereference: `{text}` points to no cell"),
+                "whenever a run comes here",
+            ),
+            _ => (format!("possible nil dereference: `{text}` may be nil"), "dereferenced here"),
+        };
+        self.warning(
+            message,
+            (point, label),
+            (origin, &format!("`{name}` may have its value from here")),
+        )
+    }
+}
+
+/// The warning that shape analysis met a limit, if it did.
+pub fn shape_limit(model: &Model, map: &SourceMap, shapes: &Shapes) -> Option<Diagnostic> {
+    let (point, limit) = shapes.limit(model)?;
+    let (message, label, bound) = match limit {
+        Limit::Budget => (
+            "shape analysis has spent its budget",
+            "nothing is known of the heap here",
+            format!(
+                "a label may have {MAX_GRAPHS} graphs, and all together {MAX_WORK} graphs and nodes"
+            ),
+        ),
+        Limit::Cutpoints(most) => (
+            "shape analysis lost track of some pointers in a recursion",
+            "they are unknown after this call",
+            format!("a recursive call follows {most} cells that only its callers point to"),
+        ),
+    };
+    let warning =
+        Diagnostic::warning().with_message(message).with_label(map.span(point).primary(label));
+    Some(
+        warning
+            .with_note(bound)
+            .with_note("the result is sound; `check` does not warn of pointers that are unknown"),
+    )
+}

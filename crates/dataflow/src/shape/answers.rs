@@ -1,0 +1,210 @@
+//! A set of shape graphs in the user's terms, and the questions that it answers.
+
+use std::collections::BTreeSet;
+
+use interflow_effects::Model;
+use interflow_ir::{Name, ProcId};
+
+use super::graph::Content::{self, Nil, NonZero, Number, Summary, Unknown};
+use super::graph::Graph;
+use super::{Heaps, Vocabulary};
+use crate::{Describe, Fact};
+
+/// What is known of the heap at one point. Each answer says what may be: what it denies is in no run.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Heap {
+    /// Every run's heap fits one of them. Sorted.
+    pub graphs: Vec<ShapeGraph>,
+    /// Those that hold a pointer anywhere in the program.
+    pub variables: Vec<Pointer>,
+    /// The pairs of variables that may point to one cell.
+    pub aliases: Vec<[Name; 2]>,
+    /// The pairs that may reach a common cell. All others are disjoint.
+    pub overlaps: Vec<[Name; 2]>,
+    /// Whether some cell may no longer be reachable.
+    pub may_have_garbage: bool,
+}
+
+/// What is known of one variable.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Pointer {
+    /// Its name.
+    pub name: Name,
+    /// What the cells that it reaches form at worst.
+    pub shape: Structure,
+    /// Whether it may be nil.
+    pub may_be_nil: bool,
+    /// Whether it may reach a cell that two fields point to.
+    pub may_be_shared: bool,
+}
+
+/// Each includes those before it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Structure {
+    /// No cell.
+    None,
+    /// Cells with one pointer each, and no cycle.
+    List,
+    /// One path to each cell.
+    Tree,
+    /// No cycle.
+    Dag,
+    /// Anything.
+    Cyclic,
+    /// Anything, because the analysis lost track.
+    Unknown,
+}
+
+/// One graph, over the variables of one procedure.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ShapeGraph {
+    /// A variable that is in none of them, and is not unknown, holds no pointer.
+    pub nodes: Vec<ShapeNode>,
+    /// From a node, by a selector, to a node. Those from the summary are only possible.
+    pub edges: Vec<(usize, Name, usize)>,
+    /// The variables that may point anywhere. The graph has only the cells that the others reach.
+    pub unknown: Vec<Name>,
+}
+
+/// The textbook's *n<sub>X</sub>*.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ShapeNode {
+    /// Those that point to it: none for the summary.
+    pub variables: Vec<Name>,
+    /// Whether two fields may point to one of its cells.
+    pub is_shared: bool,
+}
+
+impl Structure {
+    /// How users know it.
+    pub fn name(self) -> &'static str {
+        ["none", "list", "tree", "dag", "cyclic", "unknown"][self as usize]
+    }
+}
+
+impl Describe<Heaps> for Vocabulary {
+    fn describe(&self, model: &Model, proc: ProcId, heaps: &Heaps) -> Fact {
+        let slots = self.variables[proc].iter();
+        let names: Vec<Name> =
+            slots.map(|&slot| model.effects[proc].slots[slot].name.clone()).collect();
+        let graphs: BTreeSet<Graph> = match heaps.graphs() {
+            Some(graphs) => graphs.map(|(_, graph)| graph).collect(),
+            None => [Graph::with_roots(vec![Unknown; names.len()])].into(),
+        };
+        let reached =
+            |graph: &Graph| graph.exact.roots.iter().map(|&root| graph.reachable([root])).collect();
+        let reached: Vec<Vec<Vec<Content>>> = graphs.iter().map(reached).collect();
+        let cases = |root: usize| {
+            graphs.iter().zip(&reached).map(move |(g, all)| (g, g.exact.roots[root], &all[root]))
+        };
+
+        let variable = |(root, name): (usize, &Name)| Pointer {
+            name: name.clone(),
+            shape: cases(root)
+                .map(|(graph, start, nodes)| graph.structure(start, nodes))
+                .max()
+                .unwrap_or(Structure::None),
+            may_be_nil: cases(root).any(|(_, start, _)| matches!(start, Nil | Number | Unknown)),
+            may_be_shared: cases(root).any(|(graph, start, nodes)| {
+                start == Unknown || nodes.iter().any(|&node| graph.is_shared(node))
+            }),
+        };
+        let mut heap = Heap {
+            variables: names.iter().enumerate().map(variable).collect(),
+            may_have_garbage: graphs.iter().any(|graph| graph.bounds.may_have_garbage),
+            graphs: maximal(graphs.iter().map(|graph| self.shown(graph, &names)).collect()),
+            ..Heap::default()
+        };
+        let pointers =
+            || (0..names.len()).filter(|&root| heap.variables[root].shape != Structure::None);
+        for (a, b) in
+            pointers().flat_map(|a| pointers().filter(move |&b| a < b).map(move |b| (a, b)))
+        {
+            let (mut may_alias, mut may_overlap) = (false, false);
+            for ((graph, x, left), (_, y, right)) in cases(a).zip(cases(b)) {
+                // Paths that first meet in the summary meet at a shared cell.
+                let is_common = |&node: &Content| {
+                    right.contains(&node) && (node != Summary || graph.is_shared(node))
+                };
+                let are_pointers =
+                    ![x, y].iter().any(|content| matches!(content, Nil | Number | NonZero));
+                may_alias |= are_pointers && (x == y || x == Unknown || y == Unknown);
+                may_overlap |= may_alias || left.iter().any(is_common);
+            }
+            let pair = || [names[a].clone(), names[b].clone()];
+            heap.aliases.extend(may_alias.then(pair));
+            heap.overlaps.extend(may_overlap.then(pair));
+        }
+        Fact::Heap(Box::new(heap))
+    }
+}
+
+/// Leaves out a graph if another has the same nodes and sure edges, and more possible ones.
+fn maximal(graphs: BTreeSet<ShapeGraph>) -> Vec<ShapeGraph> {
+    let includes = |wide: &ShapeGraph, narrow: &ShapeGraph| {
+        let is_possible =
+            |&(from, ..): &(usize, Name, usize)| wide.nodes[from].variables.is_empty();
+        wide.edges.len() > narrow.edges.len()
+            && wide.unknown == narrow.unknown
+            && narrow.edges.iter().all(|edge| wide.edges.contains(edge))
+            && wide.edges.iter().all(|edge| is_possible(edge) || narrow.edges.contains(edge))
+    };
+    let graphs = Vec::from_iter(graphs);
+    let kept = graphs.chunk_by(|a, b| a.nodes == b.nodes).flat_map(|alike| {
+        alike.iter().filter(|graph| !alike.iter().any(|other| includes(other, graph)))
+    });
+    kept.cloned().collect()
+}
+
+impl Vocabulary {
+    fn shown(&self, graph: &Graph, names: &[Name]) -> ShapeGraph {
+        let mut graph = graph.clone();
+        graph.exact.roots.truncate(names.len());
+        let graph = &graph.summarized(false);
+        let holders = |content| {
+            let roots = names.iter().zip(&graph.exact.roots);
+            roots.filter(|&(_, &root)| root == content).map(|(name, _)| name.clone()).collect()
+        };
+        let has_summary = graph.in_degree(Summary, graph.cells()) > 0;
+        let nodes: Vec<Content> = graph.cells().chain(has_summary.then_some(Summary)).collect();
+        let index = |content| nodes.iter().position(|&node| node == content);
+        let edges = nodes.iter().enumerate().flat_map(|(from, &node)| {
+            graph.fields(node).filter_map(move |(selector, to)| {
+                Some((from, self.selectors[selector].clone(), index(to)?))
+            })
+        });
+        let node = |&node: &Content| ShapeNode {
+            variables: holders(node),
+            is_shared: graph.is_shared(node),
+        };
+        ShapeGraph {
+            nodes: nodes.iter().map(node).collect(),
+            edges: edges.collect(),
+            unknown: holders(Unknown),
+        }
+    }
+}
+
+impl Graph {
+    /// That of the `nodes` that `start` reaches.
+    fn structure(&self, start: Content, nodes: &[Content]) -> Structure {
+        let is_met_twice =
+            |node| self.is_shared(node) && self.in_degree(node, nodes.iter().copied()) > 1;
+        // A path from `start` enters a cycle there, or where it meets another.
+        let enters_cycle =
+            |&node: &Content| (node == start || is_met_twice(node)) && self.is_on_cycle(node);
+        let forks = |&node: &Content| {
+            let mut selectors =
+                self.fields(node).filter(|(_, to)| to.is_node()).map(|(selector, _)| selector);
+            selectors.next().is_some_and(|first| selectors.any(|other| other != first))
+        };
+        match start {
+            Unknown => Structure::Unknown,
+            _ if nodes.is_empty() => Structure::None,
+            _ if self.bounds.may_have_cycle && nodes.iter().any(enters_cycle) => Structure::Cyclic,
+            _ if !nodes.iter().any(forks) => Structure::List,
+            _ if nodes.iter().copied().any(is_met_twice) => Structure::Dag,
+            _ => Structure::Tree,
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! The variables and selectors that shape graphs speak of: those that may hold a pointer, or are
+//! used as one. All others hold numbers.
+
+use std::collections::BTreeSet;
+
+use index_vec::IndexVec;
+use interflow_effects::{Memory, Model, Slot};
+use interflow_ir::{Expr, FieldId, Name, Op, ProcId, Procedure, Scope, VarId};
+
+/// What it takes to describe a set of shape graphs.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Vocabulary {
+    /// Sorted.
+    pub(super) selectors: Vec<Name>,
+    /// For each procedure, the slots that are its first roots. Sorted.
+    pub(super) variables: IndexVec<ProcId, Vec<Slot>>,
+}
+
+impl Vocabulary {
+    pub(super) fn new(model: &Model) -> Vocabulary {
+        let (mut names, mut selectors) = (BTreeSet::<Name>::new(), BTreeSet::<Name>::new());
+        for pointer in model.mod_ref.memory.pointers() {
+            match pointer.name.split_once('.') {
+                Some((_, selector)) => selectors.insert(selector.into()),
+                None => names.insert(pointer.name.clone()),
+            };
+        }
+        for proc in model.program.procs() {
+            let exprs = proc.cfg.nodes().flat_map(|node| proc.cfg[node].exprs());
+            for terms in exprs.map(Expr::terms) {
+                for end in (0..terms.len()).filter(|&end| matches!(terms[end], Op::Field(..))) {
+                    match terms[..end] {
+                        [.., Op::Var(var)] => {
+                            names.insert(Memory::object_name(&proc.name, &proc.vars[var]))
+                        }
+                        [.., Op::Field(field, ()), Op::Load(..)] => {
+                            selectors.insert(proc.fields[field].name.clone())
+                        }
+                        _ => false,
+                    };
+                }
+            }
+        }
+        let variables = model.program.procs().iter().zip(&model.effects).map(|(proc, effects)| {
+            let is_tracked = |&slot: &Slot| {
+                let info = &effects.slots[slot];
+                let own = || format!("{}::{}", proc.name, info.name).into();
+                names.contains(&info.location.clone().unwrap_or_else(own))
+            };
+            effects.slots.indices().filter(is_tracked).collect()
+        });
+        Vocabulary { selectors: selectors.into_iter().collect(), variables: variables.collect() }
+    }
+
+    pub(super) fn root_of_slot(&self, proc: ProcId, slot: Slot) -> Option<usize> {
+        self.variables[proc].binary_search(&slot).ok()
+    }
+
+    pub(super) fn root(&self, model: &Model, proc: ProcId, var: VarId) -> Option<usize> {
+        self.root_of_slot(proc, model.effects[proc].vars[var].accesses[0].slot)
+    }
+
+    pub(super) fn selector(&self, proc: &Procedure, field: FieldId) -> Option<usize> {
+        self.selectors.binary_search(&proc.fields[field].name).ok()
+    }
+}
+
+/// Whether a very large program has had globals merged into one location, so that they have no roots.
+pub(super) fn has_merged_globals(model: &Model) -> bool {
+    model.program.procs().iter().zip(&model.effects).any(|(proc, effects)| {
+        let mut vars = proc.vars.iter().zip(&effects.vars);
+        vars.any(|(var, resolved)| var.scope == Scope::Global && !resolved.exact)
+    })
+}

@@ -1,0 +1,275 @@
+//! What the solver does differently in a lattice of infinite height (Cousot and Cousot, 1977).
+//!
+//! States may also shrink here, so a node's input is computed afresh from its predecessors. Every
+//! cycle passes a loop head, an entry with several callers, or the exit of a recursive procedure.
+//! At those a state grows by widening, and it shrinks only so many times: that makes the solver end.
+//! It never shrinks below what flows in: that keeps it sound.
+
+use hashbrown::{HashMap, HashSet};
+use interflow_ir::{Cfg, NodeId, Point, Program, Stmt};
+
+use super::Solver;
+use crate::{Analysis, Context, Facts, InstanceId, Lattice};
+
+/// So many growths of a state are plain joins.
+const DELAY: u8 = 1;
+/// How often a loop's head narrows, how often a loop starts anew, and how often procedures narrow.
+const MAX_NARROWINGS: u8 = 8;
+const MAX_RESTARTS: u8 = 100;
+const MAX_ROUNDS: u8 = 16;
+/// A restart solves all inner loops again, so a loop with a deeper nest inside it has none.
+const MAX_RESTART_HEIGHT: usize = 4;
+
+pub(super) struct Widenings<S> {
+    histories: HashMap<(InstanceId, NodeId), History<S>>,
+    /// Entries and exits that may hold more than flows into them.
+    loose: Vec<(InstanceId, NodeId)>,
+    /// The instances whose entries the last round narrowed.
+    narrowed: Vec<InstanceId>,
+    rounds: u8,
+    /// By their heads.
+    loops: HashMap<Point, Loop>,
+}
+
+#[derive(Clone, Copy)]
+struct Loop {
+    /// Its last node.
+    end: NodeId,
+    /// How deep loops nest inside it.
+    height: usize,
+}
+
+/// What has happened at one widening point.
+struct History<S> {
+    growths: u8,
+    narrowings: u8,
+    restarts: u8,
+    /// For a loop's head, the state with which the loop last started.
+    start: Option<S>,
+}
+
+impl<S: Lattice> Widenings<S> {
+    pub(super) fn new(program: &Program) -> Self {
+        let procs = program.procs().iter_enumerated().filter(|_| S::IS_TALL);
+        let loops = procs.flat_map(|(proc, procedure)| {
+            loops(&procedure.cfg)
+                .into_iter()
+                .map(move |(node, found)| (Point { proc, node }, found))
+        });
+        let (histories, loose, narrowed) = Default::default();
+        Widenings { histories, loose, narrowed, rounds: 0, loops: loops.collect() }
+    }
+
+    fn at(&mut self, instance: InstanceId, node: NodeId) -> &mut History<S> {
+        let fresh = History { growths: 0, narrowings: 0, restarts: 0, start: None };
+        self.histories.entry((instance, node)).or_insert(fresh)
+    }
+}
+
+/// A loop is the stretch of text from a node to the last that comes back to it, with all inner loops.
+fn loops(cfg: &Cfg) -> Vec<(NodeId, Loop)> {
+    let (mut all, mut outermost) = (Vec::new(), Vec::<(NodeId, Loop)>::new());
+    for head in cfg.nodes().rev() {
+        let tails = cfg.predecessors(head).map(|(tail, _)| tail);
+        let Some(end) = tails.max().filter(|&tail| tail >= head) else { continue };
+        let mut found = Loop { end, height: 0 };
+        while let Some((_, inner)) = outermost.pop_if(|(inner, _)| *inner <= found.end) {
+            found =
+                Loop { end: found.end.max(inner.end), height: found.height.max(inner.height + 1) };
+        }
+        outermost.push((head, found));
+        all.push((head, found));
+    }
+    all
+}
+
+impl<S: Lattice> History<S> {
+    /// Makes `state` cover `incoming`, and tells whether that changed it.
+    fn grow(&mut self, state: &mut Option<S>, incoming: &Option<S>) -> bool {
+        let earlier = state.clone();
+        let has_grown = state.join(incoming);
+        if let (true, Some(state), Some(earlier)) = (has_grown, state, earlier) {
+            match self.growths {
+                DELAY => state.widen(&earlier),
+                _ => self.growths += 1,
+            }
+        }
+        has_grown
+    }
+}
+
+impl<A: Analysis> Solver<'_, A> {
+    pub(super) fn revisit(&mut self, instance: InstanceId, point: Point) {
+        let (node, earlier) = (point.node, self.states[instance][point.node].clone());
+        let mut state = if let Stmt::Return = self.flow.model.program.stmt(point) {
+            self.states[instance][node] = Facts::UNREACHED;
+            self.combine(instance, point.with_node(node - 1))
+        } else {
+            self.states[instance][node].entry = self.gather(instance, point);
+            self.states[instance][node].entry.clone()
+        };
+        state.iter_mut().for_each(|state| self.analysis.transfer(point, state));
+        self.states[instance][node].exit.clone_from(&state);
+
+        let has_changed = self.states[instance][node] != earlier;
+        match (self.flow.model.program.stmt(point), state) {
+            (Stmt::Call(_), Some(state)) if has_changed => self.call(instance, point, &state),
+            (Stmt::Call(_), None) => {
+                let callees = self.callees.remove(&(point, instance)).unwrap_or_default();
+                self.widenings.loose.extend(callees.into_iter().map(|callee| (callee, Cfg::ENTRY)));
+            }
+            (Stmt::Exit, _) if has_changed => self.resume_callers(instance),
+            _ => {}
+        }
+        for (next, _) in self.flow.next(point).filter(|_| has_changed) {
+            match next <= node {
+                true => self.schedule_after_loop(instance, point.with_node(next)),
+                false => self.schedule(instance, next),
+            }
+        }
+    }
+
+    /// A head that saw its loop half done would take that for a reason to narrow.
+    fn schedule_after_loop(&mut self, instance: InstanceId, head: Point) {
+        self.schedule_at(instance, head.node, self.widenings.loops[&head].end);
+    }
+
+    fn gather(&mut self, instance: InstanceId, point: Point) -> Option<A::State> {
+        let (model, node) = (self.flow.model, point.node);
+        let cfg = &model.program[point.proc].cfg;
+        let mut state = self.states[instance][node].entry.clone();
+        if node == Cfg::ENTRY {
+            return state;
+        }
+        let incoming = self.incoming(instance, point, |from| from < node);
+        if self.widenings.loops.contains_key(&point) {
+            self.at_loop_head(instance, point, incoming)
+        } else if node == cfg.exit() && model.call_graph().is_recursive(point.proc) {
+            self.widenings.at(instance, node).grow(&mut state, &incoming);
+            self.widenings.loose.push((instance, node));
+            state
+        } else {
+            incoming
+        }
+    }
+
+    /// A loop is widened and narrowed before the solver goes past it. When it is entered in another
+    /// state it starts anew, since what it does not change would else go round it for ever.
+    fn at_loop_head(
+        &mut self,
+        instance: InstanceId,
+        head: Point,
+        start: Option<A::State>,
+    ) -> Option<A::State> {
+        let mut incoming = self.incoming(instance, head, |from| from >= head.node);
+        incoming.join(&start);
+
+        let mut state = self.states[instance][head.node].entry.clone();
+        let may_restart = self.widenings.loops[&head].height <= MAX_RESTART_HEIGHT;
+        let history = self.widenings.at(instance, head.node);
+        if may_restart && history.start != start && history.restarts < MAX_RESTARTS {
+            state.clone_from(&start);
+            *history = History { growths: 0, narrowings: 0, restarts: history.restarts + 1, start };
+        } else if !(state.join(&start) | history.grow(&mut state, &incoming)) {
+            if state == incoming || history.narrowings == MAX_NARROWINGS {
+                return state;
+            }
+            history.narrowings += 1;
+            state = incoming;
+        }
+        self.schedule_after_loop(instance, head);
+        state
+    }
+
+    /// Lets `state` into an instance, from `caller` or from a run's start.
+    pub(super) fn arrive(
+        &mut self,
+        instance: InstanceId,
+        caller: Option<(Point, InstanceId)>,
+        state: A::State,
+    ) {
+        let info = &self.table.instances[instance];
+        let is_alone = !info.is_root && info.callers.iter().all(|&other| Some(other) == caller);
+        let (entry, state) = (&mut self.states[instance][Cfg::ENTRY].entry, Some(state));
+        let has_changed = if is_alone || info.context == Context::EntryState {
+            std::mem::replace(entry, state) != *entry
+        } else {
+            self.widenings.loose.push((instance, Cfg::ENTRY));
+            self.widenings.at(instance, Cfg::ENTRY).grow(entry, &state)
+        };
+        if has_changed {
+            self.schedule(instance, Cfg::ENTRY);
+        }
+    }
+
+    /// Narrows entries and exits to what flows into them. That is known only when the worklist is empty.
+    pub(super) fn narrow(&mut self) {
+        self.restart_recursions();
+        if !self.worklist.is_empty() || self.widenings.rounds == MAX_ROUNDS {
+            return;
+        }
+        let mut loose = std::mem::take(&mut self.widenings.loose);
+        self.widenings.rounds += 1;
+        loose.sort_unstable();
+        loose.dedup();
+
+        for (instance, node) in loose {
+            let state = match node {
+                Cfg::ENTRY => self.entering(instance),
+                _ => self.incoming(instance, self.point(instance, node), |_| true),
+            };
+            if self.states[instance][node].entry != state {
+                self.states[instance][node].entry = state;
+                self.schedule(instance, node);
+                self.widenings.narrowed.extend((node == Cfg::ENTRY).then_some(instance));
+            }
+        }
+    }
+
+    /// Forgets the results of the recursions that were narrowed, for the reason that loops restart.
+    fn restart_recursions(&mut self) {
+        let mut pending = std::mem::take(&mut self.widenings.narrowed);
+        let (model, mut seen) = (self.flow.model, HashSet::new());
+        while let Some(instance) = pending.pop() {
+            let info = &self.table.instances[instance];
+            if model.call_graph().is_recursive(info.proc) && seen.insert(instance) {
+                let exit = model.program.exit(info.proc).node;
+                pending.extend(info.callers.iter().map(|&(_, caller)| caller));
+                self.states[instance][exit] = Facts::UNREACHED;
+                self.widenings.at(instance, exit).growths = 0;
+                self.schedule(instance, exit);
+                self.resume_callers(instance);
+            }
+        }
+    }
+
+    /// The join of what comes from some of the predecessors of `point`.
+    fn incoming(
+        &self,
+        instance: InstanceId,
+        point: Point,
+        counts: impl Fn(NodeId) -> bool,
+    ) -> Option<A::State> {
+        let edges = self.flow.model.program[point.proc].cfg.predecessors(point.node);
+        let mut joined = None;
+        for (from, edge) in edges.filter(|&(from, _)| counts(from)) {
+            let state = self.states[instance][from].exit.as_ref();
+            joined.join(&state.and_then(|s| self.analysis.along(point.with_node(from), edge, s)));
+        }
+        joined
+    }
+
+    /// The join of what comes from the calls that lead to `instance` at present.
+    fn entering(&self, instance: InstanceId) -> Option<A::State> {
+        let info = &self.table.instances[instance];
+        let mut joined = info.is_root.then(|| self.analysis.initial(info.proc));
+        for link @ &(call, caller) in &info.callers {
+            let sites = self.flow.sites(call).zip(self.callees.get(link).into_iter().flatten());
+            for (site, _) in sites.filter(|&(_, &callee)| callee == instance) {
+                let state = self.states[caller][call.node].exit.as_ref();
+                joined.join(&state.map(|state| self.analysis.enter(site, state)));
+            }
+        }
+        joined
+    }
+}

@@ -1,0 +1,111 @@
+//! Value analyses: those whose state gives each variable an abstract value.
+
+mod branches;
+mod domain;
+mod env;
+
+use std::marker::PhantomData;
+
+use interflow_effects::Model;
+use interflow_ir::{Edge, Point, ProcId, Stmt};
+
+pub use self::domain::Domain;
+pub use self::env::Env;
+use self::env::Typed;
+use crate::shared_vec::SharedVec;
+use crate::{Analysis, CallSite};
+
+/// The analysis that runs a program on the values of `D`.
+#[derive(Debug)]
+pub struct ValueAnalysis<'a, D> {
+    model: &'a Model,
+    conditional: bool,
+    sure_targets: bool,
+    domain: PhantomData<D>,
+}
+
+impl<'a, D: Domain> ValueAnalysis<'a, D> {
+    /// With `conditional`, a test whose outcome is known lets nothing down its other branch. A domain
+    /// that tests refine is always conditional.
+    pub fn new(model: &'a Model, conditional: bool) -> Self {
+        let conditional = conditional || D::REFINES;
+        ValueAnalysis { model, conditional, sure_targets: false, domain: PhantomData }
+    }
+
+    /// Lets a store through a pointer with one target replace that target's value. The pointer may
+    /// have been null or undefined instead, but then the run was undefined already.
+    pub fn with_sure_targets(self) -> Self {
+        ValueAnalysis { sure_targets: true, ..self }
+    }
+}
+
+impl<D: Domain> Analysis for ValueAnalysis<'_, D> {
+    type State = Env<D>;
+
+    fn initial(&self, proc: ProcId) -> Env<D> {
+        Env(SharedVec::filled(D::TOP, self.model.effects[proc].slots.len()))
+    }
+
+    fn transfer(&self, point: Point, env: &mut Env<D>) {
+        let effects = &self.model.effects[point.proc];
+        match self.model.program.stmt(point) {
+            Stmt::Assign(var, expr) => {
+                env.write(effects, &effects.vars[*var], env.eval(effects, expr), false);
+            }
+            Stmt::Read(var) => env.write(effects, &effects.vars[*var], Typed::TOP, false),
+            Stmt::Update(update) => {
+                let before = env.clone();
+                for (target, value) in &update.stores {
+                    let target = effects.target(target);
+                    let surely = self.sure_targets && target.exact && target.accesses.len() == 1;
+                    env.write(effects, target, before.eval(effects, value), surely);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn along(&self, point: Point, edge: Edge, env: &Env<D>) -> Option<Env<D>> {
+        if !self.conditional {
+            return Some(env.clone());
+        }
+        env.along(&self.model.effects[point.proc], self.model.program.stmt(point), edge)
+    }
+
+    fn enter(&self, site: CallSite<'_>, caller: &Env<D>) -> Env<D> {
+        let (outer, inner) =
+            (&self.model.effects[site.call.proc], &self.model.effects[site.callee]);
+        let mut env = self.initial(site.callee);
+        for (actual, formal) in site.interface.shared.iter().zip(&inner.interface.shared) {
+            // Two states that differ only past a type's bounds must be one context.
+            let value = inner.slots[formal.slot].ty.map(|ty| caller.get(actual.slot).within(ty));
+            env.set(formal.slot, value.unwrap_or(D::TOP));
+        }
+        let call = site.call(self.model);
+        for (position, &param) in self.model.program[site.callee].params.iter().enumerate() {
+            let arg =
+                call.argument_for(position).map(|index| caller.eval(outer, &call.args[index]));
+            env.write(inner, &inner.vars[param], arg.unwrap_or(Typed::TOP), false);
+        }
+        env
+    }
+
+    fn leave(&self, site: CallSite<'_>, caller: &mut Env<D>, callee: &Env<D>) {
+        let formals = &self.model.effects[site.callee].interface.shared;
+        for (actual, formal) in site.interface.shared.iter().zip(formals) {
+            if actual.written {
+                caller.set(actual.slot, callee.get(formal.slot));
+            }
+        }
+    }
+
+    fn copy_out(&self, site: CallSite<'_>, caller: &mut Env<D>, callee: &Env<D>) {
+        let (outer, inner) =
+            (&self.model.effects[site.call.proc], &self.model.effects[site.callee]);
+        let mut results = self.model.program[site.callee].results.iter();
+        for &target in &site.call(self.model).results {
+            let value = results.next().map(|&result| callee.read(inner, &inner.vars[result]));
+            caller.write(outer, &outer.vars[target], value.unwrap_or(Typed::TOP), false);
+        }
+    }
+}

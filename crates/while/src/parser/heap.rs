@@ -1,0 +1,92 @@
+//! `malloc`, selectors, `nil` and `is-nil`. None of the words is reserved.
+
+use interflow_ir::{
+    Expr, Extent, Field, IntType, Op, Scope, Shape, Stmt, Target, Term, Update, Variable,
+};
+
+use super::{Parsed, Parser};
+use crate::lexer::Expect;
+use crate::token::{Kind, Token};
+
+impl Parser<'_> {
+    /// The variable `name`, which was just taken, and any selectors after it.
+    pub(super) fn path(&mut self, name: Token, terms: &mut Vec<Term>) -> Parsed<()> {
+        let is_nil = self.lexer.heap_words.nil
+            && self.is_word(name, "nil")
+            && !self.unit.vars.contains_key(self.text(name));
+        terms.push(if is_nil { Op::Int(IntType::I64, 0) } else { Op::Var(self.variable(name)) });
+        while self.token.start == self.previous.end && self.lexer.is_selector(self.token.start) {
+            self.bump();
+            if !self.token.kind.is_name() {
+                return Err(self.unexpected("a selector"));
+            }
+            let selector = self.advance(Expect::Operator);
+            let field = Field { name: self.text(selector).into(), offset: 0, shape: Shape::Word };
+            let body = &mut self.unit.body;
+            terms.push(Op::Field(body.fields.push(field), ()));
+            terms.push(Op::Load(body.accesses.push(Extent::Value(Shape::Word)), ()));
+            body.has_heap = true;
+        }
+        Ok(())
+    }
+
+    /// Takes `is-nil`, if it comes before a bracket.
+    pub(super) fn eat_is_nil(&mut self) -> bool {
+        if !self.at(Kind::Is) {
+            return false;
+        }
+        let (dash, word) = (self.peek(), self.after(self.peek()));
+        let bracket = self.after(word);
+        let is_one_word =
+            dash.kind == Kind::Minus && self.token.end == dash.start && dash.end == word.start;
+        let found = is_one_word
+            && self.is_word(word, "nil")
+            && bracket.kind == Kind::OpenParen
+            && !bracket.starts_line;
+        if found {
+            (0..3).for_each(|_| _ = self.bump());
+            self.unit.body.has_heap = true;
+        }
+        found
+    }
+
+    pub(super) fn at_malloc(&self) -> bool {
+        self.is_word(self.token, "malloc") && {
+            let next = self.peek();
+            let assigns_truth = self.lexer.text[next.start..].starts_with("b=");
+            let is_bracketed = next.kind == Kind::OpenParen && self.lexer.heap_words.malloc;
+            next.kind.is_name() && !assigns_truth || is_bracketed
+        }
+    }
+
+    pub(super) fn malloc(&mut self) -> Parsed<Stmt> {
+        self.bump();
+        let bracketed = self.eat(Kind::OpenParen).is_some();
+        let (name, mut target) = (self.name("a variable")?, Vec::new());
+        self.path(name, &mut target)?;
+        if bracketed {
+            self.expect(Kind::CloseParen, "`)`")?;
+        }
+        let site = Variable { name: "heap".into(), scope: Scope::Heap, shape: Shape::Word };
+        self.unit.body.has_heap = true;
+        let value = Expr::new([Op::Address(self.unit.body.vars.push(site))]);
+        Ok(store(target, value))
+    }
+
+    fn is_word(&self, token: Token, word: &str) -> bool {
+        self.text(token).eq_ignore_ascii_case(word)
+    }
+}
+
+/// The statement that stores `value` in what the path `target` reads.
+pub(super) fn store(mut target: Vec<Term>, value: Expr) -> Stmt {
+    match target.pop() {
+        Some(Op::Var(var)) => Stmt::Assign(var, value),
+        Some(Op::Load(access, ())) => {
+            let stores = vec![(Target::Memory(access, Expr::new(target)), value)];
+            Stmt::Update(Box::new(Update { stores, ..Update::default() }))
+        }
+        // `nil` is the constant only where no statement assigns it, but one with an error may.
+        _ => Stmt::Skip,
+    }
+}
