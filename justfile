@@ -42,6 +42,7 @@ gallery: browser-tools
     {{interflow}} compare corpus/textbook/noll-23-1-two-arguments.while --layout builtin -o out/gallery/compare.svg
     {{interflow}} graph icfg corpus/textbook/fibonacci.while --layout builtin -o out/gallery/icfg.svg
     {{interflow}} graph cdg corpus/textbook/sums.while --regions --layout builtin -o out/gallery/regions.svg
+    {{interflow}} graph shape corpus/heap/reversal.while --at 10 --layout builtin -o out/gallery/shape.svg
     node tests/browser/screenshot.js out/gallery/report.png
 
 # Run the benchmarks

@@ -8,7 +8,7 @@ use interflow_tests::packages::{self, crate_folder};
 use serde_json::Value;
 use wait_timeout::ChildExt;
 
-use crate::properties::seeds;
+use crate::generated::seeds;
 use crate::support::{Folder, Ran};
 
 const CSMITH_HEADERS: &str = "/usr/include/csmith";
@@ -121,7 +121,7 @@ fn check_values(folder: &Folder, text: &str, line: usize, seed: u64) -> usize {
         "interval --context callstring:1",
     ] {
         let analysis = folder
-            .run(&format!("analyze {options} a.c -I {CSMITH_HEADERS} --proc main --format json"))
+            .run(&format!("analyze {options} a.c -I {CSMITH_HEADERS} --at {line} --format json"))
             .json();
         let at_print =
             analysis["labels"].as_array().unwrap().iter().find(|entry| entry["line"] == line);

@@ -1,18 +1,17 @@
 //! Programs with a heap, generated and checked against their runs.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use interflow_dataflow::shape::{Heap, ShapeGraph, Structure};
 use interflow_dataflow::{ContextOptions, Fact, Policy};
-use interflow_db::{AnalysisKind, Database, SolverOptions};
+use interflow_db::{AnalysisKind, Database};
 use interflow_dependence::Direction;
-use interflow_ir::{Globals, Name, Point, Stmt};
+use interflow_ir::{Globals, Name, Stmt};
 use interflow_optimize::Pass;
 use interflow_run::{Machine, Setup, Stop, Value};
 use rstest::rstest;
 
-use crate::intervals::covers;
-use crate::properties::{number_in, prints, query, seeds, slice, watch};
+use crate::generated::{covers, each_claim, number_in, options, prints, query, seeds, slice};
 use crate::support::{Folder, database};
 
 fn programs(count: u64, globals: Globals) -> impl Iterator<Item = (String, Database)> {
@@ -26,29 +25,6 @@ fn setups(db: &Database) -> impl Iterator<Item = Setup> {
         let input = (0..200).map(|_| rng.i64(0..7)).collect();
         Setup { entry: db.program().main().unwrap(), input, set: Vec::new(), max_steps: 600 }
     })
-}
-
-/// Calls `look` before each step of some runs, with what an analysis claims there.
-fn each_claim(
-    db: &Database,
-    kind: AnalysisKind,
-    policy: Policy,
-    mut look: impl FnMut(Point, &Machine, Option<&Fact>),
-) {
-    let results = db.analysis(
-        kind,
-        SolverOptions { contexts: ContextOptions::new(policy), conditional: false },
-    );
-    let mut claims = HashMap::new();
-    for setup in setups(db) {
-        watch(db, &setup, |point, machine| {
-            let claim = claims.entry(point).or_insert_with(|| {
-                let facts = results.facts(db.model(), point);
-                if *db.program().stmt(point) == Stmt::Return { facts.exit } else { facts.entry }
-            });
-            look(point, machine, claim.as_ref());
-        });
-    }
 }
 
 /// The cells that some variables reach in a run, and the pointers between them.
@@ -172,27 +148,35 @@ fn every_heap_in_a_run_fits_a_shape_graph(
     let (mut all, mut exact, mut tidy) = (0, 0, 0);
     for (text, db) in programs(count, globals) {
         let mut allocated = 0;
-        each_claim(&db, AnalysisKind::Shapes, policy, |point, machine, claim| {
-            let place = || format!("at line {}\n{text}", db.source_map().line(point));
-            let Some(Fact::Heap(heap)) = claim else { panic!("a run comes {}", place()) };
-            fault(heap, machine).inspect(|fault| panic!("{fault} {}\n{heap:#?}", place()));
-            all += 1;
-            exact += usize::from(heap.variables.iter().all(|var| var.shape != Structure::Unknown));
+        each_claim(
+            &db,
+            db.analysis(AnalysisKind::Shapes, options(policy)),
+            setups(&db),
+            |point, machine, claim| {
+                let place = || format!("at line {}\n{text}", db.source_map().line(point));
+                let Some(Fact::Heap(heap)) = claim else { panic!("a run comes {}", place()) };
+                fault(heap, machine).inspect(|fault| panic!("{fault} {}\n{heap:#?}", place()));
+                all += 1;
+                exact +=
+                    usize::from(heap.variables.iter().all(|var| var.shape != Structure::Unknown));
 
-            // In the main program, its variables are all the roots.
-            if Some(point.proc) == db.program().main() {
-                allocated *= usize::from(*db.program().stmt(point) != Stmt::Entry);
-                let reached =
-                    Concrete::new(machine, heap.variables.iter().map(|var| &var.name)).cells.len();
-                assert!(
-                    heap.may_have_garbage || reached == allocated,
-                    "there is garbage {}",
-                    place()
-                );
-                tidy += usize::from(!heap.may_have_garbage && allocated > 1);
-            }
-            allocated += usize::from(db.source_map().text(point).starts_with("malloc"));
-        });
+                // In the main program, its variables are all the roots.
+                if Some(point.proc) == db.program().main() {
+                    allocated *= usize::from(*db.program().stmt(point) != Stmt::Entry);
+                    let reached =
+                        Concrete::new(machine, heap.variables.iter().map(|var| &var.name))
+                            .cells
+                            .len();
+                    assert!(
+                        heap.may_have_garbage || reached == allocated,
+                        "there is garbage {}",
+                        place()
+                    );
+                    tidy += usize::from(!heap.may_have_garbage && allocated > 1);
+                }
+                allocated += usize::from(db.source_map().text(point).starts_with("malloc"));
+            },
+        );
         let listed = db.nil_dereferences(ContextOptions::new(policy));
         for failure in setups(&db).filter_map(|setup| db.run(setup).failure.as_ref()) {
             let is_listed = listed.iter().any(|found| found.point == failure.point);
@@ -212,17 +196,25 @@ fn values_hold_beside_pointers(
 ) {
     let mut checked = 0;
     for (text, db) in programs(60, Globals::Shared) {
-        each_claim(&db, kind.clone(), Policy::Functional, |point, machine, claim| {
-            let Some(Fact::Values(values)) = claim else { panic!("{point:?} is reached\n{text}") };
-            for (name, value) in values.iter().filter(|(name, _)| machine.value(name).is_some()) {
-                // A pointer is like a number that the program never names.
-                assert!(
-                    covers(value, number_in(machine, name).unwrap_or(1 << 40).into()),
-                    "{name} at {point:?}\n{text}"
-                );
-                checked += 1;
-            }
-        });
+        each_claim(
+            &db,
+            db.analysis(kind.clone(), options(Policy::Functional)),
+            setups(&db),
+            |point, machine, claim| {
+                let Some(Fact::Values(values)) = claim else {
+                    panic!("{point:?} is reached\n{text}")
+                };
+                for (name, value) in values.iter().filter(|(name, _)| machine.value(name).is_some())
+                {
+                    // A pointer is like a number that the program never names.
+                    assert!(
+                        covers(value, number_in(machine, name).unwrap_or(1 << 40).into()),
+                        "{name} at {point:?}\n{text}"
+                    );
+                    checked += 1;
+                }
+            },
+        );
     }
     assert!(checked > 10_000);
 }

@@ -11,7 +11,7 @@ use interflow_tests::generate::{self, Features};
 use interflow_tests::print::{Style, print};
 use rstest::rstest;
 
-use crate::properties::{prints, query, seeds, slice};
+use crate::generated::{prints, query, seeds, slice};
 use crate::support::source;
 
 const PROGRAM: &str = "\

@@ -1,27 +1,12 @@
-//! Signs and intervals: their operators against all concrete operands, and their solutions against runs.
-
-use std::collections::HashMap;
+//! The operators on signs and intervals against concrete operands, and widening.
 
 use interflow_dataflow::analyses::{Interval, Signs};
-use interflow_dataflow::{ContextOptions, Domain, Fact, Policy, Value};
-use interflow_db::{AnalysisKind, SolverOptions};
-use interflow_ir::{BinaryOp, Globals, IntType, Stmt, UnaryOp};
+use interflow_dataflow::{Domain, Policy};
+use interflow_ir::{BinaryOp, IntType, UnaryOp};
 use rstest::rstest;
 
-use crate::properties::{POLICIES, number_in, programs, seeds, setup, watch};
+use crate::generated::{POLICIES, covers, seeds};
 use crate::support::Folder;
-
-pub(crate) fn covers(value: &Value, number: i128) -> bool {
-    match value {
-        Value::Top => true,
-        Value::Int(constant) => *constant == number,
-        Value::Interval(low, high) => {
-            low.is_none_or(|low| low <= number) && high.is_none_or(|high| number <= high)
-        }
-        Value::Named(signs) => signs.contains(["-", "0", "+"][(number.signum() + 1) as usize]),
-        Value::Member(_) => panic!("a variable has no such value"),
-    }
-}
 
 fn operators_are_sound<D: Domain + std::fmt::Debug>() {
     use BinaryOp::*;
@@ -88,46 +73,6 @@ fn operators_are_sound<D: Domain + std::fmt::Debug>() {
 fn operators_cover_every_concrete_result() {
     operators_are_sound::<Interval>();
     operators_are_sound::<Signs>();
-}
-
-#[rstest]
-fn every_value_in_a_run_lies_in_its_sign_and_interval(
-    #[values(Globals::Shared, Globals::Restored)] globals: Globals,
-    #[values(AnalysisKind::Signs, AnalysisKind::Intervals)] kind: AnalysisKind,
-) {
-    let mut telling = 0;
-    for (text, db) in programs(100, globals) {
-        for (policy, max_contexts) in POLICIES.into_iter().flat_map(|p| [(p, 2), (p, 40)]) {
-            let contexts = ContextOptions { max_contexts, ..ContextOptions::new(policy) };
-            let results = db.analysis(kind.clone(), SolverOptions { contexts, conditional: false });
-            let mut claims = HashMap::new();
-            for seed in 0..3 {
-                watch(&db, &setup(&db, seed), |point, machine| {
-                    let claim = claims.entry(point).or_insert_with(|| {
-                        let facts = results.facts(db.model(), point);
-                        if *db.program().stmt(point) == Stmt::Return {
-                            facts.exit
-                        } else {
-                            facts.entry
-                        }
-                    });
-                    let Some(Fact::Values(values)) = claim else {
-                        panic!("{point:?} is reached, {contexts:?}\n{text}")
-                    };
-                    for (name, value) in values {
-                        let number = number_in(machine, name).unwrap().into();
-                        assert!(
-                            covers(value, number),
-                            "{name} = {number} at {point:?}, not {value}, {contexts:?}\n{text}"
-                        );
-                        telling +=
-                            usize::from(!matches!(value, Value::Top | Value::Interval(None, None)));
-                    }
-                });
-            }
-        }
-    }
-    assert!(telling > 10_000, "only {telling} claims said anything");
 }
 
 /// The last value of a variable.

@@ -6,7 +6,7 @@ use std::process::Stdio;
 use interflow_tests::workloads::{self, Shape};
 use rstest::rstest;
 
-use crate::properties::seeds;
+use crate::generated::seeds;
 use crate::support::{Folder, NOLL, Ran};
 
 #[rstest]

@@ -7,7 +7,7 @@ use interflow_tests::generate::{self, Features};
 use interflow_tests::print::{Style, print};
 use rstest::rstest;
 
-use crate::properties::{points, programs, query, seeds};
+use crate::generated::{points, programs, query, seeds};
 use crate::support::{database, source};
 
 #[rstest]
@@ -32,7 +32,13 @@ fn printing_then_parsing_keeps_a_program(
 
 #[test]
 fn mutated_text_never_panics() {
-    const PIECES: [&str; 24] = [
+    const PIECES: &[&str] = &[
+        ".a",
+        ".",
+        " nil ",
+        " malloc ",
+        "is-nil(",
+        "; malloc(g);",
         "(",
         ")",
         "{",
@@ -59,7 +65,8 @@ fn mutated_text_never_panics() {
         "99999999999999999999",
     ];
     let (mut rng, mut accepted) = (fastrand::Rng::with_seed(1), 0);
-    for (original, _) in programs(100, Globals::Shared) {
+    let with_heaps = seeds(60).map(interflow_tests::heaps::program);
+    for original in programs(100, Globals::Shared).map(|(text, _)| text).chain(with_heaps) {
         for _ in 0..30 {
             let mut text = original.clone();
             for _ in 0..rng.usize(1..4) {
@@ -67,7 +74,7 @@ fn mutated_text_never_panics() {
                 let end = text.floor_char_boundary(start + [0, 1, 4, 30][rng.usize(..4)]);
                 text.replace_range(
                     start..end,
-                    if rng.bool() { PIECES[rng.usize(..24)] } else { "" },
+                    if rng.bool() { PIECES[rng.usize(..PIECES.len())] } else { "" },
                 );
             }
             let db = Database::new(source(&text, Globals::Shared));
@@ -80,6 +87,7 @@ fn mutated_text_never_panics() {
                 let sliced =
                     db.sliced_sources(query(all[rng.usize(..all.len())], Direction::Backward));
                 database(&sliced[0], Globals::Shared);
+                db.warnings();
                 accepted += 1;
             }
         }

@@ -64,7 +64,7 @@ pub struct Instance {
     /// The context.
     pub context: Context,
     /// Whether runs start here.
-    pub is_root: bool,
+    pub(crate) is_root: bool,
     /// The calls that lead here, each with the instance that makes it.
     pub callers: Vec<(Point, InstanceId)>,
 }
@@ -82,7 +82,7 @@ pub struct Contexts {
 
 impl Policy {
     /// The largest K. It bounds the memory of one call string.
-    pub const MAX_CALL_STRING: usize = 1000;
+    pub(crate) const MAX_CALL_STRING: usize = 1000;
 
     /// What `compare` sets side by side unless told otherwise, least precise first.
     pub const COMPARED: [Policy; 4] =

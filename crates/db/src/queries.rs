@@ -51,7 +51,7 @@ pub(crate) struct Proc<'db> {
 /// What a front end made of the source.
 pub(crate) enum Syntax {
     While(Arc<interflow_while::Syntax>, SourceMap),
-    C(interflow_c::Syntax),
+    C(Box<interflow_c::Syntax>),
 }
 
 /// A procedure as its front end hands it over. C is lowered with the whole program in view.
@@ -76,7 +76,7 @@ pub(crate) fn syntax(db: &dyn Db, project: Project) -> Syntax {
             let map = SourceMap { files: index_vec![source.clone()], sites: syntax.sites() };
             Syntax::While(syntax, map)
         }
-        Source::C(input) => Syntax::C(interflow_c::compile(input)),
+        Source::C(input) => Syntax::C(Box::new(interflow_c::compile(input))),
     }
 }
 

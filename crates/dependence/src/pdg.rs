@@ -226,7 +226,7 @@ impl Pdg {
     }
 
     /// The sites of the call node `node`. Any other node has none.
-    pub fn sites_at(&self, node: NodeId) -> &[CallSite] {
+    pub(crate) fn sites_at(&self, node: NodeId) -> &[CallSite] {
         let from = &self.sites.raw[self.sites.raw.partition_point(|site| site.node < node)..];
         &from[..from.iter().take_while(|site| site.node == node).count()]
     }

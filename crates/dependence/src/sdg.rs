@@ -71,7 +71,7 @@ impl Sdg {
     }
 
     /// The call nodes that may call `proc`.
-    pub fn calls_to(&self, proc: ProcId) -> impl Iterator<Item = Point> {
+    pub(crate) fn calls_to(&self, proc: ProcId) -> impl Iterator<Item = Point> {
         let call = |&(proc, site): &(ProcId, SiteId)| Point {
             proc,
             node: self.pdgs[proc].sites[site].node,

@@ -76,6 +76,7 @@ impl<D: Domain> Display for Values<'_, D> {
             name: "",
             results: &self.solution,
             procs: &procs,
+            only: &[],
             parts: Parts::default(),
         };
         f.write_str(&report.text(Markup::Plain(Colour(false))))

@@ -89,7 +89,7 @@ impl Problem {
     }
 
     /// Adds `element` to the extremal value, for runs that start or end in `proc`.
-    pub fn assume(&mut self, proc: ProcId, element: Element) {
+    pub(crate) fn assume(&mut self, proc: ProcId, element: Element) {
         self.initial.entry(proc).or_default().insert(self.universe.intern(element).raw());
     }
 
@@ -136,7 +136,7 @@ impl Sets {
     }
 
     /// Those of them that are about `variable`.
-    pub fn elements_about(
+    pub(crate) fn elements_about(
         &self,
         state: &Bits,
         variable: Variable,

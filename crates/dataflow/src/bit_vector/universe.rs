@@ -90,7 +90,7 @@ impl Universe {
     }
 
     /// The variables in those of `slots` that the user wrote.
-    pub fn visible(
+    pub(crate) fn visible(
         &self,
         model: &Model,
         proc: ProcId,
@@ -102,7 +102,7 @@ impl Universe {
     }
 
     /// The variables whose definition kills `element`.
-    pub fn variables_of(&self, element: Element) -> SmallVec<[Variable; 4]> {
+    pub(crate) fn variables_of(&self, element: Element) -> SmallVec<[Variable; 4]> {
         match element {
             Element::Variable(variable) | Element::Definition(variable, _) => smallvec![variable],
             Element::Expression(expression) => self.expressions.variables(expression).into(),

@@ -50,7 +50,7 @@ pub struct Location {
     /// The procedure whose activations own it.
     pub owner: Option<ProcId>,
     /// Whether it is, or may take in, a part of an allocated object.
-    pub is_on_heap: bool,
+    pub(crate) is_on_heap: bool,
     /// Whether some access reaches it through a pointer.
     pub is_pointed_to: bool,
     /// Whether it stands for several cells, so that no definition of it kills.
@@ -81,7 +81,7 @@ pub struct Pointer {
 
 impl Memory {
     /// The input position, which WHILE's `read` uses and defines.
-    pub const INPUT: &str = "<input>";
+    pub(crate) const INPUT: &str = "<input>";
 
     pub(crate) fn new(program: &Program) -> Memory {
         let (objects, var_objects) = collect_objects(program);

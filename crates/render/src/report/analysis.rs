@@ -1,7 +1,7 @@
 //! The solution of a dataflow analysis.
 
 use interflow_dataflow::{Context, Fact, Facts, InstanceId, Results, Stack, Stacks};
-use interflow_ir::{Direction, Point, ProcId, Stmt};
+use interflow_ir::{Direction, Label, Point, ProcId, Stmt};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
@@ -22,6 +22,8 @@ pub struct Report<'a> {
     pub results: &'a dyn Results,
     /// The procedures to show.
     pub procs: &'a [ProcId],
+    /// If any, the only statements of them to show.
+    pub only: &'a [Point],
     /// What else to show.
     pub parts: Parts,
 }
@@ -61,7 +63,7 @@ impl Report<'_> {
             (Vec::new(), self.parts.equations.then(|| Equations::new(self)));
         for &proc in self.procs {
             let stacks = self.parts.stacks.then(|| Stacks::new(self.results.contexts(), proc));
-            let points = self.view.map.labelled_in(proc);
+            let points = self.rows(proc);
             labels.extend(points.map(|(label, p)| {
                 (label, self.point_json(p, stacks.as_ref(), equations.as_ref()))
             }));
@@ -81,6 +83,13 @@ impl Report<'_> {
         document(fields)
     }
 
+    pub(super) fn rows(&self, proc: ProcId) -> impl Iterator<Item = (Label, Point)> {
+        self.view
+            .map
+            .labelled_in(proc)
+            .filter(|(_, point)| self.only.is_empty() || self.only.contains(point))
+    }
+
     fn state_table(&self) -> Table {
         let mut table = Table::new(["label", "statement", "entry", "exit"]);
         for &proc in self.procs {
@@ -88,7 +97,7 @@ impl Report<'_> {
             let name = self.view.proc_name(proc);
             let mut section = |title: String, instances: &[InstanceId]| {
                 table.section(title);
-                for (label, point) in self.view.map.labelled_in(proc) {
+                for (label, point) in self.rows(proc) {
                     let Facts { entry, exit } = self.facts(instances, point);
                     let states =
                         [fact_text(self.view, entry.as_ref()), fact_text(self.view, exit.as_ref())];
@@ -111,7 +120,7 @@ impl Report<'_> {
         for &proc in self.procs {
             table.section(self.view.proc_name(proc));
             let stacks = Stacks::new(self.results.contexts(), proc);
-            for (label, point) in self.view.map.labelled_in(proc) {
+            for (label, point) in self.rows(proc) {
                 let mut rows: Vec<[String; 2]> = Vec::new();
                 for (stack, states) in self.stacks_at(&stacks, point) {
                     let cut = stack.cut.then(|| "…".to_string());

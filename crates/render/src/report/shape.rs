@@ -29,7 +29,7 @@ impl Report<'_> {
         let mut graphs = Table::new(["label", "statement", "the graphs after it"]);
         for &proc in procs {
             graphs.section(view.proc_name(proc));
-            for (label, point) in view.map.labelled_in(proc) {
+            for (label, point) in self.states.rows(proc) {
                 let Some(Fact::Heap(heap)) = results.facts(view.model, point).exit else {
                     continue;
                 };
@@ -63,10 +63,10 @@ impl Report<'_> {
     }
 
     fn dereferences(&self) -> impl Iterator<Item = (&Dereference, String, &'static str)> {
-        let shown = self
-            .dereferences
-            .iter()
-            .filter(|found| self.states.procs.binary_search(&found.point.proc).is_ok());
+        let shown = self.dereferences.iter().filter(|found| {
+            self.states.procs.binary_search(&found.point.proc).is_ok()
+                && (self.states.only.is_empty() || self.states.only.contains(&found.point))
+        });
         shown.map(|found| {
             let verdict = match found.verdict {
                 Verdict::Never => "never a cell",

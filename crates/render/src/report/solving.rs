@@ -71,7 +71,7 @@ impl Report<'_> {
         let mut table = Table::new(["label", "statement"].iter().chain(columns).copied());
         for &proc in self.procs {
             table.section(self.view.proc_name(proc));
-            for (label, point) in self.view.map.labelled_in(proc) {
+            for (label, point) in self.rows(proc) {
                 table.row(
                     [label.to_string(), self.view.text(point)].into_iter().chain(cells(point)),
                 );

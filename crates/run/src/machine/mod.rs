@@ -103,7 +103,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The calls that have not returned, outermost first.
-    pub fn pending_calls(&self) -> impl Iterator<Item = Point> {
+    pub(crate) fn pending_calls(&self) -> impl Iterator<Item = Point> {
         self.frames[..self.frames.len() - 1].iter().map(|frame| frame.point)
     }
 

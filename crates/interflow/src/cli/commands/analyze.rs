@@ -1,6 +1,6 @@
 //! `interflow analyze`.
 
-use interflow_dataflow::{Fact, Results};
+use interflow_dataflow::{Fact, Results, Value};
 use interflow_db::AnalysisKind;
 use interflow_ir::{Diagnostic, Point, ProcId};
 use interflow_render::report::analysis::{Parts, Report};
@@ -26,12 +26,27 @@ pub(super) fn analyze(
     colour: Colour,
 ) -> Result<String> {
     let (view, markup) = (session.view(), format.markup(colour));
-    let procs = &session.procs(args.proc.as_deref())?;
+    // The statement is that of `inevitable`, or else the one to show.
+    let mut request = args.criterion.request();
+    let target = request.take_if(|_| args.name == AnalysisName::Inevitable);
+    let only = &request
+        .map(|request| request.resolve(view.model, view.map))
+        .transpose()?
+        .map_or(Vec::new(), |criterion| criterion.points);
+    let mut procs = session.procs(args.proc.as_deref())?;
+    procs.retain(|&proc| only.is_empty() || only.iter().any(|point| point.proc == proc));
+    let procs = &procs;
     let AnalyzeArgs { by_context, stacks, gen_kill, equations, trace, .. } = *args;
     let parts = Parts { by_context, stacks, gen_kill, equations, trace };
     let mut options = args.solver.precision.options(args.context);
     let is_mop = args.solver.solver == Solver::Mop;
-    let Some(kind) = kind(session, args.name, args.criterion.request())? else {
+    let Some(kind) = kind(session, args.name, target)? else {
+        if !only.is_empty() {
+            return Err(Error::usage(format!(
+                "`{}` takes no statement, but it takes `--proc`",
+                name_of(&args.name)
+            )));
+        }
         if gen_kill || equations || trace || is_mop {
             return Err(Error::usage(format!(
                 "`{}` has no equations to show or to solve in another way",
@@ -72,8 +87,10 @@ pub(super) fn analyze(
             format!("the trace shows the first {MAX_TRACED_STEPS} of {} steps", results.steps());
         session.report(Diagnostic::note().with_message(message));
     }
-    check_size(view, results, procs, by_context)?;
-    let report = Report { view, name: &name_of(&args.name), results, procs, parts };
+    if only.is_empty() {
+        check_size(view, results, procs, by_context)?;
+    }
+    let report = Report { view, name: &name_of(&args.name), results, procs, only, parts };
     if args.name == AnalysisName::Shape {
         let report = shape::Report {
             states: report,
@@ -102,6 +119,9 @@ pub(super) fn check_size(
     let cells = procs.iter().map(|&proc| {
         let cfg = &view.model.program[proc].cfg;
         let size = |node| match results.facts(view.model, Point { proc, node }).entry {
+            Some(Fact::Values(values)) if let Some((_, Value::Interval(..))) = values.first() => {
+                4 * values.len()
+            }
             Some(Fact::Values(values)) => values.len(),
             Some(Fact::Set(items)) => items.len(),
             Some(Fact::Heap(heap)) => heap.graphs.iter().map(|graph| 10 * graph.nodes.len()).sum(),
@@ -118,5 +138,5 @@ pub(super) fn check_size(
     let message =
         format!("the table is too large: about {cells} values, and the limit is {MAX_CELLS}");
     Err(Error::new(message)
-        .with_note("show one procedure with `--proc`, or use `slice`, or `compare` on values"))
+        .with_note("`analyze` shows one procedure with `--proc`, and one statement with `--at`"))
 }

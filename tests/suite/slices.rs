@@ -1,182 +1,120 @@
-//! What must hold of every program, checked on generated ones against runs and against inlining.
+//! Dependence and slices, on generated programs against runs, definitions and inlining.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use interflow_dataflow::{ContextOptions, Fact, Policy, Results, Value};
-use interflow_db::{Database, SolverOptions};
+use interflow_db::Database;
 use interflow_dependence::{Criterion, Dependence, Direction, Focus, SliceQuery};
-use interflow_ir::{Globals, Point, Stmt};
-use interflow_run::{Machine, Setup};
+use interflow_ir::{Cfg, Globals, NodeId, Point, Stmt};
+use interflow_run::Setup;
 use interflow_tests::ast::{Kind, Program};
-use interflow_tests::generate::{self, Features, GLOBALS};
+use interflow_tests::generate::{self, Features};
+use interflow_tests::inline;
 use interflow_tests::print::{Style, print};
-use interflow_tests::{eval, inline};
 use rstest::rstest;
 
+use crate::generated::{number_in, points, prints, programs, query, seeds, setup, slice, watch};
 use crate::support::database;
 
-pub(crate) const POLICIES: [Policy; 5] = [
-    Policy::Insensitive,
-    Policy::CallString(1),
-    Policy::CallString(2),
-    Policy::CallString(3),
-    Policy::Functional,
-];
-
-/// `INTERFLOW_SEEDS` multiplies the number of programs, for a longer search.
-pub(crate) fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("INTERFLOW_SEEDS").map_or(1, |factor| factor.parse().unwrap())
-}
-
-pub(crate) fn programs(count: u64, globals: Globals) -> impl Iterator<Item = (String, Database)> {
-    seeds(count).map(move |seed| {
-        let (closing_words, bracketed_procs) = (seed % 2 == 1, seed % 3 == 2);
-        let style =
-            Style { closing_words, bracketed_procs, spelling: (seed % 5 > 1).then_some(seed) };
-        let text = print(&generate::program(seed, Features::ALL), style).text;
-        let db = database(&text, globals);
-        (text, db)
-    })
-}
-
-pub(crate) fn setup(db: &Database, seed: u64) -> Setup {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    Setup {
-        entry: db.program().main().unwrap(),
-        input: (0..50).map(|_| rng.i64(-2..6)).collect(),
-        set: GLOBALS.iter().map(|&name| (name.into(), rng.i64(-1..4))).collect(),
-        max_steps: 3000,
-    }
-}
-
-/// Calls `look` before each step of a run, and tells whether the run ended well.
-pub(crate) fn watch(db: &Database, setup: &Setup, mut look: impl FnMut(Point, &Machine)) -> bool {
-    let mut machine = Machine::new(db.program(), setup);
-    while let Some(point) = machine.point() {
-        look(point, &machine);
-        if machine.step().is_err() {
-            return false;
+/// The definition: `a` dominates `b` if `b` cannot be reached without it.
+fn naive_dominators(cfg: &Cfg, direction: Direction) -> BTreeMap<NodeId, BTreeSet<NodeId>> {
+    let root = if direction == Direction::Forward { Cfg::ENTRY } else { cfg.exit() };
+    let reached = |without: Option<NodeId>| {
+        let (mut seen, mut pending) = (BTreeSet::new(), vec![root]);
+        while let Some(node) = pending.pop() {
+            if Some(node) != without && seen.insert(node) {
+                pending.extend(cfg.neighbours(node, direction).map(|(next, _)| next));
+            }
         }
-    }
-    true
-}
-
-/// None for a pointer, and for a variable that the program does not have.
-pub(crate) fn number_in(machine: &Machine, name: &str) -> Option<i64> {
-    if let interflow_run::Value::Int(number) = machine.value(name)? { Some(number) } else { None }
-}
-
-pub(crate) fn query(point: Point, direction: Direction) -> SliceQuery {
-    let criterion = Criterion { points: vec![point], focus: Focus::Statement };
-    SliceQuery { criterion, direction, insensitive: false }
-}
-
-pub(crate) fn slice(db: &Database, query: SliceQuery) -> BTreeSet<Point> {
-    let points = db.slice(query).points(db.sdg()).into_iter();
-    points.filter(|&point| db.source_map().label(point).is_some()).collect()
-}
-
-pub(crate) fn points(db: &Database) -> Vec<Point> {
-    db.source_map().labelled().map(|(_, point)| point).collect()
-}
-
-pub(crate) fn prints(db: &Database) -> Vec<Point> {
-    points(db).into_iter().filter(|&p| matches!(db.program().stmt(p), Stmt::Print(_))).collect()
-}
-
-pub(crate) fn constants(fact: Option<Fact>) -> Option<Vec<(String, i128)>> {
-    let Fact::Values(values) = fact? else { panic!("constants are values") };
-    let known = values.into_iter().filter_map(|(name, value)| match value {
-        Value::Int(number) => Some((name.to_string(), number)),
-        _ => None,
-    });
-    Some(known.collect())
+        seen
+    };
+    let without: Vec<_> = cfg.nodes().map(|node| reached(Some(node))).collect();
+    let dominators = |b| cfg.nodes().filter(|a| !without[a.index()].contains(&b)).collect();
+    reached(None).into_iter().map(|b| (b, dominators(b))).collect()
 }
 
 #[rstest]
-fn runs_equal_those_of_a_second_interpreter(
-    #[values(Globals::Shared, Globals::Restored)] globals: Globals,
+fn dominators_equal_those_of_the_naive_algorithm(
+    #[values(Direction::Forward, Direction::Backward)] direction: Direction,
 ) {
-    let mut compared = 0;
-    for seed in seeds(300) {
-        let program = generate::program(seed, Features::ALL);
-        let text = print(&program, Style::default()).text;
-        let db = database(&text, globals);
-        let setup = Setup { set: Vec::new(), ..setup(&db, seed) };
-        if let Some(expected) = eval::eval(&program, &setup.input, globals == Globals::Restored) {
-            let outcome = db.run(setup);
-            assert_eq!((outcome.output.clone(), outcome.failure.is_none()), expected, "{text}");
-            compared += 1;
-        }
-    }
-    assert!(compared > 200, "only {compared} programs ended");
-}
-
-#[rstest]
-fn every_constant_matches_every_run(
-    #[values(Globals::Shared, Globals::Restored)] globals: Globals,
-    #[values(false, true)] conditional: bool,
-) {
-    let mut checked = 0;
-    for (text, db) in programs(100, globals) {
-        // A cap of 2 makes most programs meet it.
-        for (policy, max_contexts) in POLICIES.into_iter().flat_map(|p| [(p, 2), (p, 40)]) {
-            let options = SolverOptions {
-                contexts: ContextOptions { max_contexts, ..ContextOptions::new(policy) },
-                conditional,
-            };
-            let mut claims = std::collections::HashMap::new();
-            for seed in 0..3 {
-                watch(&db, &setup(&db, seed), |point, machine| {
-                    let claim = claims.entry(point).or_insert_with(|| {
-                        let facts = db.constants(options).facts(db.model(), point);
-                        let is_return = *db.program().stmt(point) == Stmt::Return;
-                        constants(if is_return { facts.exit } else { facts.entry })
-                    });
-                    let claim =
-                        claim.as_ref().unwrap_or_else(|| panic!("{point:?} is reached\n{text}"));
-                    for (name, number) in claim {
-                        let value = number_in(machine, name).map(i128::from);
-                        assert_eq!(
-                            value,
-                            Some(*number),
-                            "{name} at {point:?}, {options:?}\n{text}"
-                        );
-                        checked += 1;
-                    }
-                });
+    for (text, db) in programs(150, Globals::Shared) {
+        for (proc, procedure) in db.program().procs().iter_enumerated() {
+            let tree = db.dominators(proc, direction);
+            for (node, expected) in naive_dominators(&procedure.cfg, direction) {
+                let ancestors: BTreeSet<_> =
+                    std::iter::successors(Some(node), |&node| tree.parent(node)).collect();
+                assert_eq!(ancestors, expected, "{node:?} of {proc:?}\n{text}");
             }
         }
     }
-    assert!(checked > 10_000, "only {checked} constants were claimed");
 }
 
 #[rstest]
-fn more_context_is_never_less_precise(
+fn a_dynamic_slice_lies_within_the_static_one(
     #[values(Globals::Shared, Globals::Restored)] globals: Globals,
-    #[values(false, true)] conditional: bool,
+    #[values(Direction::Backward, Direction::Forward)] direction: Direction,
 ) {
-    let mut gains = 0;
-    for (text, db) in programs(150, globals) {
-        let solve = |policy| {
-            db.constants(SolverOptions { contexts: ContextOptions::new(policy), conditional })
-        };
-        let solutions = POLICIES.map(solve);
-        let uncapped: Vec<_> =
-            solutions.iter().filter(|s| s.contexts().capped().count() == 0).collect();
-        for (pair, point) in
-            uncapped.windows(2).flat_map(|pair| points(&db).into_iter().map(move |p| (pair, p)))
+    let (mut dynamic_size, mut static_size) = (0, 0);
+    for (text, db) in programs(80, globals) {
+        for (point, focus) in points(&db)
+            .into_iter()
+            .step_by(4)
+            .flat_map(|p| [(p, Focus::Statement), (p, Focus::Variable("h".into()))])
         {
-            let [less, more] =
-                [0, 1].map(|index| constants(pair[index].facts(db.model(), point).exit));
-            gains += usize::from(less != more);
-            if let Some(more) = more {
-                let less = less.unwrap_or_else(|| panic!("{point:?} became reachable\n{text}"));
-                assert!(less.iter().all(|known| more.contains(known)), "{point:?}\n{text}");
-            }
+            let query = SliceQuery {
+                criterion: Criterion { points: vec![point], focus },
+                ..query(point, direction)
+            };
+            let whole = db.slice(query.clone()).points(db.sdg());
+            let part = db.dynamic_slice(query.clone(), setup(&db, 1)).0.points(db.sdg());
+            let outside: Vec<_> = part
+                .iter()
+                .filter(|&&p| !whole.contains(&p) && db.source_map().label(p).is_some())
+                .collect();
+            assert!(outside.is_empty(), "{outside:?} {query:?}\n{text}");
+            (dynamic_size, static_size) = (dynamic_size + part.len(), static_size + whole.len());
         }
     }
-    assert!(gains > 10, "context mattered only {gains} times");
+    assert!(1000 < dynamic_size && dynamic_size < static_size, "{dynamic_size} of {static_size}");
+}
+
+#[rstest]
+fn a_chop_lies_within_both_its_slices(
+    #[values(Globals::Shared, Globals::Restored)] globals: Globals,
+) {
+    let mut smaller = 0;
+    for (text, db) in programs(60, globals) {
+        for (source, target) in points(&db)
+            .into_iter()
+            .step_by(3)
+            .flat_map(|source| prints(&db).into_iter().map(move |target| (source, target)))
+        {
+            let (forward, backward) = (
+                slice(&db, query(source, Direction::Forward)),
+                slice(&db, query(target, Direction::Backward)),
+            );
+            let chop = db.chop(query(source, Direction::Forward), vec![target]).points(db.sdg());
+            let chop: BTreeSet<Point> =
+                chop.into_iter().filter(|&p| db.source_map().label(p).is_some()).collect();
+            let both = &forward & &backward;
+            assert!(chop.is_subset(&both), "{source:?} {target:?}\n{text}");
+            assert_eq!(
+                chop.contains(&target),
+                forward.contains(&target),
+                "{source:?} {target:?}\n{text}"
+            );
+            // Every link of a shortest chain is on a valid path.
+            let chain = db.chain(query(target, Direction::Backward), vec![source]);
+            let links = chain.iter().flat_map(|chain| &chain.0).filter(|link| link.next.is_some());
+            assert!(
+                links.into_iter().all(|link| db
+                    .chop(query(source, Direction::Forward), vec![target])
+                    .contains(link.vertex)),
+                "{source:?} {target:?}\n{text}"
+            );
+            smaller += usize::from(chop != both);
+        }
+    }
+    assert!(smaller > 10, "valid paths mattered only {smaller} times");
 }
 
 /// The values at `point` in one run: the printed ones, or those of one variable.

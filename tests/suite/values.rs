@@ -1,0 +1,78 @@
+//! Constants, signs and intervals, on generated programs against their runs.
+
+use interflow_dataflow::{ContextOptions, Fact, Results, Value};
+use interflow_db::{AnalysisKind, SolverOptions};
+use interflow_ir::Globals;
+use rstest::rstest;
+
+use crate::generated::{
+    POLICIES, constants, covers, each_claim, number_in, points, programs, setup,
+};
+
+#[rstest]
+#[case::constants(AnalysisKind::Constants, false)]
+#[case::conditional_constants(AnalysisKind::Constants, true)]
+#[case::signs(AnalysisKind::Signs, false)]
+#[case::intervals(AnalysisKind::Intervals, false)]
+fn every_value_in_a_run_is_one_that_the_analysis_allows(
+    #[case] kind: AnalysisKind,
+    #[case] conditional: bool,
+    #[values(Globals::Shared, Globals::Restored)] globals: Globals,
+) {
+    let mut telling = 0;
+    for (text, db) in programs(100, globals) {
+        // A cap of 2 makes most programs meet it.
+        for (policy, max_contexts) in POLICIES.into_iter().flat_map(|p| [(p, 2), (p, 40)]) {
+            let contexts = ContextOptions { max_contexts, ..ContextOptions::new(policy) };
+            let results = db.analysis(kind.clone(), SolverOptions { contexts, conditional });
+            each_claim(
+                &db,
+                results,
+                (0..3).map(|seed| setup(&db, seed)),
+                |point, machine, claim| {
+                    let Some(Fact::Values(values)) = claim else {
+                        panic!("{point:?} is reached, {contexts:?}\n{text}")
+                    };
+                    for (name, value) in values {
+                        let number = number_in(machine, name).unwrap().into();
+                        assert!(
+                            covers(value, number),
+                            "{name} = {number} at {point:?}, not {value}, {contexts:?}\n{text}"
+                        );
+                        telling +=
+                            usize::from(!matches!(value, Value::Top | Value::Interval(None, None)));
+                    }
+                },
+            );
+        }
+    }
+    assert!(telling > 10_000, "only {telling} claims said anything");
+}
+
+#[rstest]
+fn more_context_is_never_less_precise(
+    #[values(Globals::Shared, Globals::Restored)] globals: Globals,
+    #[values(false, true)] conditional: bool,
+) {
+    let mut gains = 0;
+    for (text, db) in programs(150, globals) {
+        let solve = |policy| {
+            db.constants(SolverOptions { contexts: ContextOptions::new(policy), conditional })
+        };
+        let solutions = POLICIES.map(solve);
+        let uncapped: Vec<_> =
+            solutions.iter().filter(|s| s.contexts().capped().count() == 0).collect();
+        for (pair, point) in
+            uncapped.windows(2).flat_map(|pair| points(&db).into_iter().map(move |p| (pair, p)))
+        {
+            let [less, more] =
+                [0, 1].map(|index| constants(pair[index].facts(db.model(), point).exit));
+            gains += usize::from(less != more);
+            if let Some(more) = more {
+                let less = less.unwrap_or_else(|| panic!("{point:?} became reachable\n{text}"));
+                assert!(less.iter().all(|known| more.contains(known)), "{point:?}\n{text}");
+            }
+        }
+    }
+    assert!(gains > 10, "context mattered only {gains} times");
+}
