@@ -128,7 +128,9 @@ impl Pruner<'_> {
             }
             let new_end = self.body(child, false);
             let has_separator = |tree: TreeId| self.layout.extents[tree].separator.is_some();
-            let wants_separator = if child == last_kept {
+            let wants_separator = if self.comment_may_follow(child) {
+                true
+            } else if child == last_kept {
                 has_separator(last) && has_separator(child)
             } else {
                 let next = self.layout.extents[children[position + 1]].span.range().start;
@@ -141,6 +143,13 @@ impl Pruner<'_> {
                 self.edits.replace(end..end, ";");
             }
         }
+    }
+
+    /// Right after an expression, such a comment could be read as arithmetic.
+    fn comment_may_follow(&self, tree: TreeId) -> bool {
+        let rest = &self.text[self.end(tree)..];
+        let line = rest[..rest.floor_char_boundary(1000)].split('\n').next().unwrap_or_default();
+        line.contains("--") || line.contains('%')
     }
 
     fn end(&self, tree: TreeId) -> usize {
