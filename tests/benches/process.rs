@@ -73,7 +73,7 @@ fn measure(program: &Path, words: &str, files: &[PathBuf]) -> Option<(f64, f64)>
         Some((start.elapsed().as_secs_f64(), kilobytes / 1024.0))
     };
     let first = once()?;
-    let more = (0..if first.0 < 3.0 { 2 } else { 0 }).filter_map(|_| once());
+    let more = (0..if first.0 < 20.0 { 2 } else { 0 }).filter_map(|_| once());
     more.chain([first]).min_by(|a, b| a.0.total_cmp(&b.0))
 }
 

@@ -32,7 +32,7 @@ impl Checker<'_> {
             node == Cfg::ENTRY || var.is_none_or(changes)
         });
         let origin = origins.first().map_or(point, |&node| point.with_node(node));
-        let (text, name) = (proc.print(&pointer), var.map_or("it", |var| &proc.vars[var].name));
+        let text = if var.is_some() { proc.print(&pointer) } else { "nil".into() };
         let (message, label) = match verdict {
             Verdict::Never => (
                 format!("nil dereference: `{text}` points to no cell"),
@@ -40,11 +40,13 @@ impl Checker<'_> {
             ),
             _ => (format!("possible nil dereference: `{text}` may be nil"), "dereferenced here"),
         };
-        self.warning(
-            message,
-            (point, label),
-            (origin, &format!("`{name}` may have its value from here")),
-        )
+        let reason = var.map_or("no variable has a part in it".into(), |var| {
+            format!("`{}` may have its value from here", proc.vars[var].name)
+        });
+        let allocates = !self.model.mod_ref.memory.pointers().is_empty();
+        let note = (!allocates)
+            .then(|| "a run starts with no cells, so the program must `malloc` its input".into());
+        self.warning(message, (point, label), (origin, &reason)).with_notes_iter(note)
     }
 }
 

@@ -33,8 +33,8 @@ impl<S> Facts<S> {
         if side == Side::Entry { self.entry.as_ref() } else { self.exit.as_ref() }
     }
 
-    pub(crate) fn map<T>(&self, f: impl Fn(&S) -> T) -> Facts<T> {
-        Facts { entry: self.entry.as_ref().map(&f), exit: self.exit.as_ref().map(&f) }
+    pub(crate) fn and_then<T>(&self, f: impl Fn(&S) -> Option<T>) -> Facts<T> {
+        Facts { entry: self.entry.as_ref().and_then(&f), exit: self.exit.as_ref().and_then(&f) }
     }
 }
 
@@ -120,6 +120,11 @@ impl fmt::Display for Value {
 pub trait Describe<S> {
     /// A state of `proc`, in the user's terms.
     fn describe(&self, model: &Model, proc: ProcId, state: &S) -> Fact;
+
+    /// Whether the state is that of no run.
+    fn is_bottom(&self, _state: &S) -> bool {
+        false
+    }
 
     /// The form of the equations.
     fn scheme(&self) -> Scheme {

@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 use interflow_effects::Model;
-use interflow_ir::{NodeId, Point};
+use interflow_ir::{NodeId, Point, ProcId};
 
 use crate::{Contexts, Describe, Fact, Facts, InstanceId, Lattice, Results, Scheme, Step};
 
@@ -42,6 +42,17 @@ impl<S: Lattice, L> Solution<S, L> {
         joined
     }
 
+    /// [`Solution::before`] for each node of `proc`, or nothing if it never runs. It takes one instance
+    /// at a time, since the states of one lie together in memory.
+    pub(crate) fn entries(&self, proc: ProcId) -> IndexVec<NodeId, Option<S>> {
+        let mut joined = IndexVec::new();
+        for states in self.contexts.live[proc].iter().map(|&instance| &self.states[instance]) {
+            joined.resize(states.len(), None);
+            joined.iter_mut().zip(states).for_each(|(entry, facts)| _ = entry.join(&facts.entry));
+        }
+        joined
+    }
+
     fn joined(&self, instances: &[InstanceId], node: NodeId) -> Facts<S> {
         let mut joined = Facts::UNREACHED;
         for &instance in instances {
@@ -50,6 +61,14 @@ impl<S: Lattice, L> Solution<S, L> {
             joined.exit.join(&facts.exit);
         }
         joined
+    }
+}
+
+impl<S, L: Describe<S>> Solution<S, L> {
+    fn described(&self, model: &Model, proc: ProcId, facts: &Facts<S>) -> Facts<Fact> {
+        facts.and_then(|state| {
+            (!self.legend.is_bottom(state)).then(|| self.legend.describe(model, proc, state))
+        })
     }
 }
 
@@ -63,8 +82,7 @@ impl<S: Lattice, L: Describe<S>> Results for Solution<S, L> {
     }
 
     fn facts_in(&self, model: &Model, instances: &[InstanceId], point: Point) -> Facts<Fact> {
-        self.joined(instances, point.node)
-            .map(|state| self.legend.describe(model, point.proc, state))
+        self.described(model, point.proc, &self.joined(instances, point.node))
     }
 
     fn method(&self) -> String {
@@ -72,9 +90,10 @@ impl<S: Lattice, L: Describe<S>> Results for Solution<S, L> {
     }
 
     fn trace(&self, model: &Model) -> Vec<(&Step, Facts<Fact>)> {
-        let describe =
-            |proc, facts: &Facts<S>| facts.map(|state| self.legend.describe(model, proc, state));
-        self.trace.iter().map(|(step, facts)| (step, describe(step.point.proc, facts))).collect()
+        self.trace
+            .iter()
+            .map(|(step, facts)| (step, self.described(model, step.point.proc, facts)))
+            .collect()
     }
 
     fn scheme(&self) -> Scheme {

@@ -19,9 +19,13 @@ impl Comparison {
         let mut comparison =
             Comparison::new(measure, solutions.iter().map(|&solution| solution as _));
         for proc in model.effects.indices() {
+            let mut entries: Vec<_> =
+                solutions.iter().map(|solution| solution.entries(proc)).collect();
             let mut cursor = Cursor::new(model, proc, solutions.len());
             for (_, point) in map.labelled_in(proc) {
-                cursor.move_to(solutions.iter().map(|solution| solution.before(point)).collect());
+                cursor.move_to(
+                    entries.iter_mut().map(|states| states.get_mut(point.node)?.take()).collect(),
+                );
                 comparison.count_uses(&cursor, point);
                 let before = cursor.differences(point, Side::Entry).collect();
                 let mut after = Vec::new();

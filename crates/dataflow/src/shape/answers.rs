@@ -83,6 +83,10 @@ impl Structure {
 }
 
 impl Describe<Heaps> for Vocabulary {
+    fn is_bottom(&self, heaps: &Heaps) -> bool {
+        heaps.clone().reached().is_none()
+    }
+
     fn describe(&self, model: &Model, proc: ProcId, heaps: &Heaps) -> Fact {
         let slots = self.variables[proc].iter();
         let names: Vec<Name> =

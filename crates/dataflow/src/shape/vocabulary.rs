@@ -1,5 +1,5 @@
 //! The variables and selectors that shape graphs speak of: those that may hold a pointer, or are
-//! used as one. All others hold numbers.
+//! used as one. All others hold numbers. In a library that is all, since its callers may pass anything.
 
 use std::collections::BTreeSet;
 
@@ -25,7 +25,10 @@ impl Vocabulary {
                 None => names.insert(pointer.name.clone()),
             };
         }
+        let is_library = model.program.main().is_none();
         for proc in model.program.procs() {
+            selectors
+                .extend(proc.fields.iter().filter(|_| is_library).map(|field| field.name.clone()));
             let exprs = proc.cfg.nodes().flat_map(|node| proc.cfg[node].exprs());
             for terms in exprs.map(Expr::terms) {
                 for end in (0..terms.len()).filter(|&end| matches!(terms[end], Op::Field(..))) {
@@ -45,7 +48,8 @@ impl Vocabulary {
             let is_tracked = |&slot: &Slot| {
                 let info = &effects.slots[slot];
                 let own = || format!("{}::{}", proc.name, info.name).into();
-                names.contains(&info.location.clone().unwrap_or_else(own))
+                is_library && info.ty.is_some()
+                    || names.contains(&info.location.clone().unwrap_or_else(own))
             };
             effects.slots.indices().filter(is_tracked).collect()
         });

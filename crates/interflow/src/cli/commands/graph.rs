@@ -94,7 +94,7 @@ fn shapes<'a>(session: &'a Session, args: &GraphArgs) -> Result<Picture<'a>> {
     let options = args.solver.precision.options(args.context);
     let results = solve(session, AnalysisKind::Shapes, args.solver.solver, options)?;
     match results.facts(view.model, point).entry {
-        Some(Fact::Heap(heap)) if !heap.graphs.is_empty() => Ok(shape_graphs(view, point, &heap)),
+        Some(Fact::Heap(heap)) => Ok(shape_graphs(view, point, &heap)),
         _ => {
             let error = Diagnostic::error().with_message("there are no shape graphs to draw");
             Err(Box::new(error.with_label(view.map.span(point).primary("no run comes here")))
