@@ -63,3 +63,15 @@ fn a_table_too_large_for_memory_is_refused() {
         .run("analyze cp a.while")
         .fails(1, "the table is too large");
 }
+
+#[test]
+fn large_heaps_are_refused_or_approximated() {
+    let chain = Folder::with(format!("malloc x; y := x{}", ".next".repeat(1001)));
+    chain.run("check a.while").fails(1, "selectors nest more than 1000 deep");
+    let variables = (0..300).map(|index| format!("malloc p{index};"));
+    let wide = Folder::with(String::from_iter(variables) + "p0.next := p1");
+    wide.run("check a.while").fails(0, "has spent its budget");
+    let sites = "malloc t; t.next := x; x := t;\n".repeat(5000);
+    let slice = Folder::with(sites + "print(x.next = x)").run("slice a.while --calls print");
+    assert!(slice.fails(0, "are merged").stdout.contains("15001 of 15001 labels"));
+}

@@ -1,6 +1,8 @@
 //! Dereferences that shape analysis does not show to be safe.
 
-use interflow_dataflow::shape::{Dereference, Limit, MAX_GRAPHS, MAX_WORK, Shapes, Verdict};
+use interflow_dataflow::shape::{
+    Dereference, Limit, MAX_GRAPHS, MAX_NODES, MAX_WORK, Shapes, Verdict,
+};
 use interflow_dataflow::{ContextOptions, Policy};
 use interflow_effects::Model;
 use interflow_ir::{Cfg, Diagnostic, Direction, SourceMap, VarId};
@@ -58,7 +60,7 @@ pub fn shape_limit(model: &Model, map: &SourceMap, shapes: &Shapes) -> Option<Di
             "shape analysis has spent its budget",
             "nothing is known of the heap here",
             format!(
-                "a label may have {MAX_GRAPHS} graphs, and all together {MAX_WORK} graphs and nodes"
+                "a label may have {MAX_GRAPHS} graphs of {MAX_NODES} nodes, and the analysis may make {MAX_WORK} graphs and nodes"
             ),
         ),
         Limit::Cutpoints(most) => (

@@ -27,7 +27,9 @@ use crate::{ContextOptions, NoMop, Policy, Solution, solve, solve_mop};
 
 /// The budget: how many graphs one label may have,
 pub const MAX_GRAPHS: usize = 2000;
-/// and how many graphs and nodes the whole analysis may make. Past either, nothing is known.
+/// how many nodes one graph may have,
+pub const MAX_NODES: usize = 64;
+/// and how many graphs and nodes the whole analysis may make. Past any, nothing is known.
 pub const MAX_WORK: usize = 5_000_000;
 
 /// A solution of shape analysis.

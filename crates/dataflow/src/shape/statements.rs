@@ -1,14 +1,14 @@
 //! What the expressions, assignments and tests of one procedure do to one graph.
 //!
 //! An expression leaves its value as a last root, and may split the graph into cases. A case in which
-//! it dereferences what is no pointer is dropped, since the run stops. None means too many cases.
+//! it dereferences what is no pointer is dropped, since the run stops. None means too many cases or nodes.
 
 use interflow_effects::Model;
 use interflow_ir::{BinaryOp, Expr, Op, ProcId, Stmt, Target, Term};
 
 use super::graph::Content::{self, Cell, Nil, NonZero, Number, Unknown};
 use super::graph::Graph;
-use super::{MAX_GRAPHS, Vocabulary};
+use super::{MAX_GRAPHS, MAX_NODES, Vocabulary};
 
 pub(super) type Cases = Option<Vec<Graph>>;
 
@@ -23,6 +23,7 @@ pub(super) struct Scope<'a> {
 pub(super) fn each(graphs: Vec<Graph>, mut step: impl FnMut(Graph) -> Cases) -> Cases {
     let mut cases = Vec::new();
     for graph in graphs {
+        (graph.exact.cells.len() <= MAX_NODES).then_some(())?;
         cases.extend(step(graph)?);
         (cases.len() <= MAX_GRAPHS).then_some(())?;
     }

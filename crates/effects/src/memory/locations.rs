@@ -19,6 +19,8 @@ use super::{Location, LocationId, Memory, Touched};
 
 /// Cells are merged if the calls times the cells in large sets are more than this.
 const MAX_PARAMETERS: usize = 200_000;
+/// Or if the loads and stores times those cells are more than this.
+const MAX_ACCESSES: usize = 20_000_000;
 const LARGE_SET: usize = 24;
 
 /// Numbers the locations, and says which ones each variable and access touches.
@@ -82,7 +84,10 @@ fn merge_large_sets(
     let cells: HashSet<CellId> = large().flat_map(|cells| cells.iter().copied()).collect();
     let calls = || program.procs().iter().map(|proc| proc.cfg.calls().count()).sum::<usize>();
     let mut classes = UnionFind::new(objects.cells.len());
-    if !cells.is_empty() && cells.len() * calls() > MAX_PARAMETERS {
+    let accesses = || program.procs().iter().map(|proc| proc.accesses.len()).sum::<usize>();
+    if !cells.is_empty()
+        && (cells.len() * calls() > MAX_PARAMETERS || cells.len() * accesses() > MAX_ACCESSES)
+    {
         for pair in large().flat_map(|cells| cells.windows(2)) {
             classes.union(pair[0].index(), pair[1].index());
         }

@@ -11,11 +11,15 @@ use crate::token::{Kind, Token};
 impl Parser<'_> {
     /// The variable `name`, which was just taken, and any selectors after it.
     pub(super) fn path(&mut self, name: Token, terms: &mut Vec<Term>) -> Parsed<()> {
+        let start = terms.len();
         let is_nil = self.lexer.heap_words.nil
             && self.is_word(name, "nil")
             && !self.unit.vars.contains_key(self.text(name));
         terms.push(if is_nil { Op::Int(IntType::I64, 0) } else { Op::Var(self.variable(name)) });
         while self.token.start == self.previous.end && self.lexer.is_selector(self.token.start) {
+            if terms.len() - start > 2 * crate::MAX_NESTING {
+                return Err(self.too_deep("selectors"));
+            }
             self.bump();
             if !self.token.kind.is_name() {
                 return Err(self.unexpected("a selector"));
