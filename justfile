@@ -11,12 +11,12 @@ test:
 # Install the outside tools, and run the tests that need them
 test-tools:
     .ci/install graphviz gcc libc6-dev csmith libcsmith-dev zlib1g-dev neovim
-    cargo test --profile quick --test suite -- --ignored
+    cargo test --test suite -- --ignored
 
 # Test the report in Chromium
 test-browser: browser-tools
-    cargo test --profile quick --test facade --test suite --no-run
-    INTERFLOW_BINARY="${CARGO_TARGET_DIR:-target}/quick/interflow" node --test tests/browser/report.test.js
+    cargo test --test facade --test suite --no-run
+    INTERFLOW_BINARY="${CARGO_TARGET_DIR:-target}/debug/interflow" node --test tests/browser/report.test.js
 
 # Install interflow from git and from its packages, and use it outside the checkout
 test-install:
@@ -27,7 +27,7 @@ lint: node-tools
     cargo fmt --all --check
     cargo clippy --workspace --all-targets -- -D warnings
     cargo fmt --manifest-path tests/fuzz/Cargo.toml --check
-    cargo clippy --manifest-path tests/fuzz/Cargo.toml -- -D warnings
+    cargo clippy --manifest-path tests/fuzz/Cargo.toml --target-dir "${CARGO_TARGET_DIR:-target}" -- -D warnings
     tests/browser/node_modules/.bin/tsc --project tests/browser
     tests/browser/node_modules/.bin/biome ci --error-on-warnings
 

@@ -1,4 +1,4 @@
-//! Programs at and past the limits. The binary is a debug build, whose stack frames are largest.
+//! Programs at and past the limits. `just test-install` tries them on an unoptimised binary too.
 
 use interflow_tests::shapes::*;
 use rstest::rstest;
