@@ -1,11 +1,10 @@
 //! Assertions that interval analysis proves or refutes.
 
-use interflow_dataflow::Side;
 use interflow_dataflow::analyses::Interval;
 use interflow_dataflow::{
-    ContextOptions, Env, Policy, Results, Solution, Value, ValueAnalysis, solve,
+    ContextOptions, Env, Policy, Results, Side, Solution, Value, ValueAnalysis, solve,
 };
-use interflow_ir::{Cfg, Diagnostic, Direction, Edge, Expr, NodeId, Point, Severity, Stmt};
+use interflow_ir::{Cfg, Diagnostic, Edge, Expr, NodeId, Point, Severity, Stmt};
 
 use crate::Checker;
 
@@ -81,12 +80,11 @@ impl<'a> Checker<'a> {
             let Some(value) = value.filter(|value| *value != Value::Interval(None, None)) else {
                 continue;
             };
-            let origins = cfg.first_met(point.node, Direction::Backward, |node| {
+            let origin = self.origin(point, |node| {
                 let tests = matches!(cfg[node], Stmt::Test(_) | Stmt::Assert(_))
                     && effects.nodes[node].uses.iter().any(|used| used.slot == slot);
-                node == Cfg::ENTRY || tests || effects.may_change(cfg, node, slot)
+                tests || effects.may_change(cfg, node, slot)
             });
-            let origin = origins.first().map_or(point, |&node| point.with_node(node));
             let reason = format!("`{}` is in {value} from here on", self.name(point, slot));
             diagnostic.labels.push(self.map.span(origin).secondary(reason));
         }

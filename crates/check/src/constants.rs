@@ -5,7 +5,7 @@ use interflow_dataflow::{
     ContextOptions, Domain, Env, Policy, Solution, Value, ValueAnalysis, solve,
 };
 use interflow_effects::{Effects, Slot};
-use interflow_ir::{BinaryOp, Cfg, Diagnostic, Direction, Edge, Expr, NodeId, Op, Point, Stmt};
+use interflow_ir::{BinaryOp, Diagnostic, Edge, Expr, NodeId, Op, Point, Stmt};
 
 use crate::assertions::fails_assertion;
 use crate::{Checker, Language};
@@ -77,20 +77,14 @@ impl Checker<'_> {
             return self.warning(message, place, (point, "no variable has a part in it"));
         };
         let (cfg, effects) = (&self.model.program[point.proc].cfg, &self.model.effects[point.proc]);
-        let origins = cfg.first_met(point.node, Direction::Backward, |node| {
-            node == Cfg::ENTRY || effects.may_change(cfg, node, slot)
-        });
+        let origin = self.origin(point, |node| effects.may_change(cfg, node, slot));
         let name = self.name(point, slot);
         let reason = match effects.slots[slot].ty.map(|ty| env.get(slot).describe(ty)) {
             _ if !effects.slots[slot].is_visible() => "this always has the same value".into(),
             Some(Value::Int(number)) => format!("`{name}` is {number} from here on"),
             _ => format!("`{name}` has its value from here"),
         };
-        self.warning(
-            message,
-            place,
-            (origins.first().map_or(point, |&node| point.with_node(node)), &reason),
-        )
+        self.warning(message, place, (origin, &reason))
     }
 
     /// The first statement of each stretch that no run reaches, and the reached node that leads to it.

@@ -10,7 +10,7 @@ mod undefined;
 mod unused;
 
 use interflow_effects::{Model, Slot};
-use interflow_ir::{Diagnostic, Point, SourceMap};
+use interflow_ir::{Cfg, Diagnostic, Direction, NodeId, Point, SourceMap};
 
 pub use crate::nil::shape_limit;
 
@@ -57,6 +57,15 @@ impl<'a> Checker<'a> {
 
     fn name(&self, point: Point, slot: Slot) -> &'a str {
         interflow_ir::written_name(&self.model.effects[point.proc].slots[slot].name)
+    }
+
+    /// The nearest node before `point` that `is_origin`, or else the procedure's entry.
+    fn origin(&self, point: Point, is_origin: impl Fn(NodeId) -> bool) -> Point {
+        let cfg = &self.model.program[point.proc].cfg;
+        let origins = cfg.first_met(point.node, Direction::Backward, |node| {
+            node == Cfg::ENTRY || is_origin(node)
+        });
+        origins.first().map_or(point, |&node| point.with_node(node))
     }
 
     /// Words a warning for each of the first `cases`, which are of the kind `what`.

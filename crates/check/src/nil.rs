@@ -5,7 +5,7 @@ use interflow_dataflow::shape::{
 };
 use interflow_dataflow::{ContextOptions, Policy};
 use interflow_effects::Model;
-use interflow_ir::{Cfg, Diagnostic, Direction, SourceMap, VarId};
+use interflow_ir::{Diagnostic, SourceMap};
 
 use crate::{Checker, Language};
 
@@ -27,13 +27,10 @@ impl Checker<'_> {
     fn nil_dereference(&self, Dereference { point, pointer, verdict }: Dereference) -> Diagnostic {
         let (proc, effects) = (&self.model.program[point.proc], &self.model.effects[point.proc]);
         let var = pointer.vars().next();
-        let origins = proc.cfg.first_met(point.node, Direction::Backward, |node| {
-            let changes = |var: VarId| {
-                effects.may_change(&proc.cfg, node, effects.vars[var].accesses[0].slot)
-            };
-            node == Cfg::ENTRY || var.is_none_or(changes)
+        let slot = var.map(|var| effects.vars[var].accesses[0].slot);
+        let origin = self.origin(point, |node| {
+            slot.is_none_or(|slot| effects.may_change(&proc.cfg, node, slot))
         });
-        let origin = origins.first().map_or(point, |&node| point.with_node(node));
         let text = if var.is_some() { proc.print(&pointer) } else { "nil".into() };
         let (message, label) = match verdict {
             Verdict::Never => (

@@ -82,9 +82,8 @@ impl IntType {
 
     /// Whether it has every number of `other`.
     pub fn includes(self, other: IntType) -> bool {
-        self == other
-            || self.bits >= other.bits + u8::from(self.signed != other.signed)
-                && self.signed >= other.signed
+        let (own, its) = (self.range(), other.range());
+        own.0 <= its.0 && its.1 <= own.1
     }
 
     /// The number that a bit pattern of this type stands for.

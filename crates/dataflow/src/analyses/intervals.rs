@@ -5,6 +5,7 @@
 
 use interflow_ir::{BinaryOp, IntType, UnaryOp};
 
+use crate::values::joined;
 use crate::{Domain, Lattice, Value};
 
 /// Far past every type, and yet safe to add to.
@@ -13,8 +14,8 @@ const INFINITY: i128 = 1 << 100;
 /// The integers from one bound to the other. It is never empty.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Interval {
-    pub(super) low: i128,
-    pub(super) high: i128,
+    low: i128,
+    high: i128,
 }
 
 impl Interval {
@@ -36,16 +37,11 @@ impl Interval {
         (low <= high).then_some(Interval { low, high })
     }
 
-    fn hull(mut self, other: Interval) -> Interval {
-        self.join(&other);
-        self
-    }
-
     /// The bounds of a function that is monotone in each operand.
     fn corners(self, other: Interval, f: impl Fn(i128, i128) -> i128) -> Interval {
         let [a, b] = [other.low, other.high].map(|y| [self.low, self.high].map(|x| f(x, y)));
         let all = [a[0], a[1], b[0], b[1]].map(|value| Interval { low: value, high: value });
-        all.into_iter().fold(all[0], Interval::hull)
+        all.into_iter().fold(all[0], joined)
     }
 
     /// As an operand in `ty`, with infinities for its extremes if nothing can wrap round them.
@@ -78,11 +74,11 @@ impl Interval {
             BinaryOp::Div => {
                 let divisors = [Interval::NEGATIVE, Interval::POSITIVE].map(|half| b.meet(half));
                 let quotients = divisors.into_iter().flatten().map(|b| a.corners(b, |x, y| x / y));
-                quotients.reduce(Interval::hull)?
+                quotients.reduce(joined)?
             }
             BinaryOp::Rem => {
                 let most = magnitude(b) - 1;
-                a.hull(Interval::ZERO).meet(Interval { low: -most, high: most })?
+                joined(a, Interval::ZERO).meet(Interval { low: -most, high: most })?
             }
             BinaryOp::BitAnd => {
                 let masks = [a, b].into_iter().filter(|mask| mask.low >= 0);

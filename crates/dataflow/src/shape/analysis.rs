@@ -133,10 +133,11 @@ impl Analysis for ShapeAnalysis<'_> {
     fn initial(&self, proc: ProcId) -> Heaps {
         let (is_main, effects) =
             (self.model.program.main() == Some(proc), &self.model.effects[proc]);
-        let content = |&slot| match effects.params.iter().any(|param| param[0].slot == slot) {
-            is_param if !is_main && (is_param || !self.model.owns(proc, slot)) => Content::Unknown,
-            _ => Content::Number,
+        let is_passed = |slot| {
+            effects.params.iter().any(|param| param[0].slot == slot) || !self.model.owns(proc, slot)
         };
+        let content =
+            |&slot| if !is_main && is_passed(slot) { Content::Unknown } else { Content::Number };
         let graph =
             Graph::with_roots(self.vocabulary.variables[proc].iter().map(content).collect());
         self.map(&Heaps::of([(self.origin(&graph), graph)]), |graph| Some(vec![graph]))

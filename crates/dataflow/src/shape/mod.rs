@@ -88,24 +88,25 @@ impl Shapes {
 
     /// The first place at which a limit shows.
     pub fn limit(&self, model: &Model) -> Option<(Point, Limit)> {
-        let after = |point| Some((point, self.at(point).exit?));
-        let states = || model.points().filter_map(after);
-        let has_unknown = |heaps: &Heaps| {
-            heaps
-                .graphs()
-                .into_iter()
-                .flatten()
-                .any(|(_, graph)| graph.exact.roots.contains(&Content::Unknown))
-        };
-        let is_return = |point| matches!(model.program.stmt(point), Stmt::Return);
+        let holds =
+            |point, test: fn(&Heaps) -> bool| self.at(point).exit.as_ref().is_some_and(test);
+        if let Some(point) =
+            model.points().find(|&point| holds(point, |heaps| *heaps == Heaps::TOO_MANY))
+        {
+            return Some((point, Limit::Budget));
+        }
         // In a library, what its callers pass is unknown from the start.
-        let lost = states().filter(|_| model.program.main().is_some());
-        let mut lost = lost.filter(|(point, heaps)| is_return(*point) && has_unknown(heaps));
-        let spent = states().find(|(_, heaps)| *heaps == Heaps::TOO_MANY);
-        let spent = spent.map(|(point, _)| (point, Limit::Budget));
-        spent.or_else(|| {
-            lost.next().map(|(point, _)| (point, Limit::Cutpoints(calls::MAX_CUTPOINTS)))
-        })
+        model.program.main()?;
+        let has_unknown = |heaps: &Heaps| {
+            let mut graphs = heaps.graphs().into_iter().flatten();
+            graphs.any(|(_, graph)| graph.exact.roots.contains(&Content::Unknown))
+        };
+        let mut returns =
+            model.points().filter(|&point| matches!(model.program.stmt(point), Stmt::Return));
+        Some((
+            returns.find(|&point| holds(point, has_unknown))?,
+            Limit::Cutpoints(calls::MAX_CUTPOINTS),
+        ))
     }
 
     /// Those that may meet nil, in the order of the text.

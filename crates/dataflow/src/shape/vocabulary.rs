@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 
 use index_vec::IndexVec;
 use interflow_effects::{Memory, Model, Slot};
-use interflow_ir::{Expr, FieldId, Name, Op, ProcId, Procedure, Scope, VarId};
+use interflow_ir::{FieldId, Name, Op, ProcId, Procedure, Scope, VarId};
+
+use super::statements::dereferenced;
 
 /// What it takes to describe a set of shape graphs.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -30,18 +32,16 @@ impl Vocabulary {
             selectors
                 .extend(proc.fields.iter().filter(|_| is_library).map(|field| field.name.clone()));
             let exprs = proc.cfg.nodes().flat_map(|node| proc.cfg[node].exprs());
-            for terms in exprs.map(Expr::terms) {
-                for end in (0..terms.len()).filter(|&end| matches!(terms[end], Op::Field(..))) {
-                    match terms[..end] {
-                        [.., Op::Var(var)] => {
-                            names.insert(Memory::object_name(&proc.name, &proc.vars[var]))
-                        }
-                        [.., Op::Field(field, ()), Op::Load(..)] => {
-                            selectors.insert(proc.fields[field].name.clone())
-                        }
-                        _ => false,
-                    };
-                }
+            for pointer in exprs.flat_map(|expr| dereferenced(expr.terms())) {
+                match *pointer {
+                    [Op::Var(var)] => {
+                        names.insert(Memory::object_name(&proc.name, &proc.vars[var]))
+                    }
+                    [.., Op::Field(field, ()), Op::Load(..)] => {
+                        selectors.insert(proc.fields[field].name.clone())
+                    }
+                    _ => false,
+                };
             }
         }
         let variables = model.program.procs().iter().zip(&model.effects).map(|(proc, effects)| {

@@ -43,7 +43,7 @@ pub trait Domain: Lattice + Copy {
     }
 }
 
-pub(super) fn joined<D: Domain>(mut a: D, b: D) -> D {
+pub(crate) fn joined<D: Domain>(mut a: D, b: D) -> D {
     a.join(&b);
     a
 }

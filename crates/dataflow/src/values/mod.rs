@@ -10,6 +10,7 @@ use interflow_effects::Model;
 use interflow_ir::{Edge, Point, ProcId, Stmt};
 
 pub use self::domain::Domain;
+pub(crate) use self::domain::joined;
 pub use self::env::Env;
 use self::env::Typed;
 use crate::shared_vec::SharedVec;

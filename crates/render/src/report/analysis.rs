@@ -84,10 +84,11 @@ impl Report<'_> {
     }
 
     pub(super) fn rows(&self, proc: ProcId) -> impl Iterator<Item = (Label, Point)> {
-        self.view
-            .map
-            .labelled_in(proc)
-            .filter(|(_, point)| self.only.is_empty() || self.only.contains(point))
+        self.view.map.labelled_in(proc).filter(|&(_, point)| self.is_chosen(point))
+    }
+
+    pub(super) fn is_chosen(&self, point: Point) -> bool {
+        self.only.is_empty() || self.only.contains(&point)
     }
 
     fn state_table(&self) -> Table {

@@ -65,7 +65,7 @@ impl Report<'_> {
     fn dereferences(&self) -> impl Iterator<Item = (&Dereference, String, &'static str)> {
         let shown = self.dereferences.iter().filter(|found| {
             self.states.procs.binary_search(&found.point.proc).is_ok()
-                && (self.states.only.is_empty() || self.states.only.contains(&found.point))
+                && self.states.is_chosen(found.point)
         });
         shown.map(|found| {
             let verdict = match found.verdict {
