@@ -75,3 +75,11 @@ fn large_heaps_are_refused_or_approximated() {
     let slice = Folder::with(sites + "print(x.next = x)").run("slice a.while --calls print");
     assert!(slice.fails(0, "are merged").stdout.contains("15001 of 15001 labels"));
 }
+
+#[test]
+fn a_cell_with_very_many_selectors_keeps_its_shape() {
+    let fields = String::from_iter((0..1100).map(|index| format!("x.f{index} := 1;\n")));
+    let folder = Folder::with(format!("malloc x; x.next := x;\n{fields}skip"));
+    let json = folder.run("analyze shape a.while --at 1102 --format json").json();
+    assert_eq!(json["labels"][0]["entry"]["shapes"], serde_json::json!({ "x": "cyclic" }));
+}

@@ -21,16 +21,20 @@ pub struct Vocabulary {
 impl Vocabulary {
     pub(super) fn new(model: &Model) -> Vocabulary {
         let (mut names, mut selectors) = (BTreeSet::<Name>::new(), BTreeSet::<Name>::new());
+        let is_library = model.program.main().is_none();
+        let mut has_all_selectors = is_library;
         for pointer in model.mod_ref.memory.pointers() {
             match pointer.name.split_once('.') {
-                Some((_, selector)) => selectors.insert(selector.into()),
-                None => names.insert(pointer.name.clone()),
-            };
+                Some((_, selector)) => _ = selectors.insert(selector.into()),
+                // Points-to analysis does not tell the fields of a very large cell apart.
+                None if pointer.name.starts_with("heap@") => has_all_selectors = true,
+                None => _ = names.insert(pointer.name.clone()),
+            }
         }
-        let is_library = model.program.main().is_none();
         for proc in model.program.procs() {
-            selectors
-                .extend(proc.fields.iter().filter(|_| is_library).map(|field| field.name.clone()));
+            selectors.extend(
+                proc.fields.iter().filter(|_| has_all_selectors).map(|field| field.name.clone()),
+            );
             let exprs = proc.cfg.nodes().flat_map(|node| proc.cfg[node].exprs());
             for pointer in exprs.flat_map(|expr| dereferenced(expr.terms())) {
                 match *pointer {
