@@ -96,7 +96,7 @@ pub fn compile(input: &Input) -> Syntax {
         lower::program(&linked, input.entry.as_deref(), &mut syntax);
     }
     if has_errors(&syntax.diagnostics) {
-        (syntax.procs, syntax.map.sites) = Default::default();
+        (syntax.procs, syntax.map.sites, syntax.map.arguments) = Default::default();
     }
     syntax.tokens = units.into_iter().map(|unit| unit.tokens).collect();
     syntax

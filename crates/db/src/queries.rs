@@ -73,7 +73,8 @@ pub(crate) fn syntax(db: &dyn Db, project: Project) -> Syntax {
             if !has_errors(&syntax.diagnostics) {
                 *hint = Some((source.clone(), syntax.clone()));
             }
-            let map = SourceMap { files: index_vec![source.clone()], sites: syntax.sites() };
+            let (files, sites) = (index_vec![source.clone()], syntax.sites());
+            let map = SourceMap { files, sites, ..SourceMap::default() };
             Syntax::While(syntax, map)
         }
         Source::C(input) => Syntax::C(Box::new(interflow_c::compile(input))),

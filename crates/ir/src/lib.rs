@@ -34,5 +34,5 @@ pub use procedure::{Procedure, Scope, Variable, is_visible, written_name};
 pub use program::{Globals, Program};
 pub use shape::{Extent, Field, Record, Shape};
 pub use source::{SourceFile, Span};
-pub use source_map::{Site, SourceMap};
+pub use source_map::{Site, SourceMap, WholeStatement};
 pub use stmt::{Call, Callee, Stmt, Switch, Target, Update};

@@ -1,5 +1,6 @@
 //! Where the nodes of a program stand in the user's text.
 
+use hashbrown::HashMap;
 use index_vec::IndexVec;
 
 use crate::{FileId, Label, NodeId, Point, ProcId, SourceFile, Span};
@@ -11,6 +12,8 @@ pub struct SourceMap {
     pub files: IndexVec<FileId, SourceFile>,
     /// The site of each node of each procedure.
     pub sites: IndexVec<ProcId, IndexVec<NodeId, Site>>,
+    /// The arguments of each call in C, for which the IR's own notation would be hard to read.
+    pub arguments: HashMap<Point, Vec<Span>>,
 }
 
 /// Where one node stands.
@@ -23,6 +26,26 @@ pub struct Site {
     /// Whether the node stands for no text of the user's: the code that calls `main`, or that of a
     /// system header. Slices do not list it, and no line means it.
     pub implicit: bool,
+    /// The statement that the node is a part of.
+    pub statement: WholeStatement,
+}
+
+/// A statement as a reader sees it. In C it has a node for each side effect.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct WholeStatement {
+    /// Its text. For a branch or a loop that is only the header, such as `while (i < n)`.
+    pub span: Span,
+    /// How many procedures, branches and loops stand around it.
+    pub depth: u16,
+    /// The `else`, `do` or `case 1:` that comes right before it.
+    pub heading: Option<Span>,
+}
+
+impl WholeStatement {
+    /// A statement that nothing stands around, such as a procedure's header.
+    pub fn outermost(span: Span) -> WholeStatement {
+        WholeStatement { span, depth: 0, heading: None }
+    }
 }
 
 impl SourceMap {
@@ -42,6 +65,11 @@ impl SourceMap {
         self.sites[point.proc][point.node].span
     }
 
+    /// The statement that `point` is a part of.
+    pub fn statement(&self, point: Point) -> WholeStatement {
+        self.sites[point.proc][point.node].statement
+    }
+
     /// The file that holds `point`.
     pub fn file(&self, point: Point) -> &SourceFile {
         &self.files[self.span(point).file]
@@ -54,7 +82,12 @@ impl SourceMap {
 
     /// The source text of `point`.
     pub fn text(&self, point: Point) -> &str {
-        &self.file(point).text()[self.span(point).range()]
+        self.text_of(self.span(point))
+    }
+
+    /// The source text of `span`.
+    pub fn text_of(&self, span: Span) -> &str {
+        &self.files[span.file].text()[span.range()]
     }
 
     /// The points that have labels, procedure by procedure in the order of the text.

@@ -6,6 +6,7 @@ use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 use interflow_ir::{Cfg, Diagnostic, Label, NodeId, ProcId, Site, Span};
 
+use crate::nesting::whole_statements;
 use crate::syntax::{Block, Layout};
 use crate::{MAX_ERRORS, Syntax};
 
@@ -33,12 +34,13 @@ impl Syntax {
         let written: HashSet<Label> = blocks.filter_map(|block| block.label).collect();
         let mut unused = (1..).filter(|label| !written.contains(label));
         let of_proc = |(proc, layout): (ProcId, &Arc<Layout>)| {
+            let statements = whole_statements(&self.bodies[proc], layout);
             let site = |(node, block): (NodeId, &Block)| {
                 // The main program's start and end have no label.
                 let is_end = node == Cfg::ENTRY || node == layout.blocks.last_idx();
                 let is_labelled = !(is_end && Some(proc) == self.main);
                 let label = block.label.or_else(|| is_labelled.then(|| unused.next())?);
-                Site { label, span: block.span, implicit: false }
+                Site { label, span: block.span, implicit: false, statement: statements[node] }
             };
             layout.blocks.iter_enumerated().map(site).collect()
         };

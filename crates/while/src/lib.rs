@@ -9,6 +9,7 @@ mod heap;
 mod labels;
 mod lexer;
 mod lower;
+mod nesting;
 mod parser;
 mod reparse;
 mod replace;

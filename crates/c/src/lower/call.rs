@@ -91,6 +91,7 @@ impl Builder<'_, '_> {
             let rest = values.split_off(signature.params.len().min(values.len()));
             values.push(mix(Mix::Either, rest));
         }
+        self.note_arguments(args);
         self.emit_call(callee, values, result, self.may_unwind(named), at);
     }
 

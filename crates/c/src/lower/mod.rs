@@ -7,6 +7,7 @@ mod call;
 mod declare;
 mod expr;
 mod library;
+mod nesting;
 mod order;
 mod outside;
 mod place;
@@ -91,6 +92,7 @@ struct Builder<'a, 's> {
     evaluated: HashMap<(usize, ExprId), VarId>,
     traits: HashMap<(usize, ExprId), order::Traits>,
     jumps: stmt::Jumps,
+    nesting: nesting::Nesting,
     /// Whether new nodes stand for no text of the user's.
     implicit: bool,
 }
@@ -176,6 +178,7 @@ impl<'a, 's> Builder<'a, 's> {
             evaluated,
             traits,
             jumps,
+            nesting: nesting::Nesting::default(),
             implicit: false,
         }
     }
@@ -198,11 +201,10 @@ impl<'a, 's> Builder<'a, 's> {
         let node = self.proc.cfg.add_node(stmt);
         let span = self.unit.tokens.span(stretch);
         self.shared.labels += 1;
-        self.sites.push(Site {
-            label: Some(self.shared.labels),
-            span: span.unwrap_or(Span::new(FileId::new(0), 0..0)),
-            implicit: self.implicit || span.is_none(),
-        });
+        let implicit = self.implicit || span.is_none();
+        let span = span.unwrap_or(Span::new(FileId::new(0), 0..0));
+        let statement = self.whole_statement(span);
+        self.sites.push(Site { label: Some(self.shared.labels), span, implicit, statement });
         self.pieces.push(self.piece);
         self.flow_to(node);
         self.finals.push((node, Edge::Next));

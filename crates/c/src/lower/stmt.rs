@@ -60,7 +60,7 @@ enum Position {
 }
 
 impl Builder<'_, '_> {
-    fn stretch(&self, stmt: StmtId) -> Stretch {
+    pub(super) fn stretch(&self, stmt: StmtId) -> Stretch {
         self.unit.tokens.stretch(self.unit.tast.stmt_span(stmt))
     }
 
@@ -180,11 +180,14 @@ impl Builder<'_, '_> {
                 .map(|span| span.primary("past the limit on nesting"));
             return self.shared.syntax.diagnostics.push(error.with_labels_iter(label));
         }
+        let outer = self.nesting.statement;
+        self.enter_statement(kind, &at, self.jumps.depth);
         self.jumps.depth += usize::from(nests);
         self.in_piece(at.clone(), removal, |builder| {
             crate::with_stack(|| builder.lower_stmt(stmt, at, position))
         });
         self.jumps.depth -= usize::from(nests);
+        self.nesting.statement = outer;
     }
 
     fn is_scalar(&self, expr: ExprId) -> bool {
@@ -243,7 +246,9 @@ impl Builder<'_, '_> {
             }),
             CStmt::DoWhile { body, cond } => {
                 let head = self.next_node();
-                let breaks = self.loop_body(body, Position::Body { before_else: false });
+                let breaks = self.under_heading(at.start..at.start + 1, |builder| {
+                    builder.loop_body(body, Position::Body { before_else: false })
+                });
                 let [holds, fails] =
                     self.condition(Some(cond), tokens.bracketed(self.stretch(body).end), true);
                 self.finals = holds;
@@ -264,7 +269,8 @@ impl Builder<'_, '_> {
                     self.finals.push((switch.node, edge));
                     self.shared.syntax.cuts.needs.push((switch.piece, self.piece));
                 }
-                self.stmt(body, label_position);
+                let words = at.start..self.stretch(body).start;
+                self.under_heading(words, |builder| builder.stmt(body, label_position));
             }
             CStmt::Label { label, body } => {
                 let node = self.landmark(Stmt::Skip, at.start..at.start + 2);
@@ -335,8 +341,14 @@ impl Builder<'_, '_> {
         let (at, in_chain) = (self.stretch(stmt), matches!(self.unit.tast[stmt], CStmt::If { .. }));
         self.jumps.depth -= usize::from(in_chain);
         let removal = if before_else { Removal::Impossible } else { Removal::Delete };
-        self.in_piece(at.start - 1..at.end, removal, |builder| {
-            builder.stmt(stmt, Position::Body { before_else })
+        let (word, position) = (at.start - 1, Position::Body { before_else });
+        self.in_piece(word..at.end, removal, |builder| {
+            if in_chain {
+                builder.nesting.chained_else = Some(word);
+                builder.stmt(stmt, position);
+            } else {
+                builder.under_heading(word..at.start, |builder| builder.stmt(stmt, position));
+            }
         });
         self.jumps.depth += usize::from(in_chain);
     }
