@@ -268,8 +268,8 @@ impl Checked {
     }
 }
 
-const MISSING_HEADER: &str = "name the header's folder with `-I DIR`, or pass the build's \
-    `--compile-commands`; a system header comes with its library's development package, such as libc6-dev";
+const MISSING_HEADER: &str = "name the header's folder with `-I DIR`; the build's \
+    `--compile-commands` would name it too; a system header comes with its library's development package, such as libc6-dev";
 
 fn options(flags: &Flags) -> Options {
     let fallback = || "x86_64-unknown-linux-gnu".parse().ok();

@@ -2,6 +2,7 @@
 //!
 //! A [`Pdg`] holds the control and data dependences of one procedure. The [`Sdg`] links them at
 //! calls and adds summary edges. A [`Slice`] is what can be reached in it along valid paths.
+//! [`fold`] gives coarser views of the graph, for people to read.
 
 mod accesses;
 mod chain;
@@ -13,6 +14,7 @@ mod data;
 mod dominators;
 mod dynamic;
 mod executable;
+pub mod fold;
 mod influence;
 mod out_sets;
 mod pdg;
@@ -28,7 +30,7 @@ pub use dominators::Dominators;
 pub use executable::executable;
 pub use interflow_ir::Direction;
 pub use pdg::{CallSite, Dependence, Parameter, Pdg, Ports, Role, SiteId, Vertex, VertexId};
-pub use regions::{Region, regions};
+pub use regions::{Condition, Region, regions};
 pub use request::{Request, Target};
 pub use sdg::{Sdg, SdgVertex};
 pub use slice::{Slice, SliceQuery};

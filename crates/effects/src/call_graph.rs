@@ -95,6 +95,27 @@ impl CallGraph {
         is_reached.indices().filter(|&proc| is_reached[proc]).collect()
     }
 
+    /// Which procedures are at most `steps` calls, up or down, from one of `starts`.
+    pub fn near(
+        &self,
+        starts: impl Iterator<Item = ProcId>,
+        steps: usize,
+    ) -> IndexVec<ProcId, bool> {
+        let mut neighbours = self.callees.clone();
+        for (caller, callees) in self.callees.iter_enumerated() {
+            for &callee in callees {
+                neighbours[callee].push(caller);
+            }
+        }
+        let mut is_near: IndexVec<ProcId, bool> = index_vec![false; neighbours.len()];
+        let mut level: Vec<ProcId> = starts.collect();
+        for _ in 0..=steps.min(neighbours.len()) {
+            level.retain(|&proc| !std::mem::replace(&mut is_near[proc], true));
+            level = level.iter().flat_map(|&proc| &neighbours[proc]).copied().collect();
+        }
+        is_near
+    }
+
     /// Where runs start: the main program, or in a library each procedure that is called only by
     /// its own recursion, if at all.
     pub fn entries(&self) -> &[ProcId] {

@@ -7,6 +7,7 @@
 mod diagnostics;
 pub mod html;
 mod json;
+mod latex;
 mod listing;
 mod markup;
 pub mod picture;

@@ -1,9 +1,11 @@
 //! Tables for documents and spreadsheets.
 
+use std::borrow::Cow;
+
 use itertools::Itertools;
 
-use crate::Colour;
 use crate::table::{Row, Table};
+use crate::{Colour, latex};
 
 /// The language that a table is written in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,7 +26,7 @@ impl Markup {
         match self {
             Markup::Plain(_) | Markup::Csv => format!("{text}\n"),
             Markup::Markdown => markdown(text) + "\n",
-            Markup::Latex => latex(text) + "\n",
+            Markup::Latex => latex::escape(text) + "\n",
         }
     }
 }
@@ -54,11 +56,14 @@ impl Table {
     fn latex(&self) -> String {
         let columns = self.header.len();
         let line = |cells: &[String]| {
-            format!("{} \\\\\n", cells.iter().map(|cell| latex(cell)).format(" & "))
+            format!("{} \\\\\n", cells.iter().map(|cell| latex::escape(cell)).format(" & "))
         };
         let rows = self.rows.iter().map(|row| match row {
             Row::Section(title) => {
-                format!("\\multicolumn{{{columns}}}{{l}}{{\\textbf{{{}}}}} \\\\\n", latex(title))
+                format!(
+                    "\\multicolumn{{{columns}}}{{l}}{{\\textbf{{{}}}}} \\\\\n",
+                    latex::escape(title)
+                )
             }
             Row::Cells(cells) => line(cells),
         });
@@ -75,6 +80,7 @@ impl Table {
         let mut write = |section: &str, cells: &[String]| {
             let record =
                 has_sections.then_some(section).into_iter().chain(cells.iter().map(String::as_str));
+            let record = record.map(|cell| csv_cell(cell).into_owned());
             writer.write_record(record).expect("writing to memory succeeds");
         };
         write("procedure", &self.header);
@@ -96,42 +102,10 @@ fn markdown(text: &str) -> String {
     text.chars().flat_map(escape).collect()
 }
 
-fn latex(text: &str) -> String {
-    let mut escaped = String::new();
-    for character in text.chars() {
-        let math = match character {
-            '⊤' => r"\top",
-            '⊥' => r"\bot",
-            '∅' => r"\emptyset",
-            '∪' => r"\cup",
-            '∩' => r"\cap",
-            '⊔' => r"\sqcup",
-            'ι' => r"\iota",
-            '·' => r"\cdot",
-            '…' => r"\ldots",
-            '¬' => r"\neg",
-            '∧' => r"\wedge",
-            '∨' => r"\vee",
-            '≤' => r"\le",
-            '≥' => r"\ge",
-            '≠' => r"\ne",
-            '×' => r"\times",
-            '−' => "-",
-            '\\' => r"\backslash",
-            '~' => r"\sim",
-            '^' => r"\hat{\ }",
-            '<' => "<",
-            '>' => ">",
-            '|' => "|",
-            _ => "",
-        };
-        match character {
-            _ if !math.is_empty() => escaped.extend(["$", math, "$"]),
-            '#' | '$' | '%' | '&' | '_' | '{' | '}' => escaped.extend(['\\', character]),
-            // After `\\`, a bare one of these would be read as an argument.
-            '[' | '*' => escaped.extend(['{', character, '}']),
-            _ => escaped.push(character),
-        }
-    }
-    escaped
+/// A spreadsheet takes a cell that starts with one of these for a formula. An apostrophe makes it text.
+fn csv_cell(text: &str) -> Cow<'_, str> {
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number;
+    if is_formula { format!("'{text}").into() } else { text.into() }
 }

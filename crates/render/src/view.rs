@@ -1,8 +1,9 @@
 //! The names under which users know the parts of a program.
 
+use interflow_dependence::fold::start_procedure;
 use interflow_dependence::{Dependence, Parameter, Role, Sdg, SdgVertex};
 use interflow_effects::{Model, Slot};
-use interflow_ir::{Point, ProcId, Procedure, SourceMap, Stmt};
+use interflow_ir::{FileId, Point, ProcId, Procedure, SourceMap, Stmt};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
@@ -10,7 +11,7 @@ use crate::picture::branch_text;
 use crate::text::one_line;
 
 /// Statements are cut to this many characters where they only identify a row or a node.
-const MAX_TEXT: usize = 60;
+pub(crate) const MAX_TEXT: usize = 60;
 
 /// A program, and where its parts stand.
 #[derive(Debug, Clone, Copy)]
@@ -51,6 +52,23 @@ impl<'a> View<'a> {
             1 => self.map.line(point).to_string(),
             _ => format!("{}:{}", self.map.file(point).name(), self.map.line(point)),
         }
+    }
+
+    /// `procs` without the start procedure of a C program, unless that initialises some global.
+    pub fn without_idle_start(self, mut procs: Vec<ProcId>) -> Vec<ProcId> {
+        let is_idle =
+            |&proc: &ProcId| !self.map.labelled_in(proc).any(|(_, at)| self.map.is_written(at));
+        let idle = start_procedure(self.model, self.map).filter(is_idle);
+        procs.retain(|&proc| Some(proc) != idle);
+        procs
+    }
+
+    /// The last part of a file's path, unless another file's path ends in it too.
+    pub(crate) fn short_file_name(self, file: FileId) -> &'a str {
+        let last_part = |name: &'a str| name.rsplit(['/', '\\']).next().unwrap_or(name);
+        let name = self.map.files[file].name();
+        let alike = self.map.files.iter().filter(|f| last_part(f.name()) == last_part(name));
+        if alike.count() == 1 { last_part(name) } else { name }
     }
 
     /// The statement at `point`, on one short line.

@@ -1,126 +1,172 @@
 //! Pictures in the format asked for, with Graphviz's help where it is installed.
 
-use std::io::{self, Seek, Write};
-use std::process::Command;
+use std::io;
 use std::time::Duration;
 
 use interflow_ir::Diagnostic;
 use interflow_render::json_text;
-use interflow_render::picture::Picture;
-use wait_timeout::ChildExt;
+use interflow_render::picture::{Picture, Scene, Style};
 
-use crate::args::Layout;
+use crate::args::{Layout, name_of};
 use crate::error::{Error, Result};
+use crate::fit::{LAYERED, MERMAID_CHARACTERS, MERMAID_EDGES, SMALLER, too_large};
 use crate::format::Format;
+use crate::graphviz;
+use crate::output::Output;
 use crate::session::Session;
 
-/// Past these sizes a layout takes minutes, and nobody could read the result.
-const MAX_NODES: usize = 600;
-const MAX_EDGES: usize = 1500;
-
-/// Past this, not even DOT or JSON is written: the text would run to gigabytes.
-const MAX_WRITTEN_EDGES: usize = 3_000_000;
-
 /// Graphviz has no time limit of its own, and some graphs keep it busy for hours.
-const GRAPHVIZ_TIME_LIMIT: Duration = Duration::from_secs(15);
+const LAYOUT_TIME_LIMIT: Duration = Duration::from_secs(15);
+const PAINTING_TIME_LIMIT: Duration = Duration::from_secs(120);
 
-/// Fails if a graph of at least this size cannot be written in `format`.
-pub(crate) fn check_size(format: Format, nodes: usize, edges: usize) -> Result<()> {
-    let (size, limit) = match format {
-        Format::Svg if nodes > MAX_NODES => (format!("{nodes} nodes"), MAX_NODES),
-        Format::Svg if edges > MAX_EDGES => (format!("{edges} edges"), MAX_EDGES),
-        _ => return Ok(()),
-    };
-    Err(too_large(&format!("it has at least {size}, and the limit is {limit}")))
-}
-
-/// What `build` gives when it may make as many edges as `format` can take.
-pub(crate) fn within_edge_limit<T>(
-    format: Format,
-    build: impl FnOnce(usize) -> Option<T>,
-) -> Result<T> {
-    // Parallel edges are drawn as one, so more may be made than are drawn.
-    let limit = if format == Format::Svg { 20 * MAX_EDGES } else { MAX_WRITTEN_EDGES };
-    build(limit).ok_or_else(|| match format {
-        Format::Svg => too_large(&format!("it has more than {MAX_EDGES} edges")),
-        _ => Error::new(format!("the graph is too large to write: it has more than {limit} edges"))
-            .with_note("write one procedure with `--proc`"),
-    })
-}
+/// Graphviz writes no PNG with a longer side.
+const MAX_PIXELS: f64 = 32_000.0;
+/// TeX's memory is fixed, and holds a picture of about so many bytes.
+const MAX_TIKZ_BYTES: usize = 2_000_000;
 
 /// `picture` in `format`.
 pub(crate) fn draw(
     session: &Session,
-    picture: &Picture<'_>,
+    mut picture: Picture<'_>,
     format: Format,
     layout: Layout,
-) -> Result<String> {
-    check_size(format, picture.node_count(), picture.edge_count())?;
-    session.phase("drawing", || match format {
-        Format::Json => Ok(json_text(&picture.json())),
-        Format::Svg => svg(session, picture, layout),
-        Format::Mermaid => Ok(picture.mermaid()),
-        Format::Graphml => Ok(picture.graphml()),
-        _ => Ok(picture.dot()),
+) -> Result<Output> {
+    session.count("nodes drawn", picture.node_count());
+    session.count("edges drawn", picture.edge_count());
+    session.phase("drawing", || {
+        Ok(Output::Text(match format {
+            Format::Json => json_text(&picture.json()),
+            Format::Mermaid => mermaid(session, &picture),
+            Format::Graphml => picture.graphml(),
+            _ if format.is_laid_out() => return lay_out(session, &mut picture, format, layout),
+            _ => picture.dot(),
+        }))
     })
 }
 
-fn svg(session: &Session, picture: &Picture<'_>, layout: Layout) -> Result<String> {
-    if layout != Layout::Builtin {
-        let limit = session
-            .monitor
-            .time_left()
-            .map_or(GRAPHVIZ_TIME_LIMIT, |left| left.min(GRAPHVIZ_TIME_LIMIT));
-        let error = match run_dot(&picture.dot_for_layout(), limit) {
-            Ok(svg) => return Ok(svg),
-            Err(error) => error,
-        };
-        let instead = "`--layout builtin` needs no Graphviz";
-        match (layout, error.kind()) {
-            (Layout::Dot, io::ErrorKind::NotFound) => {
-                let message = "Graphviz is not installed: there is no `dot` on the PATH";
-                return Err(Error::new(message).with_note(instead));
-            }
-            (Layout::Dot, _) => {
-                return Err(Error::new(format!("Graphviz failed: {error}")).with_note(instead));
-            }
-            (_, io::ErrorKind::NotFound) => {}
-            _ => session.report(
-                Diagnostic::warning()
-                    .with_message(format!("Graphviz failed: {error}"))
-                    .with_note("the built-in layout is used instead"),
-            ),
+fn mermaid(session: &Session, picture: &Picture<'_>) -> String {
+    let (text, edges) = (picture.mermaid(), picture.edge_count());
+    let excess = match text.chars().count() {
+        _ if edges > MERMAID_EDGES => format!("{MERMAID_EDGES} edges, and this graph has {edges}"),
+        size if size > MERMAID_CHARACTERS => {
+            format!("{MERMAID_CHARACTERS} characters, and this graph has {size}")
         }
-    }
-    picture.svg().map_err(|_| too_large("the built-in layout gave up"))
-}
-
-fn too_large(reason: &str) -> Error {
-    Error::new(format!("the graph is too large to lay out: {reason}"))
-        .with_note("draw one procedure with `--proc`, or write DOT with `--format dot`")
-}
-
-/// Files, not pipes, carry the text, so that no full pipe can outlast the time limit.
-fn run_dot(dot: &str, limit: Duration) -> io::Result<String> {
-    let (mut input, mut output, mut errors) =
-        (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
-    input.write_all(dot.as_bytes())?;
-    input.rewind()?;
-    let mut child = Command::new("dot")
-        .arg("-Tsvg")
-        .stdin(input)
-        .stdout(output.try_clone()?)
-        .stderr(errors.try_clone()?)
-        .spawn()?;
-    let Some(status) = child.wait_timeout(limit)? else {
-        child.kill().and(child.wait())?;
-        return Err(io::Error::other(format!("no layout after {limit:.0?}")));
+        _ => return text,
     };
-    let read = |file: &mut std::fs::File| file.rewind().and_then(|()| io::read_to_string(file));
-    let svg = read(&mut output)?;
-    if status.success() && svg.contains("</svg>") {
-        return Ok(svg);
+    session.report(
+        Diagnostic::warning()
+            .with_message(format!("Mermaid refuses to draw over {excess}"))
+            .with_note("where you run Mermaid yourself, raise its `maxEdges` and `maxTextSize`")
+            .with_note(SMALLER),
+    );
+    text
+}
+
+fn lay_out(
+    session: &Session,
+    picture: &mut Picture<'_>,
+    format: Format,
+    layout: Layout,
+) -> Result<Output> {
+    let is_for_graphviz = match layout {
+        Layout::Auto => picture.style == Style::Layered && format != Format::Tikz,
+        Layout::Dot if format == Format::Tikz => {
+            return Err(Error::usage("TikZ is always laid out by the built-in layout"));
+        }
+        Layout::Dot => true,
+        Layout::Builtin => false,
+    };
+    if is_for_graphviz && let Some(output) = lay_out_by_graphviz(session, picture, format, layout)?
+    {
+        return Ok(output);
     }
-    let errors = read(&mut errors)?;
-    Err(io::Error::other(errors.lines().next().map_or(status.to_string(), String::from)))
+    let scene = picture.scene().or_else(|_| {
+        let message = "the built-in layout gave up on layers, so the graph is drawn as a listing";
+        session.report(Diagnostic::note().with_message(message));
+        picture.style = Style::Listing;
+        picture.scene().map_err(|_| too_large("lay out: the built-in layout gave up"))
+    })?;
+    match format {
+        Format::Svg => Ok(Output::Text(scene.svg())),
+        Format::Tikz => {
+            let tikz = scene.tikz();
+            if tikz.len() > MAX_TIKZ_BYTES {
+                let message = "the picture may be too large for the memory of pdflatex";
+                let warning = Diagnostic::warning().with_message(message);
+                session.report(warning.with_note("lualatex has no such limit").with_note(SMALLER));
+            }
+            Ok(Output::Text(tikz))
+        }
+        _ => paint(session, &scene, format),
+    }
+}
+
+/// None if Graphviz fails, and the built-in layout may stand in.
+fn lay_out_by_graphviz(
+    session: &Session,
+    picture: &Picture<'_>,
+    format: Format,
+    layout: Layout,
+) -> Result<Option<Output>> {
+    LAYERED.require(picture, "lay out by Graphviz")?;
+    let flags: &[&str] = if format == Format::Png { &["-Gdpi=144"] } else { &[] };
+    let limit = time_limit(session, LAYOUT_TIME_LIMIT);
+    let error = match graphviz::run(&picture.dot_for_layout(), format, flags, limit) {
+        Ok(svg) if format == Format::Svg => {
+            return Ok(Some(Output::Text(String::from_utf8_lossy(&svg).into())));
+        }
+        Ok(bytes) => return Ok(Some(Output::Binary(bytes))),
+        Err(error) => error,
+    };
+    if layout == Layout::Dot {
+        let error = graphviz_error(&error, format);
+        return Err(error.with_note("the built-in layout needs no Graphviz, and is the default"));
+    }
+    if error.kind() != io::ErrorKind::NotFound {
+        session.report(
+            Diagnostic::warning()
+                .with_message(format!("Graphviz failed: {error}"))
+                .with_note("the built-in layout is used instead"),
+        );
+    }
+    Ok(None)
+}
+
+/// Has Graphviz turn a scene into PDF or PNG. A PNG has two dots for a pixel, if there is room.
+fn paint(session: &Session, scene: &Scene, format: Format) -> Result<Output> {
+    let (width, height) = scene.size();
+    let scale = (MAX_PIXELS / width.max(height)).min(2.0);
+    if format == Format::Png && scale < 0.7 {
+        session.report(
+            Diagnostic::warning()
+                .with_message(format!(
+                    "the PNG is shrunk to {:.0}% to fit its format",
+                    100.0 * scale
+                ))
+                .with_note("SVG and PDF have no such limit")
+                .with_note(SMALLER),
+        );
+    }
+    let dots = format!("-Gdpi={:.2}", if format == Format::Png { 72.0 * scale } else { 72.0 });
+    let limit = time_limit(session, PAINTING_TIME_LIMIT);
+    let painted = graphviz::run(&scene.xdot(), format, &["-Knop2", &dots], limit);
+    painted.map(Output::Binary).map_err(|error| graphviz_error(&error, format))
+}
+
+fn time_limit(session: &Session, most: Duration) -> Duration {
+    session.monitor.time_left().map_or(most, |left| left.min(most))
+}
+
+fn graphviz_error(error: &io::Error, format: Format) -> Error {
+    if error.kind() != io::ErrorKind::NotFound {
+        return Error::new(format!("Graphviz failed: {error}"));
+    }
+    let error = Error::new("Graphviz is not installed: there is no `dot` on the PATH");
+    match format {
+        Format::Svg => error,
+        _ => error.with_note(format!(
+            "{} needs it (`apt install graphviz`, `brew install graphviz`), and SVG and TikZ do not",
+            name_of(&format).to_uppercase()
+        )),
+    }
 }

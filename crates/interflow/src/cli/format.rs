@@ -22,11 +22,24 @@ pub(crate) enum Format {
     Mermaid,
     Graphml,
     Html,
+    Tikz,
+    Pdf,
+    Png,
 }
 
 impl Format {
     pub(crate) fn is_picture(self) -> bool {
-        matches!(self, Format::Dot | Format::Svg | Format::Mermaid | Format::Graphml)
+        self.is_laid_out() || matches!(self, Format::Dot | Format::Mermaid | Format::Graphml)
+    }
+
+    /// Whether a picture in this format says where everything goes.
+    pub(crate) fn is_laid_out(self) -> bool {
+        matches!(self, Format::Svg | Format::Tikz | Format::Pdf | Format::Png)
+    }
+
+    /// Whether a graph in this format is for programs to read, and not for people.
+    pub(crate) fn is_data(self) -> bool {
+        matches!(self, Format::Json | Format::Graphml)
     }
 
     /// How tables are written.
@@ -66,19 +79,21 @@ fn offered(command: &ProgramCommand) -> &'static [Format] {
     use Format::*;
     match command {
         ProgramCommand::Report(_) => &[Html],
-        ProgramCommand::Graph(_) => &[Dot, Svg, Json, Mermaid, Graphml],
+        ProgramCommand::Graph(_) => &[Dot, Svg, Json, Mermaid, Graphml, Tikz, Pdf, Png],
         ProgramCommand::Analyze(_) | ProgramCommand::Coverage(_) => {
             &[Text, Json, Markdown, Latex, Csv]
         }
         ProgramCommand::Compare(_) => {
-            &[Text, Json, Dot, Svg, Mermaid, Graphml, Markdown, Latex, Csv]
+            &[Text, Json, Dot, Svg, Mermaid, Graphml, Tikz, Pdf, Png, Markdown, Latex, Csv]
         }
         ProgramCommand::Slice(args) if args.why.is_some() => &[Text, Json],
         // These are no programs: they lack the other inputs, or the other runs.
         ProgramCommand::Slice(args) if args.forward || args.to.is_some() || args.dynamic => {
-            &[Text, Json, Dot, Svg, Mermaid, Graphml]
+            &[Text, Json, Dot, Svg, Mermaid, Graphml, Tikz, Pdf, Png]
         }
-        ProgramCommand::Slice(_) => &[Text, Json, Dot, Svg, Mermaid, Graphml, Source],
+        ProgramCommand::Slice(_) => {
+            &[Text, Json, Dot, Svg, Mermaid, Graphml, Tikz, Pdf, Png, Source]
+        }
         ProgramCommand::Optimize(_) => &[Source, Text, Json],
         _ => &[Text, Json],
     }
@@ -96,15 +111,21 @@ fn of_path(path: &Path, input: Option<&PathBuf>, offered: &[Format]) -> Result<O
         "svg" => Format::Svg,
         "html" | "htm" => Format::Html,
         "md" if offered.contains(&Format::Markdown) => Format::Markdown,
-        "tex" => Format::Latex,
+        // `compare` has both, and then it means the table.
+        "tex" if offered.contains(&Format::Latex) || !offered.contains(&Format::Tikz) => {
+            Format::Latex
+        }
+        "tex" | "tikz" => Format::Tikz,
+        "pdf" => Format::Pdf,
+        "png" => Format::Png,
         "csv" => Format::Csv,
         "mmd" | "mermaid" => Format::Mermaid,
         "graphml" => Format::Graphml,
         "while" | "wh" | "wp" | "c" => Format::Source,
         _ if input.and_then(|input| input.extension()) == Some(extension) => Format::Source,
-        other @ ("png" | "pdf" | "jpg" | "jpeg" | "gif" | "eps" | "ps") => {
+        other @ ("jpg" | "jpeg" | "gif" | "eps" | "ps") => {
             let error = Error::usage(format!("interflow does not write `.{other}` files"));
-            return Err(error.with_note("write `.svg` or `.dot`, and convert that"));
+            return Err(error.with_note("write `.png`, `.pdf` or `.svg`"));
         }
         _ => return Ok(None),
     }))

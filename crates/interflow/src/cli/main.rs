@@ -1,11 +1,14 @@
 //! The `interflow` command.
 
+mod advice;
 mod args;
 mod commands;
 mod corpus;
 mod draw;
 mod error;
+mod fit;
 mod format;
+mod graphviz;
 mod input;
 mod language;
 mod lsp;
@@ -18,8 +21,9 @@ mod watch;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches};
 
+use crate::advice::UselessFlags;
 use crate::args::{Cli, Command, ProgramCommand};
 use crate::error::Result;
 use crate::format::Format;
@@ -33,24 +37,27 @@ use crate::watch::Watched;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    let result = match Cli::parse().command {
-        Command::Program(command) => run(&command),
+    let matches = Cli::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let useless = UselessFlags::new(&matches);
+    let result = match cli.command {
+        Command::Program(command) => run(&command, &useless),
         Command::Test(args) => corpus::test(&args).map(exit_code),
         Command::Lsp(args) => lsp::serve(*args).map(exit_code),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "interflow", &mut script);
-            output::print(&String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
+            output::print(script).map(|()| ExitCode::SUCCESS)
         }
     };
     result.unwrap_or_else(|error| {
-        output::report(&[], error.diagnostics());
+        output::report(&[], &useless.trimmed(error.diagnostics()));
         error.exit_code()
     })
 }
 
 /// Runs a command on one program: once, or with `--watch` after each save.
-fn run(command: &ProgramCommand) -> Result<ExitCode> {
+fn run(command: &ProgramCommand, useless: &UselessFlags) -> Result<ExitCode> {
     let common = command.common();
     let format = format::choose(command)?;
     let inputs =
@@ -69,7 +76,7 @@ fn run(command: &ProgramCommand) -> Result<ExitCode> {
             "in WHILE, `--entry` is only for `run`, `coverage` and `slice --dynamic`",
         ));
     }
-    let code = answer(&session, command, format, destination);
+    let code = answer(&session, command, format, destination, useless);
     if !common.watch {
         // The process is about to end, and freeing a large database piece by piece takes long.
         std::mem::forget(session);
@@ -80,7 +87,7 @@ fn run(command: &ProgramCommand) -> Result<ExitCode> {
         Stream::Err.write("watching for changes; Ctrl-C stops\n").ok();
         watched.wait();
         match session.reload(common) {
-            Ok(()) => _ = answer(&session, command, format, destination),
+            Ok(()) => _ = answer(&session, command, format, destination, useless),
             Err(error) => {
                 monitor.finish();
                 output::report(&[], error.diagnostics());
@@ -95,6 +102,7 @@ fn answer(
     command: &ProgramCommand,
     format: Format,
     destination: Option<&Path>,
+    useless: &UselessFlags,
 ) -> ExitCode {
     let colour = interflow_render::Colour(destination.is_none() && Stream::Out.colour().0);
     session.monitor.enter("preparing the result");
@@ -105,9 +113,9 @@ fn answer(
     });
     let mut diagnostics = session.diagnostics();
     diagnostics.extend(written.as_ref().err().into_iter().flat_map(|e| e.diagnostics().to_vec()));
-    output::report(session.files(), &diagnostics);
+    output::report(session.files(), &useless.trimmed(&diagnostics));
     if command.common().stats {
-        Stream::Err.write(&session.stats()).ok();
+        Stream::Err.write(session.stats()).ok();
     }
     match written {
         Err(error) => error.exit_code(),

@@ -13,6 +13,8 @@ use crate::error::{Error, Result};
 #[derive(Debug)]
 pub(crate) enum Output {
     Text(String),
+    /// A PDF or PNG file.
+    Binary(Vec<u8>),
     /// The files of a program by their paths in it: so many sources, and then headers.
     Sources(Vec<(PathBuf, String)>, usize),
 }
@@ -22,6 +24,7 @@ impl Output {
     pub(crate) fn into_text(self) -> String {
         match self {
             Output::Text(text) => text,
+            Output::Binary(bytes) => String::from_utf8_lossy(&bytes).into(),
             Output::Sources(mut files, 1) => files.swap_remove(0).1,
             Output::Sources(files, count) => {
                 let titled = |(path, text): &(PathBuf, String)| {
@@ -32,14 +35,25 @@ impl Output {
         }
     }
 
+    fn into_bytes(self) -> Vec<u8> {
+        match self {
+            Output::Binary(bytes) => bytes,
+            other => other.into_text().into_bytes(),
+        }
+    }
+
     /// Prints the result or writes it. If that would overwrite one of `inputs`, it writes nothing.
     pub(crate) fn deliver(self, destination: Option<&Path>, inputs: &[SourceFile]) -> Result<()> {
         let files = match (destination, self) {
-            (None, output) => return print(&output.into_text()),
-            (Some(folder), Output::Sources(files, count)) if count > 1 || names_folder(folder) => {
-                files.into_iter().map(|(path, text)| (folder.join(path), text)).collect()
+            (None, Output::Binary(_)) if io::stdout().is_terminal() => {
+                let error = Error::usage("this format is not text, and would garble the terminal");
+                return Err(error.with_note("name a file with `-o`"));
             }
-            (Some(path), output) => vec![(path.into(), output.into_text())],
+            (None, output) => return print(output.into_bytes()),
+            (Some(folder), Output::Sources(files, count)) if count > 1 || names_folder(folder) => {
+                files.into_iter().map(|(path, text)| (folder.join(path), text.into())).collect()
+            }
+            (Some(path), output) => vec![(path.into(), output.into_bytes())],
         };
         for (path, _) in &files {
             refuse_input(path, inputs.iter().map(|input| Path::new(input.name())))?;
@@ -70,8 +84,8 @@ impl Stream {
         Colour(is_terminal && !refused)
     }
 
-    pub(crate) fn write(self, text: &str) -> io::Result<()> {
-        let write = |stream: &mut dyn Write| stream.write_all(text.as_bytes()).and(stream.flush());
+    pub(crate) fn write(self, text: impl AsRef<[u8]>) -> io::Result<()> {
+        let write = |stream: &mut dyn Write| stream.write_all(text.as_ref()).and(stream.flush());
         match self {
             Stream::Out => write(&mut io::stdout()),
             Stream::Err => write(&mut io::stderr()),
@@ -80,7 +94,7 @@ impl Stream {
 }
 
 /// Writes to standard output. A reader that has seen enough is no error.
-pub(crate) fn print(text: &str) -> Result<()> {
+pub(crate) fn print(text: impl AsRef<[u8]>) -> Result<()> {
     match Stream::Out.write(text) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::new(format!("cannot write to standard output: {error}")))
@@ -91,7 +105,7 @@ pub(crate) fn print(text: &str) -> Result<()> {
 
 /// Writes diagnostics to standard error. If that fails, there is nowhere left to say so.
 pub(crate) fn report(files: &[SourceFile], diagnostics: &[Diagnostic]) {
-    Stream::Err.write(&diagnostics_text(files, diagnostics, Stream::Err.colour())).ok();
+    Stream::Err.write(diagnostics_text(files, diagnostics, Stream::Err.colour())).ok();
 }
 
 /// Fails if writing `path` would overwrite one of `inputs`, under any of its names.
@@ -126,23 +140,23 @@ fn existing_file(path: &Path) -> Option<same_file::Handle> {
 }
 
 /// Writes a file whole or not at all, and makes its folder if that is missing.
-pub(crate) fn write_file(path: &Path, text: &str) -> Result<()> {
-    replace(path, text)
+pub(crate) fn write_file(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+    replace(path, content.as_ref())
         .map_err(|error| Error::new(format!("cannot write `{}`: {error}", path.display())))
 }
 
-fn replace(path: &Path, text: &str) -> io::Result<()> {
+fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     // A rename would replace a device such as /dev/null, or a symbolic link, and not write to it.
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, text);
+        return fs::write(path, content);
     }
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
     let folder = path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
     // `File::create_new` gives the usual permissions, where a temporary file's are private.
     let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
-    file.write_all(text.as_bytes())?;
+    file.write_all(content)?;
     if let Some(metadata) = existing {
         file.as_file().set_permissions(metadata.permissions())?;
     }

@@ -159,7 +159,7 @@ impl Session {
                     .with_message(format!("{names} reached the cap on contexts under `{policy}`"))
                     .with_label(span.primary("the states of further calls are joined"))
                     .with_note(format!(
-                        "the result is sound; `--max-contexts` raises the cap of {cap}"
+                        "the result is sound; the cap is {cap}; `--max-contexts` raises it"
                     )),
             );
         }

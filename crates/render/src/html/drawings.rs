@@ -1,19 +1,21 @@
-//! The pictures that are small enough to lay out. The script draws the others as a column.
+//! The pictures of the graph pane: of the whole program if that fits in it, and else of each procedure.
 
 use index_vec::IndexVec;
 use interflow_dependence::SdgVertex;
-use interflow_ir::{Point, ProcId};
+use interflow_dependence::fold::{Detail, Plumbing};
+use interflow_ir::ProcId;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{Report, Statements};
-use crate::picture::{Dependences, Picture, call_graph, control_flow_graph, dependence_graph};
+use crate::picture::{
+    Audience, CallGraph, DependenceGraph, Dependences, Picture, Style, control_flow_graph,
+};
 
-/// A larger picture cannot be read beside the source.
-const MAX_NODES: usize = 90;
-const MAX_EDGES: usize = 200;
-/// Of one kind of picture, for all procedures together. It bounds the time and the page's size.
-const MAX_NODES_OF_A_KIND: usize = 6000;
+/// A larger picture cannot be read beside the source when all of it is in sight.
+const MAX_NODES: usize = 60;
+const MAX_EDGES: usize = 140;
+const MAX_SIZE: [f64; 2] = [1000.0, 1050.0];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Tab {
@@ -23,55 +25,104 @@ enum Tab {
     Calls,
 }
 
-impl<'a> Report<'a> {
-    /// For each tab, one drawing of the whole program, or else what there is for each procedure.
+/// What the drawings of one page share.
+struct Drawer<'a> {
+    report: &'a Report<'a>,
+    statements: &'a Statements,
+    first_vertices: &'a IndexVec<ProcId, usize>,
+    plumbing: Option<Plumbing>,
+}
+
+impl Report<'_> {
+    /// For each tab, the drawing of the whole program, or else that of each procedure. Each is JSON
+    /// text, which the page parses only if it comes to show it.
     pub(super) fn drawings(
         &self,
         statements: &Statements,
         first_vertices: &IndexVec<ProcId, usize>,
     ) -> Value {
-        let identify = |point: Point, vertex: Option<SdgVertex>| {
-            json!({
-                "proc": point.proc.index(),
-                "statement": statements.of_point.get(&point),
-                "vertex": vertex.map(|vertex| first_vertices[vertex.proc] + vertex.id.index()),
-            })
-        };
-        let draw = |picture: Option<Picture<'_>>| picture?.geometry(identify).ok();
-        let of_tab = |tab| {
-            if let Some(whole) = draw(self.picture(tab, None)) {
-                return json!({ "whole": whole, "procs": [] });
-            }
-            let mut budget = MAX_NODES_OF_A_KIND;
-            let pictures = first_vertices.indices().map(|proc| {
-                let picture = (budget > 0).then(|| self.picture(tab, Some(proc)))??;
-                budget = budget.saturating_sub(picture.node_count());
-                Some(picture)
-            });
-            json!({ "whole": null, "procs": Vec::from_par_iter(Vec::from_iter(pictures).into_par_iter().map(draw)) })
-        };
+        let plumbing = Plumbing::new(self.sdg, self.view.map, &[]);
+        let drawer = Drawer { report: self, statements, first_vertices, plumbing };
+        let procs: Vec<ProcId> = first_vertices.indices().collect();
         let tabs = [("cfg", Tab::Cfg), ("pdg", Tab::Pdg), ("sdg", Tab::Sdg), ("calls", Tab::Calls)];
-        tabs.into_iter().map(|(name, tab)| (name, of_tab(tab))).collect()
+        let mut drawings = json!({});
+        for (name, tab) in tabs {
+            let each = |tab| {
+                let drawing = |&proc: &ProcId| drawer.of_procedure(tab, proc).to_string();
+                procs.par_iter().map(drawing).collect::<Vec<_>>()
+            };
+            drawings[name] = match drawer.in_sight(tab, None) {
+                Some(whole) => json!({ "whole": whole.to_string(), "procs": [] }),
+                // For one procedure, the script shows the PDG in its place.
+                None if tab == Tab::Sdg && drawings["pdg"]["whole"].is_null() => {
+                    json!({ "whole": null, "procs": [] })
+                }
+                None => json!({ "whole": null, "procs": each(tab) }),
+            };
+        }
+        drawings
+    }
+}
+
+impl<'a> Drawer<'a> {
+    fn of_procedure(&self, tab: Tab, proc: ProcId) -> Value {
+        self.in_sight(tab, Some(proc)).unwrap_or_else(|| {
+            let mut picture = self.picture(tab, Some(proc), Detail::Statements, usize::MAX);
+            picture.iter_mut().for_each(|picture| picture.style = Style::Listing);
+            picture.and_then(|picture| self.draw(&picture)).expect("a listing has no limit")
+        })
     }
 
-    fn picture(&self, tab: Tab, only: Option<ProcId>) -> Option<Picture<'a>> {
-        let (view, program) = (self.view, &self.view.model.program);
-        let procs = only.map_or_else(|| program.procs().indices().collect(), |proc| vec![proc]);
-        let size = |proc: &ProcId| match tab {
-            Tab::Cfg => program[*proc].cfg.node_count(),
-            // Joins are not drawn, and may well be half of the vertices.
-            Tab::Pdg | Tab::Sdg => self.sdg.pdgs[*proc].vertex_count() / 4,
-            Tab::Calls => 1,
+    /// The finest drawing that fits in the pane, if any does.
+    fn in_sight(&self, tab: Tab, only: Option<ProcId>) -> Option<Value> {
+        let details: &[Detail] = match tab {
+            Tab::Pdg | Tab::Sdg if only.is_none() => &[Detail::Full, Detail::Statements],
+            _ => &[Detail::Full],
         };
-        (procs.iter().map(size).sum::<usize>() <= MAX_NODES).then_some(())?;
-        let dependences =
-            |which| dependence_graph(view, self.sdg, &procs, (which, false), None, 4 * MAX_EDGES);
-        let picture = match tab {
-            Tab::Cfg => control_flow_graph(view, &procs, true),
-            Tab::Pdg => dependences(Dependences::Program)?,
-            Tab::Sdg => dependences(Dependences::System)?,
-            Tab::Calls => call_graph(view, only),
+        details.iter().find_map(|&detail| {
+            let picture = self.picture(tab, only, detail, MAX_NODES)?;
+            (picture.node_count() <= MAX_NODES && picture.edge_count() <= MAX_EDGES)
+                .then_some(())?;
+            let drawing = self.draw(&picture)?;
+            let fits = |side: usize| drawing["size"][side].as_f64() <= Some(MAX_SIZE[side]);
+            (fits(0) && fits(1)).then_some(drawing)
+        })
+    }
+
+    /// None if it is sure to have over `max_nodes` nodes.
+    fn picture(
+        &self,
+        tab: Tab,
+        only: Option<ProcId>,
+        detail: Detail,
+        max_nodes: usize,
+    ) -> Option<Picture<'a>> {
+        let (view, sdg) = (self.report.view, self.report.sdg);
+        let all = || view.model.program.procs().indices().collect::<Vec<_>>();
+        let procs = only.map_or_else(all, |proc| vec![proc]);
+        let which = match tab {
+            Tab::Calls => {
+                let graph =
+                    CallGraph { view, focus: only.map(|proc| (proc, 1)), with_library: false };
+                return Some(graph.picture(&all()));
+            }
+            Tab::Cfg => {
+                let procs = if only.is_some() { procs } else { view.without_idle_start(procs) };
+                let nodes = procs.iter().map(|&proc| view.model.program[proc].cfg.node_count());
+                return (nodes.sum::<usize>() <= max_nodes)
+                    .then(|| control_flow_graph(view, &procs, true));
+            }
+            Tab::Pdg => Dependences::Program,
+            Tab::Sdg => Dependences::System,
         };
-        (picture.node_count() <= MAX_NODES && picture.edge_count() <= MAX_EDGES).then_some(picture)
+        let (graph, plumbing) = (DependenceGraph::new(view, sdg, which), self.plumbing.as_ref());
+        (graph.node_count(&procs, detail, plumbing) <= max_nodes).then_some(())?;
+        graph.picture(&procs, detail, Audience::Reader(plumbing), usize::MAX)
+    }
+
+    fn draw(&self, picture: &Picture<'_>) -> Option<Value> {
+        let statement = |point| self.statements.of_point.get(&point).copied();
+        let vertex = |vertex: SdgVertex| self.first_vertices[vertex.proc] + vertex.id.index();
+        picture.geometry(statement, vertex).ok()
     }
 }

@@ -20,13 +20,12 @@ use crate::text::escape_xml;
 use crate::{Listing, View};
 
 /// The modules of the script, each after those whose values it needs as it loads.
-const MODULES: [&str; 10] = [
+const MODULES: [&str; 9] = [
     include_str!("page/data.js"),
     include_str!("page/dom.js"),
     include_str!("page/slice.js"),
     include_str!("page/state.js"),
     include_str!("page/source.js"),
-    include_str!("page/column.js"),
     include_str!("page/viewport.js"),
     include_str!("page/graph.js"),
     include_str!("page/panel.js"),

@@ -2,12 +2,11 @@
 
 use indexmap::IndexSet;
 use interflow_dataflow::Side;
-use interflow_ir::{Direction, FileId, Point, ProcId};
+use interflow_ir::{FileId, Point, ProcId};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::{Report, Statements};
-use crate::picture::branch_text;
 use crate::report::compare::variable_text;
 use crate::text::printable;
 use crate::{Mention, value_text};
@@ -107,29 +106,12 @@ impl Report<'_> {
         })
     }
 
-    /// Its flow goes from statement to statement, past the nodes that the user did not write.
     fn procedure(&self, proc: ProcId, statements: &Statements) -> Value {
-        let model = self.view.model;
-        let (cfg, statement) =
-            (&model.program[proc].cfg, |node| statements.of_point.get(&Point { proc, node }));
-        let flow = cfg.edges().filter_map(|(from, to, edge)| {
-            let (source, text) =
-                (statement(from)?, branch_text(&cfg[from], edge).unwrap_or_default());
-            let is_written = |node| statement(node).is_some();
-            let targets = if is_written(to) {
-                vec![to]
-            } else {
-                cfg.first_met(to, Direction::Forward, is_written)
-            };
-            let targets =
-                targets.into_iter().filter_map(statement).filter(move |&target| target != source);
-            Some(targets.map(move |target| json!([source, target, text])))
-        });
+        let nodes = self.view.model.program[proc].cfg.nodes();
+        let own = nodes.filter_map(|node| statements.of_point.get(&Point { proc, node }));
         json!({
             "name": self.view.proc_name(proc),
-            "statements": Vec::from_iter(cfg.nodes().filter_map(statement).sorted().dedup()),
-            "callees": Value::from_iter(model.call_graph().callees(proc).iter().map(|callee| callee.index())),
-            "flow": Value::from_iter(flow.flatten()),
+            "statements": Vec::from_iter(own.sorted().dedup()),
         })
     }
 }

@@ -6,9 +6,11 @@ use graphviz_rust::dot_structures::{
 use graphviz_rust::printer::{DotPrinter, PrinterContext};
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
-use super::style::{self, Dash, EdgeStyle, Shape, edge_style, node_style};
-use super::{Cluster, NodeKind, Picture};
+use super::ranks::Guide;
+use super::style::{self, Dash, EdgeStyle, Shape, node_style};
+use super::{Boxes, Cluster, NodeKind, Picture, Style};
 use crate::text::{escape_xml, one_line};
 
 /// Names are cut here. Graphviz refuses a string of more than 16,384 bytes.
@@ -21,7 +23,7 @@ impl Picture<'_> {
     }
 
     /// DOT that is only for drawing. Edges that point up are written from head to tail, which gives
-    /// them far better routes but would mislead a program that reads the graph.
+    /// them far better routes, and titles are nodes. Both would mislead a program that reads the graph.
     pub fn dot_for_layout(&self) -> String {
         self.print_dot(true)
     }
@@ -35,6 +37,8 @@ impl Picture<'_> {
                 attribute("nodesep", "0.25"),
                 attribute("ranksep", "0.35"),
                 attribute("newrank", "true"),
+                // Names are wide and procedures many, so these go from left to right.
+                attribute("rankdir", if self.is_of_procedures() { "LR" } else { "TB" }),
                 attribute("pad", "0.15"),
             ])),
             Stmt::GAttribute(GraphAttributes::Node(vec![
@@ -48,32 +52,82 @@ impl Picture<'_> {
                 attribute("arrowsize", "0.7"),
             ])),
         ];
-        let nodes = self.clusters().into_iter().flat_map(|cluster| self.dot_cluster(cluster));
-        let edges = self.edges.iter().map(|edge| self.dot_edge(edge, for_layout));
-        let guides = self.above.iter().map(|&(from, to)| {
-            let is_return = self.nodes[to].kind == NodeKind::Return;
-            let gap = if is_return { attribute("weight", "4") } else { attribute("minlen", "0") };
-            edge(from, to, vec![attribute("style", "invis"), gap])
+        let (ranks, clusters) = (self.ranks(), self.clusters());
+        let boxes = clusters.iter().enumerate().map(|(index, cluster)| {
+            (cluster, ranks.rows.get(index).map_or(&[][..], Vec::as_slice))
         });
-
-        // The syntax tree is many times the size of its text, so it is printed a piece at a time.
-        // Printing an empty digraph first sets the printer up for one, and gives the frame.
-        let mut printer = PrinterContext::default();
-        let frame = Graph::DiGraph { id: plain(self.kind), strict: false, stmts: Vec::new() };
-        let mut text = frame.print(printer.with_semi()).trim_end_matches(['\n', '}']).to_string();
-        for stmt in defaults.into_iter().chain(nodes).chain(edges).chain(guides) {
-            text.extend(["\n", &stmt.print(&mut printer)]);
-        }
-        text + "\n}\n"
+        let guide = |&(from, to, guide): &(usize, usize, Guide)| {
+            let gap = match guide {
+                Guide::NotBelow => attribute("minlen", "0"),
+                Guide::Close => attribute("weight", "4"),
+                Guide::Far => attribute("minlen", "2"),
+            };
+            vec![edge(node_id(from), node_id(to), vec![attribute("style", "invis"), gap])]
+        };
+        [
+            self.frame(&mut PrinterContext::default()),
+            self.print_all(&defaults, |stmt| vec![stmt.clone()]),
+            self.print_all(&boxes.collect_vec(), |&(c, rows)| {
+                self.dot_cluster(c, rows, for_layout)
+            }),
+            self.print_all(&self.edges, |edge| vec![self.dot_edge(edge, for_layout)]),
+            self.print_all(&ranks.guides, guide),
+            "\n}\n".into(),
+        ]
+        .concat()
     }
 
-    fn dot_cluster(&self, Cluster { id, title, nodes }: Cluster) -> Vec<Stmt> {
-        let nodes = nodes.into_iter().map(|index| self.dot_node(index));
-        if !self.clustered {
-            return nodes.collect();
+    /// The start of the graph. Printing it also sets the printer up for a digraph.
+    fn frame(&self, printer: &mut PrinterContext) -> String {
+        let id = plain(&self.kind.replace('-', "_"));
+        let empty = Graph::DiGraph { id, strict: false, stmts: Vec::new() };
+        empty.print(printer.with_semi()).trim_end_matches(['\n', '}']).to_string()
+    }
+
+    /// The statements for all `items`, each on a new line. The syntax tree is many times the size of
+    /// its text, so it is made and printed a piece at a time.
+    fn print_all<T: Sync>(&self, items: &[T], stmts: impl Fn(&T) -> Vec<Stmt> + Sync) -> String {
+        let print_chunk = |chunk: &[T]| {
+            let (mut printer, mut text) = (PrinterContext::default(), String::new());
+            self.frame(&mut printer);
+            for stmt in chunk.iter().flat_map(&stmts) {
+                text.extend(["\n", &stmt.print(&mut printer)]);
+            }
+            text
+        };
+        items.par_chunks(items.len() / 64 + 1).map(print_chunk).collect::<Vec<_>>().concat()
+    }
+
+    fn dot_cluster(&self, cluster: &Cluster, rows: &[Vec<usize>], for_layout: bool) -> Vec<Stmt> {
+        let mut stmts: Vec<Stmt> =
+            cluster.nodes.iter().map(|&index| self.dot_node(index)).collect();
+        if self.boxes == Boxes::None {
+            return stmts;
+        }
+        for (depth, row) in rows.iter().enumerate().filter(|(_, row)| row.len() > 1) {
+            let mut in_order = vec![Stmt::Attribute(Attribute(plain("rank"), plain("same")))];
+            for (&left, &right) in row.iter().tuple_windows() {
+                let unseen = vec![attribute("style", "invis"), attribute("weight", "2")];
+                in_order.push(edge(node_id(left), node_id(right), unseen));
+            }
+            let id = plain(&format!("row_{}_{depth}", cluster.id));
+            stmts.push(Stmt::Subgraph(Subgraph { id, stmts: in_order }));
+        }
+        // Graphviz leads edges through a box's label, but round its nodes. So where calls lead into
+        // the box from above, the title is a node, or else it is left to the entry, which names the
+        // procedure too.
+        let title = one_line(&cluster.title, MAX_NAME);
+        let first = cluster.nodes[0];
+        let is_entered = self.kind == "icfg" && self.nodes[first].kind == NodeKind::Entry;
+        if is_entered && for_layout {
+            let id = || NodeId(plain(&format!("title_{}", cluster.id)), None);
+            let look = [("label", &*title), ("shape", "plain"), ("fontsize", "16")];
+            stmts.push(Stmt::Node(Node::new(id(), look.map(|(k, v)| attribute(k, v)).into())));
+            stmts.push(edge(id(), node_id(first), vec![attribute("style", "invis")]));
         }
         let look = GraphAttributes::Graph(vec![
-            attribute("label", &one_line(&title, MAX_NAME)),
+            attribute("label", if is_entered { "" } else { &title }),
+            attribute("tooltip", &title),
             attribute("labeljust", "l"),
             attribute("labelloc", "t"),
             attribute("fontsize", "16"),
@@ -81,9 +135,8 @@ impl Picture<'_> {
             attribute("color", style::CLUSTER_LINE),
             attribute("fillcolor", style::CLUSTER_FILL),
         ]);
-        let id = plain(&format!("cluster_{id}"));
-        let stmts = [Stmt::GAttribute(look)].into_iter().chain(nodes).collect();
-        vec![Stmt::Subgraph(Subgraph { id, stmts })]
+        stmts.insert(0, Stmt::GAttribute(look));
+        vec![Stmt::Subgraph(Subgraph { id: plain(&format!("cluster_{}", cluster.id)), stmts })]
     }
 
     fn dot_node(&self, index: usize) -> Stmt {
@@ -113,15 +166,15 @@ impl Picture<'_> {
     }
 
     fn dot_edge(&self, model: &super::Edge, for_layout: bool) -> Stmt {
-        let reversed = for_layout && self.points_up(model);
-        let look = edge_style(model.kind, self.is_faded(model));
+        let reversed = for_layout && self.style == Style::Layered && self.points_up(model);
+        let look = self.edge_look(model.kind, self.is_faded(model));
         let dash = match look.dash {
             Dash::Solid => "solid",
             Dash::Dashed => "dashed",
             Dash::Dotted => "dotted",
         };
         let mut attributes = vec![
-            attribute("class", model.kind.name()),
+            attribute("class", model.kind.class()),
             attribute("style", dash),
             attribute("color", look.colour),
             attribute("penwidth", &look.width.to_string()),
@@ -135,23 +188,23 @@ impl Picture<'_> {
         }
         if reversed {
             attributes.push(attribute("dir", "back"));
-            return edge(model.to, model.from, attributes);
+            return edge(node_id(model.to), node_id(model.from), attributes);
         }
-        if self.points_up(model) {
+        if !self.decides_ranks(model) {
             attributes.push(attribute("constraint", "false"));
         } else if self.stays_inside(model) {
             attributes.push(attribute("weight", "3"));
         }
-        edge(model.from, model.to, attributes)
+        edge(node_id(model.from), node_id(model.to), attributes)
     }
 
     /// The legend is the graph's label, so that it adds no nodes. Characters stand in for lines.
     fn legend_html(&self) -> String {
         let edges = self.edge_kinds().into_iter().map(|kind| {
-            let look = edge_style(kind, false);
+            let look = self.edge_look(kind, false);
             let sample =
                 format!("<font color=\"{}\">{}&#160;</font>", look.colour, line_sample(look));
-            format!("<td>{sample}&#160;{}</td>", kind.name())
+            format!("<td>{sample}&#160;{}</td>", kind.title())
         });
         let key = self.key.iter().map(|(mark, text)| {
             let fill = mark.map(|mark| node_style(NodeKind::Statement, mark).fill);
@@ -174,7 +227,7 @@ impl Picture<'_> {
 }
 
 fn line_sample(look: EdgeStyle) -> String {
-    let line = match (look.dash, look.width > 2.0) {
+    let line = match (look.dash, look.width > 1.5) {
         (Dash::Solid, false) => "───",
         (Dash::Solid, true) => "━━━",
         (Dash::Dashed, false) => "╌╌╌",
@@ -189,11 +242,8 @@ fn html_text(text: &str) -> String {
     escape_xml(&one_line(text, 4 * MAX_NAME)).replace('\\', "\\\\")
 }
 
-fn edge(from: usize, to: usize, attributes: Vec<Attribute>) -> Stmt {
-    Stmt::Edge(Edge {
-        ty: EdgeTy::Pair(Vertex::N(node_id(from)), Vertex::N(node_id(to))),
-        attributes,
-    })
+fn edge(from: NodeId, to: NodeId, attributes: Vec<Attribute>) -> Stmt {
+    Stmt::Edge(Edge { ty: EdgeTy::Pair(Vertex::N(from), Vertex::N(to)), attributes })
 }
 
 fn node_id(index: usize) -> NodeId {

@@ -2,9 +2,8 @@
 
 use itertools::Itertools;
 
-use super::Cluster;
-use super::style::{Dash, Shape, edge_style, node_style};
-use super::{Mark, NodeKind, Picture};
+use super::style::{Dash, Shape, node_style};
+use super::{Boxes, Cluster, EdgeKind, Mark, Picture};
 use crate::text::escape_xml;
 use crate::text::printable;
 
@@ -13,7 +12,7 @@ impl Picture<'_> {
     pub fn mermaid(&self) -> String {
         let mut text = "flowchart TD\n".to_string();
         for Cluster { id, title, nodes } in self.clusters() {
-            if self.clustered {
+            if self.boxes != Boxes::None {
                 text += &format!("  subgraph p{id}[\"{}\"]\n", escape_mermaid(&title));
             }
             for index in nodes {
@@ -34,10 +33,10 @@ impl Picture<'_> {
                     );
                 }
             }
-            text += if self.clustered { "  end\n" } else { "" };
+            text += if self.boxes != Boxes::None { "  end\n" } else { "" };
         }
         for edge in &self.edges {
-            let look = edge_style(edge.kind, false);
+            let look = self.edge_look(edge.kind, false);
             let arrow = match look.dash {
                 Dash::Solid if look.width > 2.0 => "==>",
                 Dash::Solid => "-->",
@@ -49,7 +48,8 @@ impl Picture<'_> {
         }
         for kind in self.edge_kinds() {
             let indices = self.edges.iter().positions(|edge| edge.kind == kind).format(",");
-            text += &format!("  linkStyle {indices} stroke:{}\n", edge_style(kind, false).colour);
+            text +=
+                &format!("  linkStyle {indices} stroke:{}\n", self.edge_look(kind, false).colour);
         }
         text
     }
@@ -65,6 +65,7 @@ impl Picture<'_> {
             ("line", "node", "long"),
             ("notes", "node", "string"),
             ("in_slice", "node", "boolean"),
+            ("indirect", "edge", "boolean"),
         ] {
             text += &format!(
                 "  <key id=\"{name}\" for=\"{owner}\" attr.name=\"{name}\" attr.type=\"{ty}\"/>\n"
@@ -79,19 +80,14 @@ impl Picture<'_> {
             }
         };
         for (index, node) in self.nodes.iter().enumerate() {
+            let json = self.node_json(node);
+            let number = |key: &str| json[key].as_u64().map(|n| n.to_string()).unwrap_or_default();
             let fields = [
                 data("kind", node.kind.name()),
                 data("text", &self.text(node)),
-                data("proc", self.view.proc_name(node.point.proc)),
-                data(
-                    "label",
-                    &if node.kind == NodeKind::Region {
-                        String::new()
-                    } else {
-                        self.view.label(node.point)
-                    },
-                ),
-                data("line", &self.view.map.line(node.point).to_string()),
+                data("proc", json["proc"].as_str().unwrap_or_default()),
+                data("label", &number("label")),
+                data("line", &number("line")),
                 data("notes", &node.notes.join("\n")),
                 data(
                     "in_slice",
@@ -102,7 +98,8 @@ impl Picture<'_> {
         }
         for edge in &self.edges {
             let fields = data("kind", edge.kind.name())
-                + &data("text", edge.text.as_deref().unwrap_or_default());
+                + &data("text", edge.text.as_deref().unwrap_or_default())
+                + &data("indirect", if edge.kind == EdgeKind::IndirectCall { "true" } else { "" });
             text += &format!(
                 "    <edge source=\"n{}\" target=\"n{}\">{fields}</edge>\n",
                 edge.from, edge.to

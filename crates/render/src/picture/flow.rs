@@ -1,4 +1,4 @@
-//! Control flow graphs and the call graph.
+//! Control flow graphs and dominator trees.
 
 use hashbrown::HashMap;
 use interflow_dependence::Dominators;
@@ -91,30 +91,6 @@ pub fn dominator_tree<'a>(
             position += 1;
             pending.extend(children[node.index()].iter().rev());
         }
-    }
-    picture
-}
-
-/// The call graph, or with `around` only that procedure, its callers and its callees.
-pub fn call_graph(view: View<'_>, around: Option<ProcId>) -> Picture<'_> {
-    let mut picture = Picture::new(view, "callgraph", "Call graph");
-    picture.clustered = false;
-    let (program, graph) = (&view.model.program, view.model.call_graph());
-    let calls = |caller, callee| graph.callees(caller).binary_search(&callee).is_ok();
-    let is_shown =
-        |&proc: &ProcId| around.is_none_or(|p| p == proc || calls(p, proc) || calls(proc, p));
-    let procs: Vec<ProcId> = program.procs().indices().filter(is_shown).collect();
-    for (from, &proc) in procs.iter().enumerate() {
-        picture.add_node(NodeKind::Procedure, program.entry(proc), view.proc_name(proc).into());
-        for to in graph.callees(proc).iter().filter_map(|callee| procs.binary_search(callee).ok()) {
-            picture.edges.push(Edge { from, to, kind: EdgeKind::Call, text: None });
-        }
-    }
-    let callers_first = graph.components().iter().rev().flatten();
-    for (position, index) in
-        callers_first.filter_map(|proc| procs.binary_search(proc).ok()).enumerate()
-    {
-        picture.nodes[index].position = position;
     }
     picture
 }

@@ -1,10 +1,12 @@
 //! Coarser pictures: statements grouped into basic blocks, or under region nodes.
 
 use hashbrown::HashMap;
-use interflow_dependence::{Sdg, SdgVertex, regions};
+use interflow_dependence::fold::Folded;
+use interflow_dependence::{Condition, Dependence, Region, regions};
 use interflow_ir::Point;
 
-use super::{Edge, EdgeKind, NodeKind, Picture, branch_text};
+use super::names::Names;
+use super::{Edge, EdgeKind, NodeKind, Picture};
 
 impl Picture<'_> {
     /// Merges each basic block into one node. The picture must have a node for each statement.
@@ -28,77 +30,89 @@ impl Picture<'_> {
         self.edges.retain(|edge| {
             blocks[edge.from] != blocks[edge.to] || edge.kind == EdgeKind::Flow && leads[edge.to]
         });
-        self.renumber(&blocks);
+        for edge in &mut self.edges {
+            (edge.from, edge.to) = (blocks[edge.from], blocks[edge.to]);
+        }
+        for pair in &mut self.above {
+            *pair = (blocks[pair.0], blocks[pair.1]);
+        }
     }
 
-    /// Hangs each statement below the region node of its control dependences. `indices` gives the
-    /// node of each vertex.
-    pub(super) fn add_regions(&mut self, sdg: &Sdg, indices: &HashMap<SdgVertex, usize>) {
-        let is_parameter: Vec<bool> =
-            self.nodes.iter().map(|node| node.kind.is_parameter()).collect();
-        self.edges.retain(|edge| edge.kind != EdgeKind::Control || is_parameter[edge.to]);
-        // Each node's place in the new order: a region goes just before its first statement.
-        let mut places: Vec<_> = (0..self.nodes.len()).map(|index| (index, usize::MAX)).collect();
-        for (proc, _) in self.procedures() {
-            let regions = regions(&sdg.pdgs[proc], &sdg.model.program[proc].cfg);
-            let (first, node) =
-                (self.nodes.len(), |id| indices.get(&SdgVertex { proc, id }).copied());
-            let singles: HashMap<_, _> = regions
-                .iter()
-                .zip(first..)
-                .filter(|(region, _)| region.conditions.len() == 1)
-                .map(|(region, index)| (region.conditions[0], index))
-                .collect();
-            for region in &regions {
-                let members: Vec<usize> =
-                    region.members.iter().filter_map(|&id| node(id)).collect();
-                let after_condition = || {
-                    region
-                        .conditions
-                        .iter()
-                        .find_map(|&(id, _)| node(id))
-                        .map(|index| (index, usize::MAX))
-                };
-                let entry = indices[&SdgVertex::statement(sdg.model.program.entry(proc))];
-                let place = members
-                    .first()
-                    .map(|&index| (index, 0))
-                    .or_else(after_condition)
-                    .unwrap_or((entry, usize::MAX));
-                let name = format!("R{}", self.nodes.len() - is_parameter.len());
-                let index = self.add_node(NodeKind::Region, self.nodes[place.0].point, name);
-                places.push(place);
-                let mut add = |from, to, text| {
-                    self.edges.push(Edge { from, to, kind: EdgeKind::Control, text })
-                };
-                match region.conditions[..] {
-                    [(id, edge)] => {
-                        let branch = sdg.model.program.stmt(sdg.point(SdgVertex { proc, id }));
-                        node(id)
-                            .into_iter()
-                            .for_each(|from| add(from, index, branch_text(branch, edge)));
-                    }
-                    ref several => {
-                        several.iter().for_each(|condition| add(singles[condition], index, None))
-                    }
+    /// Hangs each statement below the region node of its control dependences. The picture's nodes
+    /// must be those of `folded`.
+    pub(super) fn add_regions(&mut self, folded: &Folded, names: &Names<'_>) {
+        use NodeKind::{Call, Entry, Predicate, Statement};
+        let is_statement: Vec<bool> =
+            self.nodes.iter().map(|n| matches!(n.kind, Statement | Predicate | Call)).collect();
+        let mut conditions: Vec<Vec<Condition>> = vec![Vec::new(); self.nodes.len()];
+        for edge in &folded.edges {
+            for dependence in &edge.dependences {
+                if let Dependence::Control(branch) = *dependence {
+                    conditions[edge.to].push((edge.from, branch));
                 }
-                members.into_iter().for_each(|member| add(index, member, None));
             }
         }
-        let mut nodes: Vec<_> = std::mem::take(&mut self.nodes).into_iter().enumerate().collect();
-        nodes.sort_by_key(|&(old, _)| places[old]);
-        let mut moved = vec![0; nodes.len()];
-        for (old, node) in nodes {
-            moved[old] = self.nodes.len();
-            self.nodes.push(node);
+        self.edges.retain(|edge| edge.kind != EdgeKind::Control || !is_statement[edge.to]);
+        // Each node's place in the new order: a region goes just before its first statement.
+        let mut places: Vec<_> = (0..self.nodes.len()).map(|index| (index, usize::MAX)).collect();
+        for cluster in self.clusters() {
+            let entry = cluster.nodes.iter().copied().find(|&node| self.nodes[node].kind == Entry);
+            let statements = cluster.nodes.iter().copied().filter(|&node| is_statement[node]);
+            let statements = statements.map(|node| (node, std::mem::take(&mut conditions[node])));
+            let regions = regions(entry, statements);
+            let mut singles = HashMap::new();
+            for (region, index) in regions.iter().zip(self.nodes.len()..) {
+                if let [only] = region.conditions[..] {
+                    singles.insert(only, index);
+                }
+            }
+            for region in &regions {
+                let place = match region.members.first() {
+                    Some(&first) => (first, 0),
+                    None => (region.conditions[0].0, usize::MAX),
+                };
+                places.push(place);
+                let name = format!("R{}", self.nodes.len() - is_statement.len());
+                let index = self.add_node(NodeKind::Region, self.nodes[place.0].point, name);
+                let branch = |(from, branch): Condition| names.branch(&folded.nodes[from], branch);
+                self.connect_region(index, region, &singles, branch);
+            }
         }
-        self.renumber(&moved);
+        let mut order: Vec<usize> = (0..self.nodes.len()).collect();
+        order.sort_by_key(|&old| places[old]);
+        self.rearrange(&order);
     }
 
-    fn renumber(&mut self, new: &[usize]) {
-        self.edges
-            .iter_mut()
-            .for_each(|edge| (edge.from, edge.to) = (new[edge.from], new[edge.to]));
-        self.above.iter_mut().for_each(|pair| *pair = (new[pair.0], new[pair.1]));
+    /// Puts the node `index` between the conditions of `region` and its members. `singles` has the
+    /// region of each condition alone.
+    fn connect_region(
+        &mut self,
+        index: usize,
+        region: &Region,
+        singles: &HashMap<Condition, usize>,
+        branch: impl Fn(Condition) -> Option<String>,
+    ) {
+        let mut add = |from, to, text| {
+            self.edges.push(Edge { from, to, kind: EdgeKind::Control, text });
+        };
+        // The first member's old parent is one of the conditions, and keeps the tree a tree.
+        let old_parent = region.members.first().and_then(|&first| self.nodes[first].parent);
+        self.nodes[index].parent = match region.conditions[..] {
+            [only] => {
+                add(only.0, index, branch(only));
+                old_parent.or(region.members.is_empty().then_some(only.0))
+            }
+            ref several => {
+                for condition in several {
+                    add(singles[condition], index, None);
+                }
+                let above = several.iter().find(|condition| Some(condition.0) == old_parent);
+                above.map(|condition| singles[condition])
+            }
+        };
+        for &member in &region.members {
+            add(index, member, None);
+            self.nodes[member].parent = Some(index);
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The kinds of nodes and edges, and their names.
 
+use interflow_dependence::fold::Detail;
 use interflow_dependence::{Dependence, Role, Sdg, SdgVertex};
 use interflow_ir::{Edge as FlowEdge, Stmt};
 use itertools::Itertools;
@@ -23,14 +24,20 @@ pub(crate) enum NodeKind {
     Variable,
     Cell,
     Summary,
+    /// Where definitions meet.
+    Join,
+    /// A function that the program calls and does not define.
+    Library,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum EdgeKind {
     Flow,
     Control,
     Data,
     Call,
+    /// A call that goes only through pointers. To programs it is a call with one more key.
+    IndirectCall,
     Return,
     ParamIn,
     ParamOut,
@@ -79,6 +86,8 @@ impl NodeKind {
             NodeKind::Variable => "variable",
             NodeKind::Cell => "cell",
             NodeKind::Summary => "summary",
+            NodeKind::Join => "join",
+            NodeKind::Library => "library",
             NodeKind::Return => "return",
             NodeKind::FormalIn => "formal-in",
             NodeKind::FormalOut => "formal-out",
@@ -104,7 +113,7 @@ impl EdgeKind {
             EdgeKind::Flow => "flow",
             EdgeKind::Control => "control",
             EdgeKind::Data => "data",
-            EdgeKind::Call => "call",
+            EdgeKind::Call | EdgeKind::IndirectCall => "call",
             EdgeKind::Return => "return",
             EdgeKind::ParamIn => "param-in",
             EdgeKind::ParamOut => "param-out",
@@ -114,6 +123,26 @@ impl EdgeKind {
             EdgeKind::PointsTo => "points-to",
             EdgeKind::Selector => "selector",
         }
+    }
+
+    /// The name for a legend.
+    pub(super) fn title(self) -> &'static str {
+        if self == EdgeKind::IndirectCall { "call through a pointer" } else { self.name() }
+    }
+
+    /// The classes for a style sheet.
+    pub(super) fn class(self) -> &'static str {
+        if self == EdgeKind::IndirectCall { "call indirect" } else { self.name() }
+    }
+}
+
+/// A level of detail, as the command line names it.
+pub(super) fn detail_name(detail: Detail) -> &'static str {
+    match detail {
+        Detail::Full => "full",
+        Detail::Calls => "calls",
+        Detail::Statements => "statements",
+        Detail::Procedures => "procedures",
     }
 }
 

@@ -1,6 +1,7 @@
 //! Results, written on the nodes of a picture.
 
-use interflow_dataflow::{Comparison, DefUse, Results};
+use hashbrown::HashSet;
+use interflow_dataflow::{Comparison, DefUse, Results, Subject};
 use interflow_effects::Access;
 use interflow_ir::Point;
 use itertools::Itertools;
@@ -15,7 +16,7 @@ const NOTE_WIDTH: usize = 36;
 
 /// The nodes that stand for statements.
 fn statements(nodes: &mut [Node]) -> impl Iterator<Item = &mut Node> {
-    nodes.iter_mut().filter(|node| !node.kind.is_parameter() && node.kind != NodeKind::Region)
+    nodes.iter_mut().filter(|node| node.kind.shows_label() || node.kind == NodeKind::Procedure)
 }
 
 impl Picture<'_> {
@@ -26,33 +27,65 @@ impl Picture<'_> {
             if let Some(&last) = node.rest.last() {
                 facts.exit = results.facts(self.view.model, last).exit;
             }
+            // Where the node's own parts branch, the state after the last is not that after all.
+            let cfg = &self.view.model.program[node.point.proc].cfg;
+            let only_leads_to =
+                |(a, b): (Point, Point)| cfg.successors(a.node).all(|(next, _)| next == b.node);
+            let has_one_exit =
+                node.kind == NodeKind::Block || node.points().tuple_windows().all(only_leads_to);
             let (entry, exit) = (facts.entry.as_ref(), facts.exit.as_ref());
             node.notes = wrap(fact_items(self.view, entry), ", ", NOTE_WIDTH);
-            if entry != exit {
+            if has_one_exit && entry != exit {
                 let mut after = wrap(fact_items(self.view, exit), ", ", NOTE_WIDTH);
                 after[0].insert_str(0, "→ ");
                 node.notes.extend(after);
             }
             node.extra["entry"] = fact_json(self.view, entry);
-            node.extra["exit"] = fact_json(self.view, exit);
+            if has_one_exit {
+                node.extra["exit"] = fact_json(self.view, exit);
+            }
         }
         let policy = results.method();
         self.key.push((None, format!("{name}, {policy}: before the node, → after it")));
     }
 
-    /// Marks the statements at which policies differ, and writes their values on them.
+    /// Writes each difference between policies where it first shows, and marks the statements that
+    /// use a value on which they differ. The picture must be of control flow.
     pub fn show_differences(&mut self, comparison: &Comparison) {
-        let differences = &comparison.differences;
-        for node in &mut self.nodes {
+        let (view, differences) = (self.view, &comparison.differences);
+        let at = |node: &Node| {
             let from = &differences[differences.partition_point(|d| d.point < node.point)..];
-            let here = from.iter().take_while(|difference| difference.point == node.point);
-            node.notes = here.map(|difference| difference_note(self.view, difference)).collect();
-            if !node.notes.is_empty() {
+            &from[..from.partition_point(|difference| difference.point == node.point)]
+        };
+        let notes = |node: &Node| at(node).iter().map(|d| difference_note(view, d)).collect();
+        let notes: Vec<Vec<String>> = self.nodes.iter().map(notes).collect();
+        // A difference is old if it holds at an earlier node that leads here.
+        let mut old = vec![HashSet::new(); self.nodes.len()];
+        let downward = self.edges.iter().filter(|edge| !self.points_up(edge));
+        for (from, to) in downward.map(|edge| (edge.from, edge.to)).chain(self.above.clone()) {
+            if from != to {
+                old[to].extend(&notes[from]);
+            }
+        }
+        for (index, node) in self.nodes.iter_mut().enumerate() {
+            let uses = &view.model.effects[node.point.proc].nodes[node.point.node].uses;
+            let is_used = at(node).iter().any(|difference| {
+                uses.iter().any(|access| difference.subject == Subject::Variable(access.slot))
+            });
+            let new = notes[index].iter().filter(|note| !old[index].contains(note));
+            node.notes = new.cloned().collect();
+            if is_used || !node.notes.is_empty() {
                 node.mark = Mark::Highlighted;
             }
         }
-        let policies = comparison.totals.iter().map(|totals| &totals.method).format(" | ");
-        self.key.push((Some(Mark::Highlighted), format!("policies differ: {policies}")));
+        let policies = comparison.totals.iter().map(|totals| &totals.method).join(" | ");
+        if notes.iter().all(Vec::is_empty) {
+            self.title = format!("The policies agree at every label: {policies}");
+        } else {
+            self.title = format!("Where the policies differ: {policies}");
+            let key = "a difference first shows here, and holds onward, or is used here";
+            self.key.push((Some(Mark::Highlighted), key.into()));
+        }
     }
 
     /// Writes on each statement that only the insensitive slice holds that this is so.

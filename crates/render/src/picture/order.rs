@@ -1,7 +1,7 @@
-//! Which nodes go above which. Both layouts take their ranks from this one order.
+//! Which nodes go above which. The layered layouts take their ranks from this one order.
 
 use hashbrown::{HashMap, HashSet};
-use interflow_ir::Stmt;
+use interflow_ir::{ProcId, Stmt};
 
 use super::{Edge, Picture};
 
@@ -10,7 +10,8 @@ impl Picture<'_> {
     /// its first call. Values then run down the page, into a callee and out of it again.
     pub(super) fn order_by_first_call(&mut self) {
         let model = self.view.model;
-        let nodes_of: HashMap<_, _> = self.procedures().into_iter().collect();
+        let clusters = self.clusters().into_iter();
+        let nodes_of: HashMap<_, _> = clusters.map(|c| (ProcId::new(c.id), c.nodes)).collect();
         let callers_first = model.call_graph().components().iter().rev().flatten();
         let roots = model.call_graph().entries().iter().chain(callers_first);
         let (mut placed, mut next) = (HashSet::new(), 0);
@@ -30,6 +31,15 @@ impl Picture<'_> {
                     model.callees(point).for_each(|(callee, _)| place(callee, &mut pending));
                 }
             }
+        }
+    }
+
+    /// Orders nodes that are procedures.
+    pub(super) fn order_callers_first(&mut self) {
+        let callers_first = self.view.model.call_graph().components().iter().rev().flatten();
+        let positions: HashMap<ProcId, usize> = callers_first.copied().zip(0..).collect();
+        for node in &mut self.nodes {
+            node.position = positions[&node.point.proc];
         }
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use interflow_ir::{Name, ProcId};
 
-use super::{Edge, EdgeKind, NodeKind, Picture};
+use super::{Boxes, Edge, EdgeKind, NodeKind, Picture};
 use crate::View;
 use crate::text::one_line;
 
@@ -16,7 +16,7 @@ pub fn points_to_graph(
     max_edges: usize,
 ) -> Option<Picture<'_>> {
     let mut picture = Picture::new(view, "points-to", "Points-to graph");
-    picture.clustered = false;
+    picture.boxes = Boxes::None;
     let program = &view.model.program;
     let pointers = view.model.mod_ref.memory.pointers().iter();
     let pointers: Vec<_> =

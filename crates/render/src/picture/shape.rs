@@ -5,7 +5,7 @@ use interflow_ir::Point;
 use itertools::Itertools;
 use serde_json::json;
 
-use super::{Cluster, Edge, EdgeKind, Mark, NodeKind, Picture};
+use super::{Boxes, Edge, EdgeKind, Mark, NodeKind, Picture};
 use crate::View;
 use crate::report::shape::node_name;
 use crate::text::one_line;
@@ -13,7 +13,7 @@ use crate::text::one_line;
 /// The graphs of `heap`, which holds before `point`, each in a box of its own.
 pub fn shape_graphs<'a>(view: View<'a>, point: Point, heap: &Heap) -> Picture<'a> {
     let mut picture = Picture::new(view, "shape", "Shape graphs");
-    let mut clusters = Vec::new();
+    picture.boxes = Boxes::ShapeGraphs;
     for (id, graph) in heap.graphs.iter().enumerate() {
         let (first, mut variables) = (picture.nodes.len(), Vec::new());
         for (index, node) in graph.nodes.iter().enumerate() {
@@ -45,14 +45,11 @@ pub fn shape_graphs<'a>(view: View<'a>, point: Point, heap: &Heap) -> Picture<'a
         if picture.nodes.len() == first {
             picture.add_node(NodeKind::Variable, point, "no cell".into());
         }
-        picture.nodes[first..].iter_mut().for_each(|node| node.extra["graph"] = json!(id + 1));
-        clusters.push(Cluster {
-            id,
-            title: format!("graph {}", id + 1),
-            nodes: (first..picture.nodes.len()).collect(),
-        });
+        for node in &mut picture.nodes[first..] {
+            node.extra["graph"] = json!(id + 1);
+            node.cluster = id;
+        }
     }
-    picture.own_clusters = Some(clusters);
     let place = match view.map.label(point) {
         Some(label) => format!("before {label}: {}", view.text(point)),
         None => "at the end".into(),

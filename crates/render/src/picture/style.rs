@@ -1,13 +1,20 @@
-//! How nodes and edges look, in both layouts. The colours are from the palette of Okabe and Ito,
+//! How nodes and edges look, in every layout. The colours are from the palette of Okabe and Ito,
 //! which colour-blind readers can tell apart, and no two kinds of edge differ in colour alone.
 
-use super::{EdgeKind, Mark, NodeKind};
+use super::{EdgeKind, Mark, NodeKind, Picture};
 
 pub(super) const FONT: &str = "Helvetica,Arial,sans-serif";
+pub(super) const CODE_FONT: &str = "DejaVu Sans Mono,Menlo,Consolas,monospace";
+pub(super) const PAPER: &str = "#ffffff";
+pub(super) const MUTED: &str = "#6b6b6b";
 pub(super) const INK: &str = "#222222";
 pub(super) const FAINT: &str = "#c8c8c8";
 pub(super) const CLUSTER_FILL: &str = "#f8f8f6";
 pub(super) const CLUSTER_LINE: &str = "#b0b0b0";
+
+/// In a listing, the variables take these colours in turn, so that the eye can follow an arc.
+pub(super) const TINTS: [&str; 6] =
+    ["#0072b2", "#d55e00", "#009e73", "#b0508a", "#a87400", "#5b4fc4"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Shape {
@@ -46,7 +53,9 @@ pub(super) struct EdgeStyle {
 pub(super) fn node_style(kind: NodeKind, mark: Mark) -> NodeStyle {
     let (shape, fill) = match kind {
         NodeKind::Procedure | NodeKind::Entry | NodeKind::Exit => (Shape::Rounded, "#dcecf7"),
-        NodeKind::Region | NodeKind::Variable => (Shape::Ellipse, "#e8e8e8"),
+        NodeKind::Region | NodeKind::Variable | NodeKind::Join | NodeKind::Library => {
+            (Shape::Ellipse, "#e8e8e8")
+        }
         NodeKind::Summary => (Shape::Rounded, "#dcecf7"),
         NodeKind::Statement | NodeKind::Location | NodeKind::Block | NodeKind::Cell => {
             (Shape::Box, "#ffffff")
@@ -56,7 +65,7 @@ pub(super) fn node_style(kind: NodeKind, mark: Mark) -> NodeStyle {
         NodeKind::FormalIn | NodeKind::ActualIn => (Shape::Ellipse, "#e0f3ed"),
         NodeKind::FormalOut | NodeKind::ActualOut => (Shape::Ellipse, "#f7e9f1"),
     };
-    let font_size = if kind.is_parameter() { 12.0 } else { 14.0 };
+    let font_size = if kind.is_parameter() || kind == NodeKind::Join { 12.0 } else { 14.0 };
     let plain = NodeStyle { shape, fill, line: INK, text: INK, width: 1.0, font_size };
     match mark {
         Mark::Plain => plain,
@@ -66,7 +75,18 @@ pub(super) fn node_style(kind: NodeKind, mark: Mark) -> NodeStyle {
     }
 }
 
-pub(super) fn edge_style(kind: EdgeKind, faded: bool) -> EdgeStyle {
+impl Picture<'_> {
+    /// Among procedures a call is the ordinary edge, and needs no dashes to stand out.
+    pub(super) fn edge_look(&self, kind: EdgeKind, faded: bool) -> EdgeStyle {
+        let look = edge_style(kind, faded);
+        match kind == EdgeKind::Call && self.is_of_procedures() {
+            true => EdgeStyle { dash: Dash::Solid, width: 1.1, ..look },
+            false => look,
+        }
+    }
+}
+
+fn edge_style(kind: EdgeKind, faded: bool) -> EdgeStyle {
     let (colour, dash, width, hollow) = match kind {
         EdgeKind::Flow
         | EdgeKind::Control
@@ -75,11 +95,23 @@ pub(super) fn edge_style(kind: EdgeKind, faded: bool) -> EdgeStyle {
         | EdgeKind::Postdominates => (INK, Dash::Solid, 1.0, false),
         EdgeKind::Selector => ("#0072b2", Dash::Solid, 1.8, false),
         EdgeKind::Data => ("#0072b2", Dash::Dashed, 1.1, false),
-        EdgeKind::Call => ("#d55e00", Dash::Dashed, 2.2, false),
-        EdgeKind::Return => ("#009e73", Dash::Dashed, 2.2, true),
-        EdgeKind::ParamIn => ("#009e73", Dash::Dotted, 2.0, false),
-        EdgeKind::ParamOut => ("#cc79a7", Dash::Dotted, 2.0, true),
-        EdgeKind::Summary => ("#e69f00", Dash::Solid, 2.8, false),
+        EdgeKind::Call => ("#d55e00", Dash::Dashed, 1.8, false),
+        EdgeKind::IndirectCall => ("#5b4fc4", Dash::Dotted, 1.8, true),
+        EdgeKind::Return => ("#009e73", Dash::Dashed, 1.8, true),
+        EdgeKind::ParamIn => ("#009e73", Dash::Dotted, 1.8, false),
+        EdgeKind::ParamOut => ("#cc79a7", Dash::Dotted, 1.8, true),
+        EdgeKind::Summary => ("#e69f00", Dash::Solid, 2.6, false),
     };
     EdgeStyle { colour: if faded { FAINT } else { colour }, dash, width, hollow }
+}
+
+/// A node as a row of a listing.
+pub(super) fn row_style(kind: NodeKind, mark: Mark) -> NodeStyle {
+    let look =
+        NodeStyle { shape: Shape::Box, line: "#e4e4e4", width: 0.5, ..node_style(kind, mark) };
+    match (kind, mark) {
+        (_, Mark::Criterion) => NodeStyle { line: INK, width: 1.0, ..look },
+        (NodeKind::Procedure, Mark::Plain) => NodeStyle { fill: PAPER, ..look },
+        _ => look,
+    }
 }

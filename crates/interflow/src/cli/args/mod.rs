@@ -94,9 +94,20 @@ pub(crate) struct LspArgs {
 #[derive(Debug, Args)]
 pub(crate) struct GraphArgs {
     pub(crate) kind: GraphKind,
-    /// Draw only this procedure
+    /// Draw only this procedure, or in the call graph its callers and callees too
     #[arg(long, value_name = "P")]
     pub(crate) proc: Option<String>,
+    /// Draw only what is near the statements at LINE or FILE:LINE
+    #[arg(long, value_name = "PLACE")]
+    pub(crate) around: Option<Place>,
+    /// How many edges away a node may be [default: 2 with --around, 1 for a call graph with --proc]
+    #[arg(long, value_name = "N")]
+    pub(crate) depth: Option<usize>,
+    /// In the call graph, show the library functions that are called
+    #[arg(long)]
+    pub(crate) library: bool,
+    #[command(flatten)]
+    pub(crate) folding: FoldingArgs,
     /// Write an analysis's facts on the nodes
     #[arg(long, value_name = "ANALYSIS")]
     pub(crate) show: Option<AnalysisName>,
@@ -251,6 +262,8 @@ pub(crate) struct SliceArgs {
     /// Draw only this procedure
     #[arg(long, value_name = "P")]
     pub(crate) proc: Option<String>,
+    #[command(flatten)]
+    pub(crate) folding: FoldingArgs,
     #[command(flatten)]
     pub(crate) layout: LayoutArgs,
     #[command(flatten)]

@@ -7,6 +7,7 @@ use clap::builder::RangedU64ValueParser;
 use clap::{ArgGroup, Args, ValueEnum};
 use interflow_dataflow::{ContextOptions, Policy};
 use interflow_db::SolverOptions;
+use interflow_dependence::fold::Detail;
 use interflow_dependence::{Request, Target};
 use interflow_ir::{Globals, Label, Name, Place};
 
@@ -136,20 +137,61 @@ pub(crate) enum Solver {
 }
 
 #[derive(Debug, Args)]
+pub(crate) struct FoldingArgs {
+    /// How much of a dependence graph to tell apart [default: the finest level that fits]
+    #[arg(long, value_name = "LEVEL")]
+    pub(crate) detail: Option<DetailName>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum DetailName {
+    /// Every vertex
+    Full,
+    /// The implicit parameters of a call or entry as one node each way
+    Calls,
+    /// One node for each statement
+    Statements,
+    /// One node for each procedure
+    Procedures,
+}
+
+#[derive(Debug, Args)]
 pub(crate) struct LayoutArgs {
-    /// Who lays out an SVG picture
+    /// How the nodes are arranged [default: a listing, unless the graph is small]
+    #[arg(long)]
+    pub(crate) style: Option<StyleName>,
+    /// Who lays out a picture
     #[arg(long, default_value = "auto")]
     pub(crate) layout: Layout,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum StyleName {
+    /// Each procedure of a dependence graph as its control dependence tree
+    Tree,
+    /// One row for each statement, with the edges as arcs in the margins
+    Listing,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Layout {
-    /// Graphviz if it is installed, else the built-in layout
+    /// The built-in layout for trees and listings; for the rest Graphviz, if it is installed
     Auto,
     /// Graphviz
     Dot,
     /// The built-in layout
     Builtin,
+}
+
+impl From<DetailName> for Detail {
+    fn from(name: DetailName) -> Detail {
+        match name {
+            DetailName::Full => Detail::Full,
+            DetailName::Calls => Detail::Calls,
+            DetailName::Statements => Detail::Statements,
+            DetailName::Procedures => Detail::Procedures,
+        }
+    }
 }
 
 impl CriterionArgs {

@@ -137,6 +137,7 @@ pub(super) fn check_size(
     }
     let message =
         format!("the table is too large: about {cells} values, and the limit is {MAX_CELLS}");
-    Err(Error::new(message)
-        .with_note("`analyze` shows one procedure with `--proc`, and one statement with `--at`"))
+    Err(Error::new(message).with_note(
+        "`analyze` shows one procedure with `--proc`; it shows one statement with `--at`",
+    ))
 }

@@ -11,10 +11,12 @@ use interflow_render::{Colour, View, json_text};
 use super::analyze::check_size;
 use super::procs_to_draw;
 use super::solve::{kind, solve};
-use crate::args::{AnalysisName, CompareArgs, Solver, name_of};
+use crate::args::{AnalysisName, CompareArgs, Solver, StyleName, name_of};
 use crate::draw::draw;
 use crate::error::{Error, Result};
+use crate::fit::choose_style;
 use crate::format::Format;
+use crate::output::Output;
 use crate::session::Session;
 
 pub(super) fn compare(
@@ -22,7 +24,10 @@ pub(super) fn compare(
     args: &CompareArgs,
     format: Format,
     colour: Colour,
-) -> Result<String> {
+) -> Result<Output> {
+    if args.layout.style == Some(StyleName::Tree) {
+        return Err(Error::usage("`--style tree` is for dependence graphs, and this is an ICFG"));
+    }
     let view = session.view();
     let procs = procs_to_draw(session, args.proc.as_deref(), format)?;
     // The statement is that of `inevitable`, or else the criterion of two slices.
@@ -59,10 +64,11 @@ pub(super) fn compare(
             let mut picture = control_flow_graph(view, &procs, true);
             picture.show_differences(comparison);
             report.slices.inspect(|slices| picture.show_slices(slices));
-            draw(session, &picture, format, args.layout.layout)
+            choose_style(&mut picture, &args.layout, format);
+            draw(session, picture, format, args.layout.layout)
         }
-        Format::Json => Ok(session.phase("printing", || json_text(&report.json()))),
-        _ => Ok(session.phase("printing", || report.text(format.markup(colour)))),
+        Format::Json => Ok(Output::Text(session.phase("printing", || json_text(&report.json())))),
+        _ => Ok(Output::Text(session.phase("printing", || report.text(format.markup(colour))))),
     }
 }
 

@@ -2,65 +2,41 @@
 
 use interflow_dataflow::Fact;
 use interflow_db::AnalysisKind;
-use interflow_ir::{Diagnostic, Direction};
+use interflow_dependence::fold::start_procedure;
+use interflow_ir::{Diagnostic, Direction, Point, ProcId};
 use interflow_render::picture::{
-    Dependences, Picture, call_graph, control_flow_graph, dependence_graph, dominator_tree,
+    CallGraph, DependenceGraph, Dependences, Picture, control_flow_graph, dominator_tree,
     points_to_graph, shape_graphs,
 };
 
 use super::procs_to_draw;
 use super::solve::{kind, solve};
-use crate::args::{GraphArgs, GraphKind, name_of};
-use crate::draw::{draw, within_edge_limit};
+use crate::args::{DetailName, GraphArgs, GraphKind, StyleName, name_of};
+use crate::draw::draw;
 use crate::error::{Error, Result};
+use crate::fit::{LAYERED, MAX_EDGES, choose_style, dependence_picture, too_large};
 use crate::format::Format;
+use crate::output::Output;
 use crate::session::Session;
 
-pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Result<String> {
-    use GraphKind::*;
-    if args.blocks && !matches!(args.kind, Cfg | Icfg | Dom | Postdom) {
-        return Err(Error::usage("`--blocks` is for the graphs cfg, icfg, dom and postdom"));
-    } else if args.regions && !matches!(args.kind, Cdg | Pdg | Sdg) {
-        return Err(Error::usage("`--regions` is for the graphs cdg, pdg and sdg"));
-    } else if args.kind == Shape && args.show.is_some() {
-        return Err(Error::usage("`--show` is for graphs of statements"));
-    } else if args.kind != Shape && args.show.is_none() && args.criterion.request().is_some() {
-        return Err(Error::usage("here a statement is for `graph shape` and `--show inevitable`")
-            .with_note("`slice --format svg` draws a slice"));
-    }
+/// How far `--around` reaches, and how many calls away from `--proc` a call graph does.
+const DEPTH_AROUND: usize = 2;
+const DEPTH_OF_CALLS: usize = 1;
+
+pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Result<Output> {
+    check_flags(args)?;
     let view = session.view();
-    // Blocks are fewer than statements, so only the finished picture can be too large.
-    let procs = || {
-        procs_to_draw(session, args.proc.as_deref(), if args.blocks { Format::Dot } else { format })
-    };
-    let dependences = |which| {
-        let (procs, sdg) = (procs()?, session.sdg());
-        within_edge_limit(format, |most| {
-            dependence_graph(view, sdg, &procs, (which, args.regions), None, most)
-        })
-    };
-    let mut picture = match args.kind {
-        Callgraph => call_graph(view, session.find_proc(args.proc.as_deref())?),
-        PointsTo => {
-            let only = session.find_proc(args.proc.as_deref())?;
-            within_edge_limit(format, |most| points_to_graph(view, only, most))?
+    let points = args.around.as_ref().map(|place| view.map.points_at(place)).transpose()?;
+    let around = points.as_deref().map(|points| (points, args.depth.unwrap_or(DEPTH_AROUND)));
+    let mut picture = match dependences(args.kind) {
+        Some(which) => {
+            let procs = near(session, args, session.procs(args.proc.as_deref())?, around)?;
+            let graph = DependenceGraph::new(view, session.sdg(), which);
+            let graph = DependenceGraph { with_regions: args.regions, around, ..graph };
+            dependence_picture(session, graph, &procs, (&args.folding, &args.layout), format)?
         }
-        Shape => shapes(session, args)?,
-        Cfg | Icfg => control_flow_graph(view, &procs()?, args.kind == Icfg),
-        Dom | Postdom => {
-            let direction = if args.kind == Dom { Direction::Forward } else { Direction::Backward };
-            let trees =
-                procs()?.into_iter().map(|proc| (proc, session.db.dominators(proc, direction)));
-            dominator_tree(view, trees, direction)
-        }
-        Ddg => dependences(Dependences::Data)?,
-        Cdg => dependences(Dependences::Control)?,
-        Pdg => dependences(Dependences::Program)?,
-        Sdg => dependences(Dependences::System)?,
+        None => other_picture(session, args, around, format)?,
     };
-    if args.blocks {
-        picture.merge_blocks();
-    }
     if let Some(analysis) = args.show {
         let options = args.solver.precision.options(args.context);
         match kind(session, analysis, args.criterion.request())? {
@@ -74,13 +50,132 @@ pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Resu
             None => picture.show_accesses(),
         }
     }
-    session.count("nodes drawn", picture.node_count());
-    session.count("edges drawn", picture.edge_count());
-    draw(session, &picture, format, args.layout.layout)
+    draw(session, picture, format, args.layout.layout)
+}
+
+/// Some statements, and the most edges that may lie between them and a node.
+type Around<'a> = Option<(&'a [Point], usize)>;
+
+fn dependences(kind: GraphKind) -> Option<Dependences> {
+    match kind {
+        GraphKind::Ddg => Some(Dependences::Data),
+        GraphKind::Cdg => Some(Dependences::Control),
+        GraphKind::Pdg => Some(Dependences::Program),
+        GraphKind::Sdg => Some(Dependences::System),
+        _ => None,
+    }
+}
+
+fn check_flags(args: &GraphArgs) -> Result<()> {
+    use GraphKind::*;
+    let (has_trees, detail) = (dependences(args.kind).is_some(), args.folding.detail);
+    let has_focus = args.around.is_some() || (args.kind == Callgraph && args.proc.is_some());
+    let message = if args.blocks && !matches!(args.kind, Cfg | Icfg | Dom | Postdom) {
+        "`--blocks` is for the graphs cfg, icfg, dom and postdom"
+    } else if args.regions && !matches!(args.kind, Cdg | Pdg | Sdg) {
+        "`--regions` is for the graphs cdg, pdg and sdg"
+    } else if detail.is_some() && !has_trees {
+        "`--detail` is for the graphs cdg, ddg, pdg and sdg"
+    } else if args.layout.style == Some(StyleName::Tree) && !has_trees {
+        "`--style tree` is for the graphs cdg, ddg, pdg and sdg"
+    } else if args.layout.style.is_some() && args.kind == Shape {
+        "shape graphs have only one style"
+    } else if args.library && args.kind != Callgraph {
+        "`--library` is for the call graph"
+    } else if args.depth.is_some() && !has_focus {
+        "`--depth` needs `--around`, or in the call graph `--proc`"
+    } else if detail == Some(DetailName::Procedures) && args.regions {
+        "`--regions` needs statements, and `--detail procedures` has none"
+    } else if args.kind == Shape && args.show.is_some() {
+        "`--show` is for graphs of statements"
+    } else if args.kind != Shape && args.show.is_none() && args.criterion.request().is_some() {
+        return Err(Error::usage("here a statement is for `graph shape` and `--show inevitable`")
+            .with_note(
+                "`--around` draws what is near a statement; `slice` draws what affects it",
+            ));
+    } else {
+        return Ok(());
+    };
+    Err(Error::usage(message))
+}
+
+/// A graph that is not one of dependences.
+fn other_picture<'a>(
+    session: &'a Session,
+    args: &GraphArgs,
+    around: Around<'_>,
+    format: Format,
+) -> Result<Picture<'a>> {
+    let (view, only) = (session.view(), session.find_proc(args.proc.as_deref())?);
+    let procs = || match around {
+        Some(_) => near(session, args, session.procs(args.proc.as_deref())?, around),
+        None => procs_to_draw(session, args.proc.as_deref(), format),
+    };
+    let mut picture = match args.kind {
+        GraphKind::Callgraph => {
+            let start = start_procedure(view.model, view.map);
+            let is_asked_for =
+                only == start || around.is_some_and(|(points, _)| Some(points[0].proc) == start);
+            let mut procs = session.procs(None)?;
+            procs.retain(|&proc| Some(proc) != start || format.is_data() || is_asked_for);
+            let focus = only.map(|proc| (proc, args.depth.unwrap_or(DEPTH_OF_CALLS)));
+            CallGraph { view, focus, with_library: args.library }.picture(&procs)
+        }
+        GraphKind::PointsTo => points_to_graph(view, only, MAX_EDGES)
+            .ok_or_else(|| too_large(&format!("write: it has more than {MAX_EDGES} edges")))?,
+        GraphKind::Shape => shapes(session, args, around)?,
+        GraphKind::Dom | GraphKind::Postdom => {
+            let is_forward = args.kind == GraphKind::Dom;
+            let direction = if is_forward { Direction::Forward } else { Direction::Backward };
+            let trees =
+                procs()?.into_iter().map(|proc| (proc, session.db.dominators(proc, direction)));
+            dominator_tree(view, trees, direction)
+        }
+        _ => control_flow_graph(view, &procs()?, args.kind == GraphKind::Icfg),
+    };
+    if args.blocks {
+        picture.merge_blocks();
+    }
+    if let Some((points, depth)) = around {
+        picture.keep_around(points, depth);
+        if picture.node_count() == 0 {
+            let error = Diagnostic::error().with_message("the graph has no node for this place");
+            let label = view.map.span(points[0]).primary("nothing in the graph stands for this");
+            return Err(Box::new(error.with_label(label)).into());
+        }
+    }
+    if args.kind != GraphKind::Shape {
+        choose_style(&mut picture, &args.layout, format);
+    } else if format.is_laid_out() {
+        LAYERED.require(&picture, "lay out")?;
+    }
+    Ok(picture)
+}
+
+/// Those of `procs` that can have a node near the statements. Each step to another procedure takes
+/// an edge, if the graph has such edges at all.
+fn near(
+    session: &Session,
+    args: &GraphArgs,
+    mut procs: Vec<ProcId>,
+    around: Around<'_>,
+) -> Result<Vec<ProcId>> {
+    let Some((points, depth)) = around else { return Ok(procs) };
+    let view = session.view();
+    if !points.iter().any(|point| procs.contains(&point.proc)) {
+        let name = args.proc.as_deref().unwrap_or_default();
+        let error = Diagnostic::error().with_message(format!("this place is not in `{name}`"));
+        let owner = format!("it is in `{}`", view.model.program[points[0].proc].name);
+        return Err(Box::new(error.with_label(view.map.span(points[0]).primary(owner))).into());
+    }
+    let steps = if matches!(args.kind, GraphKind::Icfg | GraphKind::Sdg) { depth } else { 0 };
+    let is_near = view.model.call_graph().near(points.iter().map(|point| point.proc), steps);
+    procs.retain(|&proc| is_near[proc]);
+    Ok(procs)
 }
 
 /// The graphs before the first statement named, or else at the end of a procedure or of the program.
-fn shapes<'a>(session: &'a Session, args: &GraphArgs) -> Result<Picture<'a>> {
+fn shapes<'a>(session: &'a Session, args: &GraphArgs, around: Around<'_>) -> Result<Picture<'a>> {
     session.require_while("shape analysis")?;
     let (view, program) = (session.view(), session.db.program());
     let point = match (
@@ -88,6 +183,7 @@ fn shapes<'a>(session: &'a Session, args: &GraphArgs) -> Result<Picture<'a>> {
         session.find_proc(args.proc.as_deref())?.or(program.main()),
     ) {
         (Some(request), _) => request.resolve(view.model, view.map)?.points[0],
+        (None, _) if let Some((points, _)) = around => points[0],
         (None, Some(proc)) => program.exit(proc),
         (None, None) => return Err(Error::usage("a library has no end: give `--at` or `--proc`")),
     };

@@ -16,7 +16,6 @@ use interflow_ir::{ProcId, has_errors};
 use interflow_render::Colour;
 
 use crate::args::ProgramCommand;
-use crate::draw::check_size;
 use crate::error::Result;
 use crate::format::Format;
 use crate::output::Output;
@@ -40,9 +39,11 @@ pub(crate) fn execute(
             return Ok(check::check(session, args, format).map(Output::Text));
         }
         _ if broken => return Ok(None),
-        ProgramCommand::Graph(args) => graph::graph(session, args, format),
+        ProgramCommand::Graph(args) => return graph::graph(session, args, format).map(Some),
         ProgramCommand::Analyze(args) => analyze::analyze(session, args, format, colour),
-        ProgramCommand::Compare(args) => compare::compare(session, args, format, colour),
+        ProgramCommand::Compare(args) => {
+            return compare::compare(session, args, format, colour).map(Some);
+        }
         ProgramCommand::Slice(args) => {
             return slice::slice(session, args, format, colour).map(Some);
         }
@@ -55,11 +56,10 @@ pub(crate) fn execute(
     text.map(|text| Some(Output::Text(text)))
 }
 
-/// The procedures to draw. If their statements alone are too many, it says so before any work.
+/// The procedure that the user named, or else all. A picture leaves out a start procedure that has
+/// no statement of the user's.
 fn procs_to_draw(session: &Session, only: Option<&str>, format: Format) -> Result<Vec<ProcId>> {
-    let (procs, program) = (session.procs(only)?, session.db.program());
-    let cfgs = procs.iter().map(|&proc| &program[proc].cfg);
-    // A dependence graph shows neither the exit nor the return nodes.
-    check_size(format, cfgs.map(|cfg| cfg.node_count() - 1 - cfg.calls().count()).sum(), 0)?;
-    Ok(procs)
+    let procs = session.procs(only)?;
+    let shows_all = only.is_some() || !format.is_picture() || format.is_data();
+    Ok(if shows_all { procs } else { session.view().without_idle_start(procs) })
 }

@@ -55,7 +55,9 @@ pub(super) fn setup(session: &Session, args: &SetupArgs, entry: Option<&str>) ->
         (None, entries) => {
             let names = entries.iter().take(10).map(|&proc| &model.program[proc].name).join(", ");
             let error = Error::new("the program is a library with several entry points");
-            return Err(error.with_note(format!("choose one with `--entry`: {names}")));
+            return Err(
+                error.with_note(format!("the entry points are {names}; choose one with `--entry`"))
+            );
         }
     };
     let input = args.input.iter().flat_map(|values| values.0.iter().copied()).collect();

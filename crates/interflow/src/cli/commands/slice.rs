@@ -5,15 +5,15 @@ use std::path::{Path, PathBuf};
 use interflow_db::Source;
 use interflow_dependence::{Direction, Focus, Slice, SliceQuery};
 use interflow_ir::Diagnostic;
-use interflow_render::picture::{Dependences, dependence_graph};
+use interflow_render::picture::{DependenceGraph, Dependences};
 use interflow_render::report::slice::{Report, Variant};
 use interflow_render::{Colour, View, json_text};
 
-use super::procs_to_draw;
 use super::run::{setup, warn_if_stopped};
 use crate::args::SliceArgs;
-use crate::draw::{draw, within_edge_limit};
+use crate::draw::draw;
 use crate::error::{Error, Result};
+use crate::fit::{dependence_picture, without_untouched};
 use crate::format::Format;
 use crate::output::Output;
 use crate::project::identity;
@@ -26,7 +26,11 @@ pub(super) fn slice(
     colour: Colour,
 ) -> Result<Output> {
     let view = session.view();
-    let procs = procs_to_draw(session, args.proc.as_deref(), format)?;
+    let procs = session.procs(args.proc.as_deref())?;
+    if !format.is_picture() && (args.folding.detail.is_some() || args.layout.style.is_some()) {
+        let error = Error::usage("`--detail` and `--style` are for pictures");
+        return Err(error.with_note("`-o slice.svg` draws one"));
+    }
     let request = args.criterion.request().expect("clap requires a criterion");
     let query = SliceQuery {
         criterion: request.resolve(view.model, view.map)?,
@@ -46,12 +50,13 @@ pub(super) fn slice(
     let why = args.why.as_ref().zip(chain);
     let report = Report { view, sdg, slice, criterion: &request.to_string(), variant, why };
     if format.is_picture() {
-        let build = |most| {
-            dependence_graph(view, sdg, &procs, (Dependences::System, false), Some(slice), most)
-        };
-        let mut picture = within_edge_limit(format, build)?;
+        let graph = DependenceGraph::new(view, sdg, Dependences::System);
+        let graph = DependenceGraph { slice: Some(slice), ..graph };
+        let procs = without_untouched(session, graph, procs, format);
+        let mut picture =
+            dependence_picture(session, graph, &procs, (&args.folding, &args.layout), format)?;
         picture.title = report.title();
-        return draw(session, &picture, format, args.layout.layout).map(Output::Text);
+        return draw(session, picture, format, args.layout.layout);
     }
     Ok(session.phase("printing", || match format {
         Format::Source => sources(session, session.db.sliced_sources(query)),

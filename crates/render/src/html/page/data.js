@@ -4,16 +4,17 @@
  * @typedef {[text: string, statement?: number, values?: number]} Piece
  * @typedef {{proc: number, file: number, line: number, last: number, labels: number[],
  *   text: string}} Statement
- * @typedef {{name: string, statements: number[], callees: number[],
- *   flow: [from: number, to: number, text: string][]}} Procedure
+ * @typedef {{name: string, statements: number[]}} Procedure
  * @typedef {[x: number, y: number]} Xy
- * @typedef {[x: number, y: number, width: number, height: number]} Rect By its centre.
- * @typedef {{rect: Rect, kind: string, text: string, proc: number, statement: number | null,
- *   vertex: number | null}} DrawnNode
- * @typedef {{from: number, to: number, kind: string, points: Xy[], text?: string,
- *   at?: Xy}} DrawnEdge
- * @typedef {{size: Xy, clusters: {rect: Rect, text: string}[], nodes: DrawnNode[],
- *   edges: DrawnEdge[]}} Drawing
+ * @typedef {[left: number, top: number, width: number, height: number]} Rect
+ * @typedef {[x: number, y: number, classes: string, text: string]} Caption
+ * @typedef {[rect: Rect, captions: Caption[]]} Placed
+ * @typedef {[placed: Placed, kind: string, proc: number, statements: number[],
+ *   vertex: number | null]} DrawnNode A click means the first of its statements.
+ * @typedef {[classes: string, sources: number[], targets: number[], strokes: string, heads: string,
+ *   label: Caption | null]} Wire The edges from each of some nodes to each of some others.
+ * @typedef {{size: Xy, isListing: boolean, hasBoxes: boolean, clusters: Placed[], nodes: DrawnNode[],
+ *   wires: Wire[]}} Drawing
  */
 
 /**
@@ -39,7 +40,7 @@
  * @property {{statement: number, text: string, variable: string, values: string[]}[]} differences
  * @property {number} differenceCount Those that are not listed too.
  * @property {Sdg} sdg
- * @property {Record<string, {whole: Drawing | null, procs: (Drawing | null)[]}>} drawings By tab.
+ * @property {Record<string, {whole: string | null, procs: string[]}>} drawings By tab, as JSON text.
  */
 
 /** @type {Data} */

@@ -1,75 +1,66 @@
 // The graph pane.
 
-import { column } from "./column.js";
 import { data } from "./data.js";
 import { byId, html, svg } from "./dom.js";
 import { frame, reveal } from "./viewport.js";
 
-/** @typedef {import("./data.js").Xy} Xy */
-
-/** @type {{picture: string, key: string, drawing: import("./data.js").Drawing, nodes: Element[], edges: Element[]} | null} */
+/** @type {{text: string, drawing: import("./data.js").Drawing, nodes: Element[], wires: Element[]} | null} */
 let drawn = null;
 
-/** A line with rounded corners, and a head at its end. @param {Xy[]} points */
-function arrow(points) {
-  const [[x0, y0], [x, y]] = points.slice(-2);
-  const length = Math.hypot(x - x0, y - y0) || 1;
-  const [dx, dy] = [(8 * (x - x0)) / length, (8 * (y - y0)) / length];
-  /** @type {Xy[]} */
-  const line = [...points.slice(0, -1), [x - dx, y - dy]];
-  /** Where the bend at `corner` starts or ends. @type {(corner: Xy, other: Xy) => Xy} */
-  const beside = ([cx, cy], [ox, oy]) => {
-    const share = Math.min(0.5, 40 / (Math.hypot(ox - cx, oy - cy) || 1));
-    return [cx + (ox - cx) * share, cy + (oy - cy) * share];
-  };
-  const bends = line
-    .slice(1, -1)
-    .map((corner, index) => `L${beside(corner, line[index])} Q${corner} ${beside(corner, line[index + 2])}`);
-  const head = `${x},${y} ${x - dx - dy * 0.42},${y - dy + dx * 0.42} ${x - dx + dy * 0.42},${y - dy - dx * 0.42}`;
-  return [svg("path", { d: `M${line[0]} ${bends.join(" ")} L${line.at(-1)}` }), svg("polygon", { points: head })];
-}
+/** @param {import("./data.js").Caption} caption */
+const write = ([x, y, classes, text]) => svg("text", { x, y, class: classes }, [text]);
+
+/** @type {(strokes: string, heads: string) => SVGElement[]} */
+const arrows = (strokes, heads) => [svg("path", { d: strokes }), svg("path", { d: heads, class: "head" })];
 
 /** @type {(rect: import("./data.js").Rect, kind: string) => SVGElement} */
-function outline([x, y, width, height], kind) {
-  const [left, top, right, bottom] = [x - width / 2, y - height / 2, x + width / 2, y + height / 2];
+function outline([left, top, width, height], kind) {
+  const [right, bottom, y] = [left + width, top + height, top + height / 2];
   if (kind === "predicate") {
-    const points = [left, y, left + 10, top, right - 10, top, right, y, right - 10, bottom, left + 10, bottom];
+    const points = [left, y, left + 9, top, right - 9, top, right, y, right - 9, bottom, left + 9, bottom];
     return svg("polygon", { points: points.join(" ") });
   }
-  const rx = kind.includes("-") ? height / 2 : ["statement", "call", "return"].includes(kind) ? 3 : 9;
+  const rx = kind.includes("-") ? height / 2 : ["row", "statement", "call", "return"].includes(kind) ? 2 : 9;
   return svg("rect", { x: left, y: top, width, height, rx });
 }
 
-/** @param {import("./data.js").Drawing} drawing */
-function draw({ clusters, nodes, edges }) {
-  const boxes = clusters.map(({ rect, text }) => {
-    const [x, y] = [rect[0] - rect[2] / 2 + 9, rect[1] - rect[3] / 2 + 12];
-    return svg("g", { class: "cluster" }, [outline(rect, "cluster"), svg("text", { x, y }, [text])]);
-  });
-  const lines = edges.map(({ points, text, at }) =>
-    svg("g", {}, [...arrow(points), ...(at && text ? [svg("text", { x: at[0], y: at[1] }, [text])] : [])]),
-  );
-  const shapes = nodes.map(({ rect, kind, text, proc, statement }) => {
-    /** @type {import("./dom.js").Attributes} */
-    const target = kind === "procedure" || statement === null ? { "data-proc": proc } : { "data-statement": statement };
-    return svg("g", target, [outline(rect, kind), svg("text", { x: rect[0], y: rect[1] }, [text])]);
-  });
-  byId("scene").replaceChildren(svg("g", {}, [...boxes, ...lines, ...shapes]));
-  const samples = [...new Set(edges.map(({ kind }) => kind))].sort().map((kind) => {
-    const sample = svg("svg", { width: 32, height: 10 }, [
-      svg(
-        "g",
-        { class: `edge ${kind}` },
-        arrow([
-          [1, 5],
-          [31, 5],
-        ]),
-      ),
-    ]);
-    return html("span", {}, [sample, kind]);
+/** @param {import("./data.js").Wire[]} wires */
+function showLegend(wires) {
+  const kinds = new Set(wires.map(([classes]) => classes.replace(/ tint\d/, "")));
+  const samples = [...kinds].sort().map((kind) => {
+    const line = svg("g", { class: `edge ${kind}` }, arrows("M1 5h23", "M31 5l-7 3v-6z"));
+    const name = kind.replace(/.* if-false/, "if false").replace("call indirect", "call through a pointer");
+    return html("span", {}, [svg("svg", { width: 32, height: 10 }, [line]), name]);
   });
   byId("legend").replaceChildren(...samples);
-  return { nodes: shapes, edges: lines };
+}
+
+/** @param {import("./data.js").Drawing} drawing */
+function draw({ isListing, hasBoxes, clusters, nodes, wires }) {
+  const boxes = clusters.map(([rect, captions]) =>
+    svg("g", { class: "cluster" }, [...(hasBoxes ? [outline(rect, "cluster")] : []), ...captions.map(write)]),
+  );
+  const lines = wires.map(([, , , strokes, heads, label]) =>
+    svg("g", {}, [...arrows(strokes, heads), ...(label ? [write(label)] : [])]),
+  );
+  const shapes = nodes.map(([[rect, captions], kind, proc, [statement]]) => {
+    /** @type {import("./dom.js").Attributes} */
+    const target =
+      kind === "procedure" || statement === undefined ? { "data-proc": proc } : { "data-statement": statement };
+    return svg("g", target, [outline(rect, isListing ? "row" : kind), ...captions.map(write)]);
+  });
+  byId("scene").replaceChildren(svg("g", {}, [...boxes, ...lines, ...shapes]));
+  byId("graph").parentElement?.classList.toggle("listing", isListing);
+  showLegend(wires);
+  return { nodes: shapes, wires: lines };
+}
+
+/** Of the marks of a row's statements, the one that says most. @param {string[]} marks */
+function strongest(marks) {
+  const wanted = ["criterion", "linked", "in", "spared"];
+  const best = wanted.map((word) => marks.find((mark) => mark.split(" ").includes(word))).find(Boolean);
+  const focus = marks.some((mark) => mark.includes("focus")) ? " focus" : "";
+  return (best ?? marks[0] ?? "").replace(" focus", "") + focus;
 }
 
 /**
@@ -79,30 +70,33 @@ function draw({ clusters, nodes, edges }) {
  */
 export function showGraph(state, mark, markProc) {
   const { whole, procs } = data.drawings[state.tab];
-  const laidOut = whole ?? procs[state.proc];
-  const picture = whole ? state.tab : `${state.tab} ${state.proc}`;
-  const key = laidOut ? picture : `${picture} ${state.focus}`;
-  if (drawn?.key !== key) {
-    const drawing = laidOut ?? column(state);
-    if (drawn?.picture !== picture) frame(drawing.size);
-    drawn = { picture, key, drawing, ...draw(drawing) };
+  // The SDG of one procedure is its PDG.
+  const text = whole ?? procs[state.proc] ?? data.drawings.pdg.procs[state.proc];
+  if (drawn?.text !== text) {
+    /** @type {import("./data.js").Drawing} */
+    const drawing = JSON.parse(text);
+    // The legend takes its room from the pane, so the picture is fitted after it is drawn.
+    drawn = { text, drawing, ...draw(drawing) };
+    frame(drawing.size, drawing.isListing);
   }
-  const { drawing, nodes, edges } = drawn;
-  const hint = laidOut || !state.tab.endsWith("dg") ? "" : ", with the edges of one statement";
-  byId("caption").textContent = whole ? "the whole program" : data.procs[state.proc].name + hint;
+  const { drawing, nodes, wires } = drawn;
+  byId("caption").textContent = whole ? "the whole program" : data.procs[state.proc].name;
 
-  const marks = drawing.nodes.map(({ kind, proc, statement, vertex }) =>
-    kind === "procedure" ? markProc(proc) : mark(statement, vertex),
-  );
-  drawing.nodes.forEach(({ kind }, index) => {
+  const marks = drawing.nodes.map(([, kind, proc, statements, vertex]) => {
+    if (kind === "procedure") return markProc(proc);
+    if (vertex !== null) return mark(statements[0] ?? null, vertex);
+    return strongest(statements.map((statement) => mark(statement)));
+  });
+  drawing.nodes.forEach(([, kind], index) => {
     nodes[index].setAttribute("class", `node ${kind} ${marks[index]}`);
   });
-  drawing.edges.forEach(({ from, to, kind }, index) => {
-    const ends = [marks[from], marks[to]];
-    const look = ends.some((end) => end.includes("out")) && laidOut ? "out" : "";
-    edges[index].setAttribute("class", `edge ${kind} ${look}`);
+  const focused = marks.findIndex((classes) => classes.includes("focus"));
+  drawing.wires.forEach(([classes, sources, targets], index) => {
+    const isOut = [sources, targets].some((ends) => ends.every((node) => marks[node].includes("out")));
+    const isNear = drawing.isListing && (sources.includes(focused) || targets.includes(focused));
+    wires[index].setAttribute("class", `edge ${classes}${isOut ? " out" : ""}${isNear ? " near" : ""}`);
   });
-  const first = state.focus < 0 ? drawing.nodes.find(({ proc }) => proc === state.proc) : undefined;
-  const focused = drawing.nodes[marks.findIndex((classes) => classes.includes("focus"))] ?? first;
-  if (focused) reveal(focused.rect);
+  const first = state.focus < 0 ? drawing.nodes.find(([, , proc]) => proc === state.proc) : undefined;
+  const shown = drawing.nodes[focused] ?? first;
+  if (shown) reveal(shown[0][0]);
 }

@@ -2,10 +2,10 @@
 
 import { byId } from "./dom.js";
 
-/** Below this, a whole picture is too small to read, and only a part is shown at first. */
-const READABLE = 0.6;
 const canvas = byId("graph");
-const camera = { x: 0, y: 0, scale: 1, width: 1, height: 1 };
+const camera = { x: 0, y: 0, scale: 1, width: 1, height: 1, isListing: false };
+/** What was last asked to be in sight. @type {import("./data.js").Rect | null} */
+let wanted = null;
 
 function applyCamera() {
   byId("scene").setAttribute("transform", `translate(${camera.x} ${camera.y}) scale(${camera.scale})`);
@@ -26,24 +26,30 @@ export function zoom(factor, x = canvas.clientWidth / 2, y = canvas.clientHeight
   pan((camera.x - x) * gained, (camera.y - y) * gained);
 }
 
-/** Shows the whole picture, or at a scale of at least `least` its top. */
-export function fit(least = 0) {
+/** Shows the whole picture. A listing may be of any length, so of that it shows the whole width. */
+export function fit() {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
-  const whole = Math.min((width - 24) / camera.width, (height - 24) / camera.height, 1.3);
-  camera.scale = whole >= least ? whole : Math.min(Math.max(width / camera.width, least), 1);
+  const byWidth = Math.min((width - 8) / camera.width, 1.3);
+  camera.scale = camera.isListing ? byWidth : Math.min(byWidth, (height - 8) / camera.height);
   camera.x = (width - camera.width * camera.scale) / 2;
-  camera.y = Math.max((height - camera.height * camera.scale) / 2, 12);
+  camera.y = Math.max((height - camera.height * camera.scale) / 2, 0);
   applyCamera();
+  if (wanted) reveal(wanted);
 }
 
-/** Starts on a new picture. @param {import("./data.js").Xy} size */
-export function frame(size) {
+/** Starts on a new picture. @type {(size: import("./data.js").Xy, isListing: boolean) => void} */
+export function frame(size, isListing) {
   [camera.width, camera.height] = size;
-  fit(READABLE);
+  camera.isListing = isListing;
+  wanted = null;
+  fit();
 }
 
 /** Pans, if that is needed to see `rect`. @param {import("./data.js").Rect} rect */
-export function reveal([x, y, width, height]) {
+export function reveal(rect) {
+  wanted = rect;
+  const [left, top, width, height] = rect;
+  const [x, y] = [left + width / 2, top + height / 2];
   /** The offset that centres a span if it is out of sight, and shows no more margin than it must.
    * @type {(offset: number, centre: number, extent: number, whole: number, room: number) => number} */
   const place = (offset, centre, extent, whole, room) => {
@@ -87,4 +93,4 @@ canvas.addEventListener("pointerdown", (down) => {
     addEventListener(type, () => stop.abort(), { signal: stop.signal });
 });
 
-addEventListener("resize", () => fit(READABLE));
+addEventListener("resize", fit);

@@ -1,0 +1,255 @@
+//! The layout of Horwitz, Reps and Binkley's figures: each procedure is its control dependence tree.
+//!
+//! Nodes stand in *rows*, and a *band* of rows holds the procedures that stand side by side.
+//! Between two rows lies a *channel*, with no node and no label in it, so there an edge may take
+//! any curve. Everywhere else it runs straight up or down: from its *port* on a node to the
+//! channel, with its label beside it, and through the *gaps* between the nodes of the rows that it
+//! passes. That is why no edge ever crosses a node or a label.
+//!
+//! ```text
+//!    [ x := 1 ]     [ y := 2 ]      row
+//!      │ x       │                  strip, for labels
+//!      ╰───╮     ╰──╮               channel
+//!    [ a := x ]     │  [ b := y ]   row, with an edge in a gap
+//! ```
+
+mod columns;
+mod gaps;
+mod ports;
+
+use self::columns::{Columns, Room};
+use self::gaps::Crossings;
+use self::ports::{Ports, Side};
+use super::{Align, Caption, EDGE_FONT_SIZE, Layout, MARGIN, Path, Placed, Rect, Voice, Wire, Xy};
+use crate::picture::forest::Forest;
+use crate::picture::{Edge, Picture};
+
+/// The height of a strip with labels, and of one that only holds the heads of arrows.
+const LABEL_STRIP: f64 = 15.0;
+const BARE_STRIP: f64 = 7.0;
+/// Between a box and what is in it.
+const PADDING: f64 = 10.0;
+/// How often gaps are widened for the edges that pass them. After that, the edges close ranks.
+const WIDENINGS: usize = 3;
+
+/// The heights that belong to one row of the whole picture.
+#[derive(Debug, Clone, Copy, Default)]
+struct Row {
+    /// Where the nodes start.
+    top: f64,
+    /// Where the channel above ends, and where the one below starts.
+    entrance: f64,
+    exit: f64,
+}
+
+/// All that is decided before any edge is drawn.
+struct Plan<'a> {
+    picture: &'a Picture<'a>,
+    forest: &'a Forest,
+    sizes: Vec<Xy>,
+    columns: Columns,
+    ports: Ports,
+    crossings: Crossings,
+}
+
+impl Picture<'_> {
+    pub(super) fn tree_layout(&self) -> Layout {
+        let forest = self.forest();
+        let mut sizes: Vec<Xy> = self.nodes.iter().map(|node| self.node_size(node)).collect();
+        let mut room = Room::new(self, &forest);
+        // The order of the ports needs rough places, and the ports may make their nodes wider.
+        let mut columns = Columns::new(self, &forest, &sizes, &room);
+        let ports = Ports::new(self, &columns, &mut sizes);
+        columns.place(self, &forest, &sizes, &room);
+        let mut crossings = Crossings::new(&forest, &columns, &ports, &sizes);
+        for _ in 0..WIDENINGS {
+            if crossings.widen(&mut room) {
+                columns.place(self, &forest, &sizes, &room);
+                crossings = Crossings::new(&forest, &columns, &ports, &sizes);
+            }
+        }
+        Plan { picture: self, forest: &forest, sizes, columns, ports, crossings }.layout()
+    }
+}
+
+impl Plan<'_> {
+    fn layout(&self) -> Layout {
+        let (picture, columns) = (self.picture, &self.columns);
+        let (rows, box_bottoms) = self.rows();
+        let mut layout = Layout::default();
+        for (index, node) in picture.nodes.iter().enumerate() {
+            let (width, height) = self.sizes[index];
+            let y = rows[columns.row[index]].top + height / 2.0;
+            layout
+                .nodes
+                .push(picture.place_node(node, Rect { x: columns.x[index], y, width, height }));
+        }
+        for (index, tree) in self.forest.trees.iter().enumerate() {
+            let (column, first) = (&columns.boxes[index], rows[columns.first_row(index)]);
+            let corner = (column.left, first.entrance.min(first.top - PADDING));
+            let title =
+                Caption::title((column.left + PADDING, first.top + 9.0), &tree.cluster.title);
+            let rect = Rect::between(corner, (column.right, box_bottoms[index]));
+            layout.clusters.push(Placed { rect, captions: vec![title] });
+        }
+        let mut is_labelled = vec![false; self.ports.list.len()];
+        for (index, edge) in picture.edges.iter().enumerate() {
+            let path = self.route(index, edge, &rows, &layout.nodes);
+            // The edges of one port share its label.
+            let port = self.ports.of_edge[index][0];
+            let is_first = !std::mem::replace(&mut is_labelled[port], true);
+            let label = self.ports.list[port].label.as_ref().filter(|_| is_first).map(|text| {
+                let (x, y) = path.start;
+                let y = if self.ports.list[port].side == Side::Top { y - 8.0 } else { y + 8.0 };
+                Caption::new((x + 4.0, y), Align::Left, Voice::Plain, EDGE_FONT_SIZE, text)
+            });
+            layout.wires.push(Wire::along(edge, path, label));
+        }
+        layout.width = columns.width + MARGIN;
+        layout.height = box_bottoms.iter().copied().fold(0.0, f64::max) + MARGIN;
+        layout
+    }
+
+    /// The heights of the rows, and where each box ends.
+    fn rows(&self) -> (Vec<Row>, Vec<f64>) {
+        let (columns, count) = (&self.columns, self.columns.row_count());
+        let mut heights = vec![0.0; count];
+        for (&row, size) in columns.row.iter().zip(&self.sizes) {
+            heights[row] = size.1.max(heights[row]);
+        }
+        let mut strips = vec![[BARE_STRIP; 2]; count];
+        for port in self.ports.list.iter().filter(|port| port.label.is_some()) {
+            strips[columns.row[port.node]][usize::from(port.side == Side::Bottom)] = LABEL_STRIP;
+        }
+        // A channel is as deep as its arcs hang, and deep enough for its longest sideways move.
+        let (mut hangs, mut moves) = (vec![0.0_f64; count], vec![0.0_f64; count]);
+        let mut hangs_below_box = vec![0.0_f64; self.forest.trees.len()];
+        for (index, edge) in self.picture.edges.iter().enumerate() {
+            let stops = self.stops(index, edge);
+            for (upper, lower) in stops.iter().zip(&stops[1..]) {
+                let span = (upper.x - lower.x).abs();
+                if upper.last_row != lower.first_row {
+                    moves[upper.last_row] = span.max(moves[upper.last_row]);
+                    continue;
+                }
+                hangs[upper.last_row] = hang(span).max(hangs[upper.last_row]);
+                let (tree, row) = self.forest.places[edge.from];
+                if row + 1 == self.forest.trees[tree].rows.len() {
+                    hangs_below_box[tree] = hang(span).max(hangs_below_box[tree]);
+                }
+            }
+        }
+        let (mut rows, mut y) = (Vec::new(), MARGIN + PADDING);
+        for row in 0..count {
+            let top = y + strips[row][0];
+            let exit = top + heights[row] + strips[row][1];
+            rows.push(Row { top, entrance: y, exit });
+            let for_moves = (14.0 + 0.07 * moves[row]).min(70.0);
+            y = exit
+                + match columns.ends_band(row) {
+                    true => hangs[row] + 2.0 * PADDING + for_moves,
+                    false => for_moves.max(hangs[row] + 4.0),
+                };
+        }
+        let bottom = |(index, hang): (usize, &f64)| {
+            let last = columns.first_row(index) + self.forest.trees[index].rows.len() - 1;
+            rows[last].exit + hang + PADDING / 2.0
+        };
+        let bottoms = hangs_below_box.iter().enumerate().map(bottom).collect();
+        (rows, bottoms)
+    }
+
+    /// The vertical pieces of an edge from top to bottom: at its ports, and in the gaps between.
+    fn stops(&self, index: usize, edge: &Edge) -> Vec<gaps::Stop> {
+        let [source, target] = self.ports.of_edge[index].map(|port| {
+            let (port, columns) = (&self.ports.list[port], &self.columns);
+            let (x, row) = (columns.x[port.node] + port.offset, columns.row[port.node]);
+            gaps::Stop { x, first_row: row, last_row: row }
+        });
+        let goes_up = self.columns.row[edge.from] > self.columns.row[edge.to];
+        let (upper, lower) = if goes_up { (target, source) } else { (source, target) };
+        [upper].into_iter().chain(self.crossings.of_edge(index)).chain([lower]).collect()
+    }
+
+    fn route(&self, index: usize, edge: &Edge, rows: &[Row], nodes: &[Placed]) -> Path {
+        let mut stops = self.stops(index, edge);
+        let (source, target) = (nodes[edge.from].rect, nodes[edge.to].rect);
+        let (from, to) = (self.columns.row[edge.from], self.columns.row[edge.to]);
+        if from == to {
+            let (start, end, y) = (stops[0].x, stops[1].x, rows[from].exit);
+            let mut path = Path::from((start, source.bottom()));
+            path.line((start, y));
+            path.hang((end, y), hang((start - end).abs()));
+            path.line((end, target.bottom()));
+            return path;
+        }
+        if self.picture.is_branch(edge) {
+            // A branch of the tree is straight, except where it must clear labels or taller nodes.
+            let (start, end) = ((stops[0].x, source.bottom()), (stops[1].x, target.top()));
+            let clearing = |from: Xy, y: f64| {
+                if (from.1 - y).abs() > BARE_STRIP + 0.1 { (from.0, y) } else { from }
+            };
+            let (exit, entrance) =
+                (clearing(start, rows[from].exit), clearing(end, rows[to].entrance));
+            return Path::rounded(&[start, exit, entrance, end], 3.0);
+        }
+        let goes_up = from > to;
+        if goes_up {
+            stops.reverse();
+        }
+        let mut path =
+            Path::from((stops[0].x, if goes_up { source.top() } else { source.bottom() }));
+        for (position, stop) in stops.iter().enumerate() {
+            let (top, bottom) = (rows[stop.first_row].entrance, rows[stop.last_row].exit);
+            let (near, mut far) = if goes_up { (bottom, top) } else { (top, bottom) };
+            if position > 0 {
+                path.swerve((stop.x, near));
+            }
+            if position + 1 == stops.len() {
+                far = if goes_up { target.bottom() } else { target.top() };
+            }
+            path.line((stop.x, far));
+        }
+        path
+    }
+}
+
+/// How far an arc between two nodes of one row hangs down. Longer arcs go round shorter ones.
+fn hang(span: f64) -> f64 {
+    1.0 + 1.3 * span.sqrt()
+}
+
+/// Places things in order on a line, as near as can be to where each is `wanted`, with each pair of
+/// neighbours at least its `distance` apart, and if there is room, within `bounds`.
+///
+/// Things that would come too close move as one block, to the mean of their wishes. That is
+/// isotonic regression by pooling adjacent violators.
+fn spread(wanted: &[f64], distance: impl Fn(usize) -> f64, (low, high): Xy) -> Vec<f64> {
+    let mut offsets = vec![0.0; wanted.len()];
+    for index in 1..wanted.len() {
+        offsets[index] = offsets[index - 1] + distance(index);
+    }
+    let length = offsets.last().copied().unwrap_or(0.0);
+    let squeeze = if length > high - low { (high - low).max(0.0) / length.max(0.01) } else { 1.0 };
+    // Each block has the sum of its members' wishes for the first thing's place, and their number.
+    let mut blocks = Vec::<(f64, f64)>::new();
+    for (wanted, offset) in wanted.iter().zip(&offsets) {
+        let mut block = (wanted - offset * squeeze, 1.0);
+        while let Some(before) = blocks.pop_if(|before| before.0 / before.1 > block.0 / block.1) {
+            block = (before.0 + block.0, before.1 + block.1);
+        }
+        blocks.push(block);
+    }
+    let starts = blocks.iter().flat_map(|&(sum, count)| {
+        std::iter::repeat_n((sum / count).min(high - length * squeeze).max(low), count as usize)
+    });
+    starts.zip(&offsets).map(|(start, offset)| start + offset * squeeze).collect()
+}
+
+#[test]
+fn things_that_want_one_place_share_the_move() {
+    assert_eq!(spread(&[10.0, 10.0, 50.0], |_| 4.0, (0.0, 100.0)), [8.0, 12.0, 50.0]);
+    // At the wall, only the second can give way. In too little room, they come closer.
+    assert_eq!(spread(&[0.0, 0.0], |_| 4.0, (0.0, 100.0)), [0.0, 4.0]);
+    assert_eq!(spread(&[0.0, 0.0, 0.0], |_| 4.0, (0.0, 2.0)), [0.0, 1.0, 2.0]);
+}
