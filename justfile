@@ -10,7 +10,8 @@ test:
 
 # Install the outside tools, and run the tests that need them
 test-tools:
-    .ci/install graphviz gcc libc6-dev csmith libcsmith-dev zlib1g-dev neovim
+    .ci/install graphviz gcc libc6-dev csmith libcsmith-dev zlib1g-dev neovim \
+        texlive-latex-base texlive-pictures poppler-utils
     cargo test --test suite -- --ignored
 
 # Test the report in Chromium
@@ -37,8 +38,10 @@ bless:
 
 # Draw the pictures in out/gallery
 gallery: browser-tools
-    {{interflow}} graph sdg corpus/textbook/noll-23-1-two-arguments.while --layout builtin -o out/gallery/sdg.svg
-    {{interflow}} slice corpus/textbook/horwitz-reps-binkley.while --label 13 --layout builtin -o out/gallery/slice.svg
+    {{interflow}} graph sdg corpus/textbook/noll-23-1-two-arguments.while -o out/gallery/sdg.svg
+    {{interflow}} graph sdg corpus/textbook/horwitz-reps-binkley.while -o out/gallery/tree.svg
+    {{interflow}} slice corpus/c/pictures/word-lengths.c --at 43 --proc count_words --style listing -o out/gallery/listing.svg
+    {{interflow}} slice corpus/textbook/horwitz-reps-binkley.while --label 13 -o out/gallery/slice.svg
     {{interflow}} compare corpus/textbook/noll-23-1-two-arguments.while --layout builtin -o out/gallery/compare.svg
     {{interflow}} graph icfg corpus/textbook/fibonacci.while --layout builtin -o out/gallery/icfg.svg
     {{interflow}} graph cdg corpus/textbook/sums.while --regions --layout builtin -o out/gallery/regions.svg

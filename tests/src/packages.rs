@@ -19,6 +19,51 @@ pub fn bzip2() -> Vec<PathBuf> {
     names.iter().map(|name| folder.join(name).with_extension("c")).collect()
 }
 
+/// A real program: its files, and the flags that it needs.
+#[derive(Debug, Clone)]
+pub struct Package {
+    /// With its version.
+    pub name: &'static str,
+    /// Its C files.
+    pub files: Vec<PathBuf>,
+    /// For a compiler, or for interflow.
+    pub flags: Vec<String>,
+}
+
+impl Package {
+    /// The files and flags, as the words of a command line.
+    pub fn words(&self) -> String {
+        let files = self.files.iter().map(|file| file.display().to_string());
+        files.chain(self.flags.iter().cloned()).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// bzip2, zlib with the `minigzip` of Debian's zlib1g-dev, lz4's command, and Lua's library.
+pub fn real_programs() -> [Package; 4] {
+    let (zlib, lz4) =
+        (crate_folder("libz-sys").join("src/zlib"), crate_folder("lz4-sys").join("liblz4"));
+    let minigzip = PathBuf::from("/usr/share/doc/zlib1g-dev/examples/minigzip.c");
+    let include = |folder: &Path| format!("-I{}", folder.display());
+    [
+        Package { name: "bzip2 1.0.8", files: bzip2(), flags: Vec::new() },
+        Package {
+            name: "zlib",
+            files: [c_files(&zlib), vec![minigzip]].concat(),
+            flags: vec![include(&zlib), "-DHAVE_UNISTD_H".into()],
+        },
+        Package {
+            name: "lz4 1.10",
+            files: [c_files(&lz4.join("lib")), c_files(&lz4.join("programs"))].concat(),
+            flags: vec![include(&lz4.join("lib"))],
+        },
+        Package {
+            name: "Lua 5.1.5",
+            files: c_files(&crate_folder("lua-src").join("lua-5.1.5")),
+            flags: Vec::new(),
+        },
+    ]
+}
+
 /// The folder of a crate named in `real-programs/Cargo.toml`, which cargo fetches.
 pub fn crate_folder(name: &str) -> PathBuf {
     let mut cargo = Command::new(env!("CARGO"));

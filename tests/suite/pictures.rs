@@ -5,6 +5,7 @@ use interflow_tests::shapes;
 use rstest::rstest;
 
 use crate::support::{Folder, NOLL, Ran, root};
+use crate::svg::Drawing;
 
 /// A statement whose text, through its comment, holds all that DOT and XML treat specially.
 pub(crate) const HOSTILE: &str = "x := 1 /* \"q\" \\N <b>&amp;</svg> \x07 */ + größe;\nprint(x)";
@@ -92,7 +93,7 @@ fn without_graphviz_auto_is_builtin_and_dot_is_an_error() {
     let folder = Folder::with(NOLL);
     let run = |layout: &str| {
         let mut command =
-            folder.command(&format!("graph sdg a.while --format svg --layout {layout}"));
+            folder.command(&format!("graph icfg a.while --format svg --layout {layout}"));
         Ran::of(command.env("PATH", folder.path("empty")), b"")
     };
     assert_eq!(run("auto").ok(), run("builtin").ok());
@@ -106,7 +107,7 @@ fn a_graphviz_that_fails_gives_way_to_the_builtin_layout() {
     std::fs::create_dir(folder.path("bin")).unwrap();
     std::os::unix::fs::symlink("/usr/bin/false", folder.path("bin/dot")).unwrap();
     let ran = Ran::of(
-        folder.command("graph sdg a.while --format svg").env("PATH", folder.path("bin")),
+        folder.command("graph icfg a.while --format svg").env("PATH", folder.path("bin")),
         b"",
     );
     assert!(ran.stderr.contains("warning: Graphviz failed"), "{ran:?}");
@@ -114,12 +115,25 @@ fn a_graphviz_that_fails_gives_way_to_the_builtin_layout() {
 }
 
 #[test]
-fn a_graph_too_large_to_lay_out_points_to_the_ways_out() {
+fn a_graph_too_large_for_layers_is_a_listing() {
     let folder = Folder::with(shapes::chain(2000));
-    folder.run("graph sdg a.while -o a.svg").fails(1, "too large").fails(1, "--proc");
+    for graph in ["icfg", "callgraph"] {
+        let svg = folder.run(&format!("graph {graph} a.while --format svg")).ok();
+        assert!(svg.contains(">p1999</text>") && Drawing::parse(&svg).size.0 <= 1400.0);
+    }
+    folder
+        .run("graph sdg a.while --detail full --style tree -o a.svg")
+        .fails(1, "too large")
+        .fails(1, "--proc");
     assert!(!folder.path("a.svg").exists());
-    folder.run("graph sdg a.while --proc p7 --layout builtin -o a.svg").ok();
-    folder.run("graph sdg a.while -o a.dot").ok();
+}
+
+#[rstest]
+fn pdf_and_png_say_that_they_need_graphviz(#[values("a.pdf", "a.png")] file: &str) {
+    let folder = Folder::with(NOLL);
+    let mut command = folder.command(&format!("graph sdg a.while -o {file}"));
+    Ran::of(command.env("PATH", folder.path("empty")), b"").fails(1, "Graphviz is not installed");
+    assert!(!folder.path(file).exists());
 }
 
 #[test]

@@ -46,6 +46,14 @@ pub(crate) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
+/// The corpus's programs that have one of these extensions, in order.
+pub(crate) fn corpus_programs(extensions: &[&str]) -> Vec<PathBuf> {
+    let entries = walkdir::WalkDir::new(root().join("corpus")).sort_by_file_name().into_iter();
+    let has_extension =
+        |path: &PathBuf| path.extension().is_some_and(|own| extensions.iter().any(|e| own == *e));
+    entries.map(|entry| entry.unwrap().into_path()).filter(has_extension).collect()
+}
+
 pub(crate) fn source(text: &str, globals: Globals) -> Source {
     Source::While(SourceFile::new("test.while", text), globals)
 }

@@ -94,6 +94,15 @@ impl Tokens {
         before.file != after.file || before.end <= after.start
     }
 
+    /// `end` or, if the token before it comes from a macro call, the end of all that the call makes.
+    pub(crate) fn end_of_expansion(&self, end: usize) -> usize {
+        if self.is_boundary(end) {
+            return end;
+        }
+        let Token { file, start, .. } = self.list[end - 1];
+        end + self.list[end..].partition_point(|token| (token.file, token.start) == (file, start))
+    }
+
     /// Whether `stretch` is plain text of the unit's own file, which can be edited by itself.
     pub(crate) fn is_editable(&self, stretch: &Stretch) -> bool {
         let changes_before = |index| self.file_changes.partition_point(|&change| change <= index);

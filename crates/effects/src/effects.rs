@@ -168,4 +168,16 @@ impl SlotInfo {
     pub fn is_visible(&self) -> bool {
         is_visible(&self.name)
     }
+
+    /// How little its name tells a reader of the procedure: least for its own variables, and most
+    /// for those that the user did not write.
+    pub fn obscurity(&self) -> usize {
+        match &self.location {
+            _ if !self.is_visible() => 4,
+            None => 0,
+            Some(_) if self.name.contains("::") => 3,
+            Some(_) if self.name.starts_with("heap@") => 2,
+            Some(_) => 1,
+        }
+    }
 }

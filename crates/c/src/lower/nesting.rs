@@ -32,7 +32,7 @@ impl Builder<'_, '_> {
             _ => Some(start..at.end - 1),
         };
         let depth = u16::try_from(depth + 1).unwrap_or(u16::MAX);
-        let span = text.and_then(|text| tokens.span(text));
+        let span = text.and_then(|text| tokens.span(text.start..tokens.end_of_expansion(text.end)));
         self.nesting.statement = span.map(|span| WholeStatement { span, depth, heading: None });
     }
 

@@ -1,9 +1,8 @@
 //! The edges between folded nodes.
 
 use index_vec::IndexVec;
-use interflow_effects::Slot;
+use interflow_effects::{Slot, SlotInfo};
 use interflow_ir::ProcId;
-use smallvec::smallvec;
 
 use super::joins::Sources;
 use super::nodes::Nodes;
@@ -114,11 +113,11 @@ impl Folding<'_> {
 
     /// Makes one edge of all those of one kind between two nodes.
     fn merge_parallel(&self, proc: ProcId, nodes: &Nodes, mut sources: Sources) -> Vec<FoldedEdge> {
-        let is_obscure = self.obscure_slots(proc);
+        let obscurity = self.obscurity(proc);
         let order = |dependence: Dependence| match dependence {
-            Dependence::Control(_) => (0, false, dependence),
-            Dependence::Data(slot) => (1, is_obscure[slot], dependence),
-            _ => (2, false, dependence),
+            Dependence::Control(_) => (0, 0, dependence),
+            Dependence::Data(slot) => (1, obscurity[slot], dependence),
+            _ => (2, 0, dependence),
         };
         let mut edges = Vec::<FoldedEdge>::new();
         // The latest edge from each node, and the latest dependence that it was given.
@@ -153,10 +152,11 @@ impl Folding<'_> {
         edges
     }
 
-    /// The slots that an edge names last if it cannot name all: those that the user did not write.
-    fn obscure_slots(&self, proc: ProcId) -> IndexVec<Slot, bool> {
-        let slots = self.sdg.model.effects[proc].slots.iter();
-        slots.map(|slot| self.max_names != usize::MAX && !slot.is_visible()).collect()
+    /// The order in which an edge names its variables, if it cannot name all.
+    fn obscurity(&self, proc: ProcId) -> IndexVec<Slot, usize> {
+        let obscurity =
+            |slot: &SlotInfo| if self.max_names == usize::MAX { 0 } else { slot.obscurity() };
+        self.sdg.model.effects[proc].slots.iter().map(obscurity).collect()
     }
 
     /// The call and parameter edges between `proc` and those of its callees that `folded` has.
@@ -188,11 +188,5 @@ impl Folding<'_> {
         edges.sort_unstable();
         edges.dedup();
         edges.into_iter().map(|(from, to, d)| FoldedEdge::new(from, to, d)).collect()
-    }
-}
-
-impl FoldedEdge {
-    fn new(from: usize, to: usize, dependence: Dependence) -> FoldedEdge {
-        FoldedEdge { from, to, dependences: smallvec![dependence], count: 1 }
     }
 }

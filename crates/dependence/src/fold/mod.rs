@@ -23,9 +23,10 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use hashbrown::HashMap;
+use interflow_effects::Slot;
 use interflow_ir::{ProcId, SourceMap};
 use rayon::prelude::*;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 pub use self::plumbing::{Plumbing, start_procedure};
 use crate::{Dependence, Sdg, SdgVertex, VertexId};
@@ -192,5 +193,19 @@ impl FoldedNode {
     /// Its vertices.
     pub fn vertices(&self) -> impl Iterator<Item = SdgVertex> {
         self.members.iter().map(|&id| SdgVertex { id, ..self.vertex })
+    }
+}
+
+impl FoldedEdge {
+    fn new(from: usize, to: usize, dependence: Dependence) -> FoldedEdge {
+        FoldedEdge { from, to, dependences: smallvec![dependence], count: 1 }
+    }
+
+    /// The variables that it knows by name.
+    pub fn slots(&self) -> impl Iterator<Item = Slot> {
+        self.dependences.iter().filter_map(|dependence| match *dependence {
+            Dependence::Data(slot) => Some(slot),
+            _ => None,
+        })
     }
 }

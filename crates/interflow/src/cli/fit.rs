@@ -22,7 +22,7 @@ pub(crate) struct Capacity {
 
 /// A tree that fits on a slide. It must also be no wider than [`MAX_TREE_WIDTH`].
 const SMALL_TREE: Capacity = Capacity { nodes: 90, edges: 200 };
-const MAX_TREE_WIDTH: f64 = 1700.0;
+const MAX_TREE_WIDTH: f64 = 1500.0;
 /// A tree that was asked for.
 const TREE: Capacity = Capacity { nodes: 3000, edges: 12_000 };
 /// A listing of several procedures that one can still scroll through.

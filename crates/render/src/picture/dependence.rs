@@ -3,20 +3,20 @@
 use std::collections::VecDeque;
 
 use interflow_dependence::fold::{
-    Detail, Edges, Folded, FoldedEdge, FoldedNode, Folding, Group, Joins, Plumbing,
+    Detail, Edges, Folded, FoldedEdge, FoldedNode, Folding, Group, Joins, Plumbing, start_procedure,
 };
 use interflow_dependence::{Dependence, Role, Sdg, SdgVertex, Slice};
 use interflow_ir::{Point, ProcId, count};
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::names::{FEW, Names, few};
+use super::names::{FEW, Names};
 use super::{Edge, EdgeKind, Mark, Node, NodeKind, Picture, Style};
 use crate::View;
 
 /// A join stays a node if expanding it would add more edges than this. The joins of textbook
 /// programs, and nearly all those of a function's own variables, add fewer.
-const JOIN_ALLOWANCE: usize = 48;
+const JOIN_ALLOWANCE: usize = 120;
 
 /// Which dependences a picture shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -94,7 +94,12 @@ impl<'a> DependenceGraph<'a> {
             plumbing,
             max_names: if in_full { usize::MAX } else { FEW },
         };
-        let folded = folding.fold(procs, max_edges)?;
+        let mut folded = folding.fold(procs, max_edges)?;
+        if is_for_reader && detail == Detail::Statements {
+            // The loop inside a macro, or that of a `for` and its counter, says nothing to a reader.
+            let nodes = &folded.nodes;
+            folded.edges.retain(|edge| edge.from != edge.to || !self.is_compound(&nodes[edge.to]));
+        }
         let names = Names::new(self.view, self.sdg, plumbing.is_some());
 
         let mut picture = self.empty_picture(detail, plumbing.is_some());
@@ -115,6 +120,11 @@ impl<'a> DependenceGraph<'a> {
             picture.style = Style::Layered;
             // A procedure has the same parameters at every call, and its node lists them.
             picture.edges.retain(|edge| !is_for_reader || edge.kind == EdgeKind::Call);
+            if plumbing.is_some() {
+                let start = start_procedure(self.view.model, self.view.map);
+                let is_own = |&index: &usize| Some(picture.nodes[index].point.proc) != start;
+                picture.rearrange(&(0..picture.nodes.len()).filter(is_own).collect_vec());
+            }
             picture.mark_indirect_calls();
             picture.box_by_file();
             picture.order_callers_first();
@@ -127,6 +137,9 @@ impl<'a> DependenceGraph<'a> {
         }
         if self.which == Dependences::Data {
             picture.edges.retain(|edge| edge.kind != EdgeKind::Control);
+        }
+        if plumbing.is_some() && detail < Detail::Procedures {
+            picture.key.push((None, "numbers are lines".into()));
         }
         if let Some((_, depth)) = self.around {
             picture.keep_near_marked(depth);
@@ -208,6 +221,15 @@ impl<'a> DependenceGraph<'a> {
             dependence => (dependence.into(), names.edge(source, edge, in_full)),
         };
         Edge { from: edge.from, to: edge.to, kind, text: Some(text).filter(|t| !t.is_empty()) }
+    }
+
+    /// Whether the node is a statement with several effects.
+    fn is_compound(&self, node: &FoldedNode) -> bool {
+        let is_effect = |&vertex: &SdgVertex| {
+            use NodeKind::*;
+            matches!(NodeKind::of_vertex(self.sdg, vertex), Statement | Predicate | Call)
+        };
+        node.vertices().filter(is_effect).nth(1).is_some()
     }
 
     fn calls(&self, node: &FoldedNode) -> bool {
@@ -308,21 +330,18 @@ impl<'a> DependenceGraph<'a> {
 
 /// Notes on each node the variables of its data edges, which for a join is all there is to say.
 fn name_what_leaves(picture: &mut Picture<'_>, folded: &Folded, names: &Names<'_>) {
-    let slots = |edge: &FoldedEdge| {
-        let slot = |&dependence: &Dependence| match dependence {
-            Dependence::Data(slot) => Some(slot),
-            _ => None,
-        };
-        edge.dependences.iter().filter_map(slot).collect::<Vec<_>>()
-    };
     for edges in folded.edges.chunk_by(|a, b| a.from == b.from) {
         let (node, proc) =
             (&mut picture.nodes[edges[0].from], folded.nodes[edges[0].from].vertex.proc);
         let data = || edges.iter().filter(|e| matches!(e.dependences[0], Dependence::Data(_)));
-        let all: Vec<_> = data().flat_map(slots).sorted_unstable().dedup().collect();
+        let infos = &picture.view.model.effects[proc].slots;
+        let all = data()
+            .flat_map(FoldedEdge::slots)
+            .sorted_by_key(|&slot| (infos[slot].obscurity(), slot));
+        let all: Vec<_> = all.dedup().collect();
         // An edge knows only a few of its variables by name, so the count is a lower bound.
         let count = data().map(|edge| edge.count).fold(all.len(), usize::max);
-        node.defines = few(all.iter().map(|&slot| names.variable(proc, slot)), count);
+        node.defines = names.variables(proc, all.iter().copied(), count);
         if node.kind == NodeKind::Join {
             node.text = if all.is_empty() { "any".into() } else { node.defines.clone() };
         }

@@ -8,7 +8,7 @@ use graphviz_rust::printer::{DotPrinter, PrinterContext};
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::ranks::Guide;
+use super::ranks::{Guide, Ranks};
 use super::style::{self, Dash, EdgeStyle, Shape, node_style};
 use super::{Boxes, Cluster, NodeKind, Picture, Style};
 use crate::text::{escape_xml, one_line};
@@ -35,7 +35,7 @@ impl Picture<'_> {
                 font(),
                 Attribute(plain("label"), Id::Html(self.legend_html())),
                 attribute("nodesep", "0.25"),
-                attribute("ranksep", "0.35"),
+                attribute("ranksep", if self.style == Style::Tree { "0.7" } else { "0.35" }),
                 attribute("newrank", "true"),
                 // Names are wide and procedures many, so these go from left to right.
                 attribute("rankdir", if self.is_of_procedures() { "LR" } else { "TB" }),
@@ -70,8 +70,8 @@ impl Picture<'_> {
             self.print_all(&boxes.collect_vec(), |&(c, rows)| {
                 self.dot_cluster(c, rows, for_layout)
             }),
-            self.print_all(&self.edges, |edge| vec![self.dot_edge(edge, for_layout)]),
             self.print_all(&ranks.guides, guide),
+            self.print_edges(&ranks, for_layout),
             "\n}\n".into(),
         ]
         .concat()
@@ -96,6 +96,20 @@ impl Picture<'_> {
             text
         };
         items.par_chunks(items.len() / 64 + 1).map(print_chunk).collect::<Vec<_>>().concat()
+    }
+
+    /// The edges that look alike come together, after one statement that says how. That halves the text.
+    fn print_edges(&self, ranks: &Ranks, for_layout: bool) -> String {
+        let look = |edge: &&super::Edge| (edge.kind, self.is_faded(edge));
+        let edges: Vec<&super::Edge> = self.edges.iter().sorted_by_key(look).collect();
+        let mut text = String::new();
+        for alike in edges.chunk_by(|a, b| look(a) == look(b)) {
+            let (kind, is_faded) = look(&alike[0]);
+            text += &self
+                .print_all(&[self.edge_look(kind, is_faded)], |&look| vec![edge_defaults(look)]);
+            text += &self.print_all(alike, |edge| vec![self.dot_edge(edge, ranks, for_layout)]);
+        }
+        text
     }
 
     fn dot_cluster(&self, cluster: &Cluster, rows: &[Vec<usize>], for_layout: bool) -> Vec<Stmt> {
@@ -165,26 +179,13 @@ impl Picture<'_> {
         Stmt::Node(Node::new(node_id(index), attributes))
     }
 
-    fn dot_edge(&self, model: &super::Edge, for_layout: bool) -> Stmt {
+    fn dot_edge(&self, model: &super::Edge, ranks: &Ranks, for_layout: bool) -> Stmt {
         let reversed = for_layout && self.style == Style::Layered && self.points_up(model);
-        let look = self.edge_look(model.kind, self.is_faded(model));
-        let dash = match look.dash {
-            Dash::Solid => "solid",
-            Dash::Dashed => "dashed",
-            Dash::Dotted => "dotted",
-        };
-        let mut attributes = vec![
-            attribute("class", model.kind.class()),
-            attribute("style", dash),
-            attribute("color", look.colour),
-            attribute("penwidth", &look.width.to_string()),
-        ];
-        if look.hollow {
-            attributes.push(attribute(if reversed { "arrowtail" } else { "arrowhead" }, "empty"));
-        }
+        let mut attributes = vec![attribute("class", model.kind.class())];
         if let Some(text) = &model.text {
-            attributes.push(attribute("label", &format!(" {} ", one_line(text, MAX_NAME))));
-            attributes.push(attribute("fontcolor", look.colour));
+            // Graphviz loses edges within a row of a cluster if their labels take part in the layout.
+            let key = if ranks.in_one_row(model) { "xlabel" } else { "label" };
+            attributes.push(attribute(key, &format!(" {} ", one_line(text, MAX_NAME))));
         }
         if reversed {
             attributes.push(attribute("dir", "back"));
@@ -192,7 +193,7 @@ impl Picture<'_> {
         }
         if !self.decides_ranks(model) {
             attributes.push(attribute("constraint", "false"));
-        } else if self.stays_inside(model) {
+        } else if self.style != Style::Listing && self.stays_inside(model) {
             attributes.push(attribute("weight", "3"));
         }
         edge(node_id(model.from), node_id(model.to), attributes)
@@ -226,6 +227,23 @@ impl Picture<'_> {
     }
 }
 
+fn edge_defaults(look: EdgeStyle) -> Stmt {
+    let dash = match look.dash {
+        Dash::Solid => "solid",
+        Dash::Dashed => "dashed",
+        Dash::Dotted => "dotted",
+    };
+    let head = if look.hollow { "empty" } else { "normal" };
+    Stmt::GAttribute(GraphAttributes::Edge(vec![
+        attribute("style", dash),
+        attribute("color", look.colour),
+        attribute("fontcolor", look.colour),
+        attribute("penwidth", &look.width.to_string()),
+        attribute("arrowhead", head),
+        attribute("arrowtail", head),
+    ]))
+}
+
 fn line_sample(look: EdgeStyle) -> String {
     let line = match (look.dash, look.width > 1.5) {
         (Dash::Solid, false) => "───",
@@ -256,6 +274,16 @@ fn plain(name: &str) -> Id {
 
 /// graphviz-rust escapes nothing. Graphviz reads `\` sequences and HTML entities in any string.
 fn attribute(name: &str, value: &str) -> Attribute {
-    let value = value.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
-    Attribute(plain(name), Id::Escaped(format!("\"{}\"", value.replace('\n', "\\n"))))
+    let mut quoted = String::with_capacity(value.len() + 2);
+    quoted.push('"');
+    for character in value.chars() {
+        match character {
+            '\\' | '"' => quoted.extend(['\\', character]),
+            '&' => quoted += "&amp;",
+            '\n' => quoted += "\\n",
+            _ => quoted.push(character),
+        }
+    }
+    quoted.push('"');
+    Attribute(plain(name), Id::Escaped(quoted))
 }

@@ -52,6 +52,9 @@ impl Picture<'_> {
                 }
             }
         }
+        for conditions in &mut conditions {
+            conditions.sort_by_key(|&(from, branch)| (folded.nodes[from].vertex, branch));
+        }
         self.edges.retain(|edge| edge.kind != EdgeKind::Control || !is_statement[edge.to]);
         // Each node's place in the new order: a region goes just before its first statement.
         let mut places: Vec<_> = (0..self.nodes.len()).map(|index| (index, usize::MAX)).collect();

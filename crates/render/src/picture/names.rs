@@ -11,7 +11,7 @@ use index_vec::IndexVec;
 use interflow_dependence::fold::{FoldedEdge, FoldedNode, Group, start_procedure};
 use interflow_dependence::{Dependence, Parameter, Role, Sdg, SdgVertex};
 use interflow_effects::Slot;
-use interflow_ir::{Point, ProcId, Stmt, Target, is_visible};
+use interflow_ir::{Cfg, Point, ProcId, Stmt, Target, is_visible};
 use itertools::Itertools;
 
 use super::branch_text;
@@ -21,6 +21,7 @@ use crate::view::MAX_TEXT;
 
 /// A list names this many variables, and counts the rest.
 pub(super) const FEW: usize = 3;
+const MANY: usize = 12;
 /// In such a list, one name is cut to this many characters.
 const MAX_NAME: usize = 24;
 /// A whole statement is cut to this many.
@@ -48,10 +49,12 @@ impl<'a> Names<'a> {
         match node.group {
             Group::Join => String::new(),
             Group::Outside => "between calls from outside".into(),
-            Group::Procedure if self.are_readable => procedure_title(self.view, point.proc).into(),
             Group::Procedure => self.view.proc_name(point.proc).into(),
             Group::Statement if map.is_written(point) && !is_header => {
                 one_line(map.text_of(map.statement(point).span), MAX_STATEMENT)
+            }
+            Group::Statement if map.is_written(point) && point.node == Cfg::ENTRY => {
+                one_line(map.text(point), MAX_STATEMENT)
             }
             Group::Statement => self.view.text(point),
             Group::Vertex => self.vertex(node.vertex),
@@ -136,15 +139,19 @@ impl<'a> Names<'a> {
             // The explicit ones come first, and those that the user did not write last.
             let rank = match parameter {
                 Parameter::Position(position) => (0, position as usize),
-                Parameter::Shared(slot) if effects.slots[slot].is_visible() => (1, slot.index()),
-                Parameter::Shared(slot) | Parameter::PassedThrough(slot) => (2, slot.index()),
-                Parameter::Returns => (3, 0),
+                Parameter::Shared(slot) | Parameter::PassedThrough(slot) => {
+                    (1 + effects.slots[slot].obscurity(), slot.index())
+                }
+                Parameter::Returns => (usize::MAX, 0),
             };
             wanted.push((rank, vertex));
         }
         wanted.sort_unstable();
         wanted.dedup_by_key(|(rank, _)| *rank);
-        few(wanted.iter().map(|&(_, vertex)| self.parameter(vertex)), wanted.len())
+        few(
+            wanted.iter().map(|&(rank, vertex)| (self.parameter(vertex), rank.0 == 0)),
+            wanted.len(),
+        )
     }
 
     /// The branches or variables of an edge inside the procedure of `source`.
@@ -156,10 +163,10 @@ impl<'a> Names<'a> {
         });
         match edge.dependences[0] {
             _ if in_full => names.format(", ").to_string(),
-            Dependence::Data(_) => few(names, edge.count),
+            Dependence::Data(_) => self.variables(source.vertex.proc, edge.slots(), edge.count),
             _ => {
                 let branches: Vec<_> = names.unique().collect();
-                few(branches.iter().cloned(), branches.len())
+                few(branches.iter().map(|branch| (branch.clone(), true)), branches.len())
             }
         }
     }
@@ -175,7 +182,18 @@ impl<'a> Names<'a> {
         branch_text(program.stmt(point.unwrap_or(self.sdg.point(source.vertex))), branch)
     }
 
-    pub(super) fn variable(&self, proc: ProcId, slot: Slot) -> Cow<'a, str> {
+    /// A few of `slots`, of which there are `count`.
+    pub(super) fn variables(
+        &self,
+        proc: ProcId,
+        slots: impl Iterator<Item = Slot>,
+        count: usize,
+    ) -> String {
+        let is_own = |slot: Slot| self.view.model.effects[proc].slots[slot].obscurity() == 0;
+        few(slots.map(|slot| (self.variable(proc, slot), is_own(slot))), count)
+    }
+
+    fn variable(&self, proc: ProcId, slot: Slot) -> Cow<'a, str> {
         self.readable(proc, self.view.slot_name(proc, slot))
     }
 
@@ -241,16 +259,22 @@ pub(super) fn procedure_title<'a>(view: View<'a>, proc: ProcId) -> &'a str {
     if is_start { "globals" } else { view.proc_name(proc) }
 }
 
-/// `a, b, c +4`: the first of `names`, of which there are `count`.
-pub(super) fn few<'n>(names: impl Iterator<Item = Cow<'n, str>>, count: usize) -> String {
+/// `a, b, c +4`: the first of `names`, of which there are `count`. Each comes with whether it is a
+/// variable of the procedure's own. Of many other locations, the first is no more telling than the
+/// rest, so those are only counted.
+fn few<'n>(names: impl Iterator<Item = (Cow<'n, str>, bool)>, count: usize) -> String {
     let (mut text, mut shown) = (String::new(), 0);
-    for name in names.take(FEW) {
-        if shown > 0 && text.len() + name.len() > MAX_NAME {
+    for (name, is_own) in names.take(FEW) {
+        if (count > MANY && !is_own) || (shown > 0 && text.len() + name.len() > MAX_NAME) {
             break;
         }
         text += if shown > 0 { ", " } else { "" };
         text += &one_line(&name, MAX_NAME + 12);
         shown += 1;
     }
-    if count > shown { format!("{text} +{}", count - shown) } else { text }
+    match shown {
+        _ if count <= shown => text,
+        0 => format!("{count} locations"),
+        _ => format!("{text} +{}", count - shown),
+    }
 }

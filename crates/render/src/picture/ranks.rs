@@ -11,6 +11,14 @@ pub(super) struct Ranks {
     pub(super) rows: Vec<Vec<Vec<usize>>>,
     /// Unseen edges: the first node goes above the second.
     pub(super) guides: Vec<(usize, usize, Guide)>,
+    /// The cluster and the row of each node, if there are rows.
+    places: Vec<(usize, usize)>,
+}
+
+impl Ranks {
+    pub(super) fn in_one_row(&self, edge: &Edge) -> bool {
+        !self.places.is_empty() && self.places[edge.from] == self.places[edge.to]
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -62,6 +70,7 @@ impl Picture<'_> {
                         ranks.guides.push((lowest, tree.rows[0][0], Guide::Far));
                     }
                 }
+                ranks.places = forest.places;
                 ranks.rows = forest.trees.into_iter().map(|tree| tree.rows).collect();
             }
         }
@@ -77,9 +86,6 @@ impl Picture<'_> {
     pub(super) fn decides_ranks(&self, edge: &Edge) -> bool {
         match self.style {
             Style::Tree => self.is_branch(edge),
-            Style::Listing if !self.is_of_procedures() => {
-                self.stays_inside(edge) && edge.from < edge.to
-            }
             _ => !self.points_up(edge),
         }
     }

@@ -152,7 +152,14 @@ impl Picture<'_> {
             kinds.insert(1, (wire.kind, true));
         }
         for (kind, is_false_branch) in kinds {
-            let words = if is_false_branch { "if false" } else { kind.title() };
+            let words = match (self.style, kind) {
+                _ if is_false_branch => "if false",
+                (Style::Listing, EdgeKind::Data) => "data, in the colour of its variables",
+                (Style::Listing, EdgeKind::Call) if self.is_of_procedures() => {
+                    "call, in any colour"
+                }
+                _ => kind.title(),
+            };
             let (x, y) = reserve(42.0 + text_width(words, LEGEND_FONT_SIZE));
             let (stroke, head) = Path::rounded(&[(x, y), (x + 36.0, y)], 0.0).with_head();
             figures.extend(arrows(

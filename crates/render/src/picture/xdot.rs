@@ -65,7 +65,9 @@ impl Scene {
                 // DOT cannot spell a backslash before a quote, so a space of no width parts them.
                 let words = counted(&caption.text.replace('\\', "\\\u{200B}"));
                 let ((x, y), size) = (caption.baseline(), caption.size);
-                let (font, colour, y) = (counted(font), counted(colour), self.height - y);
+                // Graphviz sets text a little above the baseline that it is given.
+                let (font, colour, y) =
+                    (counted(font), counted(colour), self.height - y - 0.1 * size);
                 format!(
                     "F {size} {font}c {colour}T {x:.1} {y:.1} {align} {:.0} {words}",
                     caption.width()

@@ -100,7 +100,7 @@ impl Picture<'_> {
             let label = edge.text.as_ref().zip(route.x.zip(route.y)).map(|(text, at)| {
                 Caption::new(at, Align::Centre, Voice::Plain, EDGE_FONT_SIZE, &one_line(text, 120))
             });
-            (points.len() >= 2).then(|| Wire::along(edge, Path::rounded(&points, 24.0), label))
+            (points.len() >= 2).then(|| Wire::along(edge, Path::rounded(&points, 14.0), label))
         };
         let layout = || {
             let mut layout = Layout::default();

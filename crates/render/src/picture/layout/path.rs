@@ -57,10 +57,11 @@ impl Path {
         }
     }
 
-    /// A curve that leaves and arrives vertically, like an S.
-    pub(super) fn swerve(&mut self, to: Xy) {
+    /// A curve that leaves and arrives vertically, like an S. It moves sideways about `share` of the
+    /// way from its upper end to its lower.
+    pub(super) fn swerve(&mut self, to: Xy, share: f64) {
         let from = self.end();
-        let middle = from.1.midpoint(to.1);
+        let middle = from.1.min(to.1) + share * (from.1 - to.1).abs();
         self.steps.push(Step::Curve((from.0, middle), (to.0, middle), to));
     }
 

@@ -70,7 +70,7 @@ impl Picture<'_> {
         let lanes = Lanes::new(self, &order, margins.lanes);
         let mut texts: Vec<Text> =
             order.iter().map(|&node| self.row_text(&self.nodes[node])).collect();
-        let digits = texts.iter().map(|text| text.number.len()).max().unwrap_or(0);
+        let digits = texts.iter().map(|text| width(&text.number)).max().unwrap_or(0);
         let gutter = PADDING + if digits == 0 { 0.0 } else { (digits + 1) as f64 * CHARACTER };
         let characters = ((margins.rows - gutter - PADDING) / CHARACTER) as usize;
         let remarks = remarks::remarks(self, &order, &lanes.left_out, characters - MAX_INDENT);
@@ -143,6 +143,8 @@ impl Picture<'_> {
             }
             if wire.kind == EdgeKind::Data {
                 wire.tint = tints.get(&*self.nodes[wire.sources[0]].defines).copied();
+            } else if self.is_of_procedures() {
+                wire.tint = Some(bundle.sources[0] % TINTS.len());
             }
             layout.wires.push(wire);
         }
@@ -167,11 +169,9 @@ impl Picture<'_> {
         match node.kind {
             NodeKind::Procedure | NodeKind::Library | NodeKind::Location => {
                 (text.number, text.indent) = (String::new(), 0);
-                text.aside = std::mem::take(&mut notes).join("   ");
+                text.aside = std::mem::take(&mut notes).join("  ·  ");
             }
-            NodeKind::Join => {
-                (text.number, text.code) = (String::new(), "∘ definitions meet".into())
-            }
+            NodeKind::Join => text.code = "(definitions meet)".into(),
             kind if kind.is_parameter() => {
                 (text.number, text.indent) = (String::new(), text.indent + 4)
             }
@@ -182,7 +182,8 @@ impl Picture<'_> {
     }
 
     fn row_number(&self, node: &Node) -> String {
-        self.line_number(node).map(|line| line.to_string()).unwrap_or_default()
+        let sign = if node.kind == NodeKind::Join { "∘" } else { "" };
+        self.line_number(node).map_or(sign.into(), |line| format!("{sign}{line}"))
     }
 }
 

@@ -33,8 +33,8 @@ pub(super) fn remarks(
             EdgeKind::Summary => "also summary from",
             EdgeKind::Control => "also controlled by",
             EdgeKind::Call if lists_sources => "called from",
-            EdgeKind::Call => "calls",
-            EdgeKind::IndirectCall => "calls through a pointer",
+            EdgeKind::Call => "calls:",
+            EdgeKind::IndirectCall => "through a pointer:",
             // The call stands for its parameters, and its row names the callee.
             EdgeKind::ParamIn | EdgeKind::ParamOut | EdgeKind::Return if lists_sources => continue,
             _ => "also leads to",

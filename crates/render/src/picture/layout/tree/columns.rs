@@ -8,7 +8,7 @@ use crate::picture::forest::Forest;
 use crate::picture::layout::{Caption, MARGIN, Xy};
 
 /// The least space between two nodes, and between two boxes.
-const NODE_GAP: f64 = 14.0;
+const NODE_GAP: f64 = 20.0;
 const BOX_GAP: f64 = 24.0;
 /// A procedure that would make its band wider than this goes to the next.
 const MAX_BAND_WIDTH: f64 = 1300.0;

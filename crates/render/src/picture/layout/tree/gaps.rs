@@ -10,8 +10,8 @@ use crate::picture::forest::Forest;
 use crate::picture::layout::{MARGIN, Xy};
 
 /// The distance between two edges in a gap, and that from the gap's sides.
-const PITCH: f64 = 7.0;
-const CLEARANCE: f64 = 6.0;
+const PITCH: f64 = 8.0;
+const CLEARANCE: f64 = 8.0;
 
 /// A vertical piece of an edge, through some rows.
 #[derive(Debug, Clone, Copy)]
@@ -149,16 +149,16 @@ impl Crossings {
 
 impl Barrier {
     /// The gaps between `obstacles`, each of which comes with its left and right end, from `left`
-    /// to `right`.
+    /// to `right`. The last is kept however narrow it is, so that there is always one.
     fn gaps(
         left: f64,
         obstacles: impl Iterator<Item = (Post, Xy)>,
         right: (Post, f64),
     ) -> Vec<Gap> {
-        let (mut gaps, mut start) = (Vec::new(), left);
+        let (mut gaps, mut start, last) = (Vec::new(), left, right.0);
         for (post, (left, right)) in obstacles.chain([(right.0, (right.1, right.1))]) {
             let span = (start + CLEARANCE, left - CLEARANCE);
-            if span.0 <= span.1 + 0.01 {
+            if span.0 <= span.1 + 0.01 || post == last {
                 gaps.push(Gap { span: (span.0, span.1.max(span.0)), post });
             }
             start = right;

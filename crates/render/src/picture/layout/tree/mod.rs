@@ -17,12 +17,15 @@ mod columns;
 mod gaps;
 mod ports;
 
+use hashbrown::HashMap;
+use itertools::Itertools;
+
 use self::columns::{Columns, Room};
 use self::gaps::Crossings;
 use self::ports::{Ports, Side};
 use super::{Align, Caption, EDGE_FONT_SIZE, Layout, MARGIN, Path, Placed, Rect, Voice, Wire, Xy};
 use crate::picture::forest::Forest;
-use crate::picture::{Edge, Picture};
+use crate::picture::{Edge, EdgeKind, Picture};
 
 /// The height of a strip with labels, and of one that only holds the heads of arrows.
 const LABEL_STRIP: f64 = 15.0;
@@ -41,6 +44,9 @@ struct Row {
     entrance: f64,
     exit: f64,
 }
+
+/// For an edge and the row above a channel, the share of the channel's height at which it swerves.
+type Swerves = HashMap<(usize, usize), f64>;
 
 /// All that is decided before any edge is drawn.
 struct Plan<'a> {
@@ -92,9 +98,10 @@ impl Plan<'_> {
             let rect = Rect::between(corner, (column.right, box_bottoms[index]));
             layout.clusters.push(Placed { rect, captions: vec![title] });
         }
+        let swerves = self.swerves();
         let mut is_labelled = vec![false; self.ports.list.len()];
         for (index, edge) in picture.edges.iter().enumerate() {
-            let path = self.route(index, edge, &rows, &layout.nodes);
+            let path = self.route(index, &rows, &layout.nodes, &swerves);
             // The edges of one port share its label.
             let port = self.ports.of_edge[index][0];
             let is_first = !std::mem::replace(&mut is_labelled[port], true);
@@ -121,8 +128,9 @@ impl Plan<'_> {
         for port in self.ports.list.iter().filter(|port| port.label.is_some()) {
             strips[columns.row[port.node]][usize::from(port.side == Side::Bottom)] = LABEL_STRIP;
         }
-        // A channel is as deep as its arcs hang, and deep enough for its longest sideways move.
+        // A channel is as deep as its arcs hang, and deeper the more its edges move sideways.
         let (mut hangs, mut moves) = (vec![0.0_f64; count], vec![0.0_f64; count]);
+        let mut traffic = vec![0.0_f64; count];
         let mut hangs_below_box = vec![0.0_f64; self.forest.trees.len()];
         for (index, edge) in self.picture.edges.iter().enumerate() {
             let stops = self.stops(index, edge);
@@ -130,12 +138,13 @@ impl Plan<'_> {
                 let span = (upper.x - lower.x).abs();
                 if upper.last_row != lower.first_row {
                     moves[upper.last_row] = span.max(moves[upper.last_row]);
+                    traffic[upper.last_row] += span;
                     continue;
                 }
-                hangs[upper.last_row] = hang(span).max(hangs[upper.last_row]);
+                hangs[upper.last_row] = hang(edge, span).max(hangs[upper.last_row]);
                 let (tree, row) = self.forest.places[edge.from];
                 if row + 1 == self.forest.trees[tree].rows.len() {
-                    hangs_below_box[tree] = hang(span).max(hangs_below_box[tree]);
+                    hangs_below_box[tree] = hang(edge, span).max(hangs_below_box[tree]);
                 }
             }
         }
@@ -144,7 +153,7 @@ impl Plan<'_> {
             let top = y + strips[row][0];
             let exit = top + heights[row] + strips[row][1];
             rows.push(Row { top, entrance: y, exit });
-            let for_moves = (14.0 + 0.07 * moves[row]).min(70.0);
+            let for_moves = (12.0 + 0.05 * moves[row] + 0.03 * traffic[row]).min(130.0);
             y = exit
                 + match columns.ends_band(row) {
                     true => hangs[row] + 2.0 * PADDING + for_moves,
@@ -171,7 +180,37 @@ impl Plan<'_> {
         [upper].into_iter().chain(self.crossings.of_edge(index)).chain([lower]).collect()
     }
 
-    fn route(&self, index: usize, edge: &Edge, rows: &[Row], nodes: &[Placed]) -> Path {
+    /// How high in its channel each long curve moves sideways. Those that go the same way take
+    /// turns, the foremost highest, so that they run side by side and not on top of each other.
+    fn swerves(&self) -> Swerves {
+        const LONG: f64 = 60.0;
+        let mut curves = Vec::new();
+        for (index, edge) in self.picture.edges.iter().enumerate() {
+            for (upper, lower) in self.stops(index, edge).into_iter().tuple_windows() {
+                let span = lower.x - upper.x;
+                if span.abs() > LONG
+                    && upper.last_row != lower.first_row
+                    && !self.picture.is_branch(edge)
+                {
+                    let lead = (upper.x + lower.x) * span.signum();
+                    curves.push(((upper.last_row, span > 0.0), lead, index));
+                }
+            }
+        }
+        curves.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+        let mut swerves = Swerves::new();
+        for alike in curves.chunk_by(|a, b| a.0 == b.0) {
+            let step = (0.8 / alike.len() as f64).min(0.22);
+            for (turn, &((row, _), _, edge)) in alike.iter().enumerate() {
+                let from_middle = turn as f64 - (alike.len() - 1) as f64 / 2.0;
+                swerves.insert((edge, row), 0.5 + step * from_middle);
+            }
+        }
+        swerves
+    }
+
+    fn route(&self, index: usize, rows: &[Row], nodes: &[Placed], swerves: &Swerves) -> Path {
+        let edge = &self.picture.edges[index];
         let mut stops = self.stops(index, edge);
         let (source, target) = (nodes[edge.from].rect, nodes[edge.to].rect);
         let (from, to) = (self.columns.row[edge.from], self.columns.row[edge.to]);
@@ -179,7 +218,7 @@ impl Plan<'_> {
             let (start, end, y) = (stops[0].x, stops[1].x, rows[from].exit);
             let mut path = Path::from((start, source.bottom()));
             path.line((start, y));
-            path.hang((end, y), hang((start - end).abs()));
+            path.hang((end, y), hang(edge, (start - end).abs()));
             path.line((end, target.bottom()));
             return path;
         }
@@ -203,7 +242,8 @@ impl Plan<'_> {
             let (top, bottom) = (rows[stop.first_row].entrance, rows[stop.last_row].exit);
             let (near, mut far) = if goes_up { (bottom, top) } else { (top, bottom) };
             if position > 0 {
-                path.swerve((stop.x, near));
+                let channel = if goes_up { stop.last_row } else { stop.first_row - 1 };
+                path.swerve((stop.x, near), swerves.get(&(index, channel)).copied().unwrap_or(0.5));
             }
             if position + 1 == stops.len() {
                 far = if goes_up { target.bottom() } else { target.top() };
@@ -214,9 +254,11 @@ impl Plan<'_> {
     }
 }
 
-/// How far an arc between two nodes of one row hangs down. Longer arcs go round shorter ones.
-fn hang(span: f64) -> f64 {
-    1.0 + 1.3 * span.sqrt()
+/// How far an arc between two nodes of one row hangs down. Longer arcs go round shorter ones, and a
+/// loop's data edge round the summary edge between the same two nodes.
+fn hang(edge: &Edge, span: f64) -> f64 {
+    let factor = if edge.kind == EdgeKind::Summary { 1.0 } else { 1.9 };
+    factor * span.sqrt().min(24.0)
 }
 
 /// Places things in order on a line, as near as can be to where each is `wanted`, with each pair of

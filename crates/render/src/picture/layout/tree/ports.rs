@@ -10,7 +10,7 @@ use crate::picture::{Edge, NodeKind, Picture};
 use crate::text::one_line;
 
 /// The least distance between two ports.
-const PITCH: f64 = 10.0;
+const PITCH: f64 = 12.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Side {
@@ -57,7 +57,8 @@ impl Ports {
                     pull = direction * 1e6 - pull;
                 }
                 let label = label(picture, edge).filter(|_| is_source);
-                let way = (!is_branch && !is_source).then_some(pull > 0.0);
+                let is_arc = columns.row[other] == columns.row[node];
+                let way = (is_arc && !is_source).then_some(pull > 0.0);
                 let key = (node, side, edge.kind, is_source, is_branch, way, label.clone());
                 let index = *indices.entry(key).or_insert(ports.list.len());
                 if index == ports.list.len() {
