@@ -1,7 +1,7 @@
 //! Whole runs of the release binary beside gcc and Frama-C, and what a kept database saves.
 //!
 //! It prints the tables of `docs/performance.md`. Arguments choose among `c`, `scaling`, `reuse`,
-//! `sizes` and `report`. The inputs are written to `target/workloads`.
+//! `sizes`, `graphs` and `report`. The inputs are written to `target/workloads`.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -23,11 +23,12 @@ const LIMIT_SECONDS: u32 = 100;
 fn main() {
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
-    let tables: [(&str, fn()); 5] = [
+    let tables: [(&str, fn()); 6] = [
         ("c", against_gcc),
         ("scaling", scaling),
         ("reuse", reuse),
         ("sizes", slice_sizes),
+        ("graphs", graphs),
         ("report", report),
     ];
     for (_, table) in
@@ -81,7 +82,7 @@ fn interflow(words: &str, files: &[PathBuf]) -> Option<(f64, f64)> {
     measure(&target().join("release/interflow"), words, files)
 }
 
-fn real_programs() -> [(&'static str, Vec<PathBuf>); 2] {
+fn bzip2_and_lua() -> [(&'static str, Vec<PathBuf>); 2] {
     [
         ("bzip2 1.0.8", packages::bzip2()),
         ("Lua 5.1.5", packages::c_files(&packages::crate_folder("lua-src").join("lua-5.1.5"))),
@@ -91,7 +92,7 @@ fn real_programs() -> [(&'static str, Vec<PathBuf>); 2] {
 fn against_gcc() {
     let tree =
         |procs| vec![write(&format!("tree-{procs}.c"), &workloads::in_c(Shape::Tree, procs, 1))];
-    let [bzip2, lua] = real_programs();
+    let [bzip2, lua] = bzip2_and_lua();
     let sqlite = vec![packages::crate_folder("libsqlite3-sys").join("sqlite3/sqlite3.c")];
     let inputs = [
         ("tree, 100 functions", tree(100), "printf"),
@@ -224,7 +225,7 @@ fn reuse() {
 fn slice_sizes() {
     const SAMPLES: usize = 30;
     println!("| Program | Sensitive | Insensitive |\n| --- | --- | --- |");
-    for (name, files) in real_programs() {
+    for (name, files) in bzip2_and_lua() {
         let run = |words: &str| {
             let output = Command::new(target().join("release/interflow"))
                 .args(words.split(' '))
@@ -261,4 +262,52 @@ fn report() {
         .args(packages::bzip2())
         .env("INTERFLOW_BINARY", target().join("release/interflow"));
     assert!(node.status().unwrap().success());
+}
+
+/// The whole SDG as DOT beside a slice, and the slowest picture of one function.
+fn graphs() {
+    println!(
+        "| Program | Level | DOT | slice | graph sdg | Ratio | Slowest PDG |\n|{}",
+        " --- |".repeat(7)
+    );
+    for package in packages::real_programs() {
+        let with_flags =
+            |words: &str| [vec![words.to_string()], package.flags.clone()].concat().join(" ");
+        let run = |words: &str| {
+            let mut command = Command::new(target().join("release/interflow"));
+            let output =
+                command.args(with_flags(words).split(' ')).args(&package.files).output().unwrap();
+            assert!(output.status.success(), "{words}");
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap())
+        };
+        let time = |words| interflow(&with_flags(words), &package.files).expect("it ends").0;
+        let (slice, export) = (time("slice --calls fprintf"), time("graph sdg"));
+        let [dot, notes] = run("graph sdg");
+        let level = notes.split("`--detail ").nth(1).and_then(|rest| rest.split('`').next());
+
+        let calls: serde_json::Value =
+            serde_json::from_str(&run("graph callgraph --format json")[0]).unwrap();
+        let after_analysis = |node: &serde_json::Value| {
+            let name = node["proc"].as_str().unwrap();
+            let [_, stats] = run(&format!("graph pdg --proc {name} --format svg --stats"));
+            let phases = stats
+                .lines()
+                .filter(|line| line.starts_with("folding") || line.starts_with("drawing"));
+            let milliseconds =
+                phases.map(|line| line.split_whitespace().nth(1).unwrap().parse::<f64>().unwrap());
+            (milliseconds.sum::<f64>(), name.to_string())
+        };
+        // Each takes a whole analysis, so only the smaller programs have all their functions drawn.
+        let functions = calls["nodes"].as_array().unwrap();
+        let pictures = functions.iter().filter(|_| functions.len() < 200).map(after_analysis);
+        let slowest = pictures.max_by(|a, b| a.0.total_cmp(&b.0));
+        println!(
+            "| {} | {} | {:.1} MB | {slice:.2} s | {export:.2} s | {:.1} | {} |",
+            package.name,
+            level.unwrap_or("full"),
+            dot.len() as f64 / 1e6,
+            export / slice,
+            slowest.map_or("not run".into(), |(time, name)| format!("{time:.0} ms, `{name}`")),
+        );
+    }
 }

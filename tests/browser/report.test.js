@@ -10,8 +10,8 @@ const TWO_CALLS = "corpus/slicing/two-call-sites.while";
 const browser = await launch();
 after(() => browser.close());
 
-async function visit(url, act) {
-  const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, offline: true });
+async function visit(url, act, viewport = { width: 1280, height: 800 }) {
+  const page = await browser.newPage({ viewport, offline: true });
   const faults = [];
   page.on("console", (message) => faults.push(message.text()));
   page.on("pageerror", (error) => faults.push(`${error}`));
@@ -113,7 +113,7 @@ test("the graph pans and zooms", () =>
     await page.mouse.up();
     assert.equal(Math.round((await box()).x - start.x), 40);
     await page.click("#zoom-in");
-    assert.equal(((await box()).width / start.width).toFixed(1), (1.25).toFixed(1));
+    assert.ok(Math.abs((await box()).width / start.width - 1.25) < 0.02);
   }));
 
 test("a variable shows its value under each policy, and the differences are listed", () =>
@@ -161,7 +161,49 @@ test("a large program shows one procedure at a time", () => {
     await page.click('#procs [title="c"]');
     assert.equal(await page.locator("#source .in", { hasText: "y + x" }).count(), 150);
     assert.equal(await page.locator("#scene .node", { hasText: "y + x" }).count(), 150);
+    assert.ok((await page.locator("#scene .edge.data").count()) >= 150);
   });
+});
+
+const LAPTOP = { width: 1366, height: 768 };
+
+async function assertInSight(page, selector, pane) {
+  const [box, frame] = await Promise.all([selector, pane].map((s) => page.locator(s).first().boundingBox()));
+  const fits = (start, size) => box[start] >= frame[start] && box[start] + box[size] <= frame[start] + frame[size] + 1;
+  assert.ok(fits("x", "width") && fits("y", "height"), `${selector}: ${JSON.stringify([box, frame])}`);
+}
+
+for (const [file, label] of [
+  [TWO_CALLS, 9],
+  ["corpus/textbook/horwitz-reps-binkley.while", 13],
+  ["corpus/textbook/fibonacci.while", 3],
+]) {
+  test(`on a laptop, ${file} opens with its whole graph and its selection in sight`, () =>
+    visit(
+      `${report(file)}#at=${label}`,
+      async (page) => {
+        await assertInSight(page, "#source .criterion", "#source");
+        for (const tab of ["sdg", "cfg", "pdg", "calls"]) {
+          await page.click(`[data-tab="${tab}"]`);
+          await assertInSight(page, "#scene", "#graph");
+        }
+      },
+      LAPTOP,
+    ));
+}
+
+test("a long procedure opens as a listing, at its selection and with the slice marked", () => {
+  const file = scratchFile("long.while", `${"x := x + 1;\nz := 2;\n".repeat(200)}print(x)\n`);
+  return visit(
+    `${report(file)}#at=301`,
+    async (page) => {
+      await assertInSight(page, "#source .criterion", "#source");
+      await assertInSight(page, "#scene .criterion", "#graph");
+      assert.equal(await page.locator("#scene .node.in", { hasText: "x + 1" }).count(), 151);
+      assert.equal(await page.locator("#scene .node.in", { hasText: "z := 2" }).count(), 0);
+    },
+    LAPTOP,
+  );
 });
 
 test("markup and quotes in a program and its name stay text", () => {

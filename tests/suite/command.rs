@@ -53,7 +53,7 @@ fn json_has_the_promised_keys(#[case] command: &str, #[case] expected: Value) {
 #[case("slice a.while --at 2 --forward --format source", 2, "no `source` format")]
 #[case("analyze cp a.while --format svg", 2, "it has: text, json")]
 #[case("analyze cp a.while --context callstring:x", 2, "K must be")]
-#[case("graph sdg a.while -o a.png", 2, "does not write `.png`")]
+#[case("graph sdg a.while -o a.jpg", 2, "does not write `.jpg`")]
 #[case("run a.while --input 1,x", 2, "`x` is not a 64-bit integer")]
 #[case("graph cfg a.while --proc p", 1, "did you mean `P`?")]
 #[case("slice a.while --at 60", 1, "the nearest is label 8, on line 6")]

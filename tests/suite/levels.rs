@@ -30,8 +30,8 @@ fn with_c(text: &str) -> Folder {
 }
 
 #[rstest]
-#[case("full", &["a in", "g in", "h in", "a := 3", "y := sum"], 16)]
-#[case("calls", &["a in", "g, h in", "a := 3", "y := sum"], 14)]
+#[case("full", &["a in", "g in", "h in", "a := 3", "y := sum"], 15)]
+#[case("calls", &["a in", "g, h in", "a := 3", "y := sum"], 13)]
 #[case("statements", &["end add", "call add(3, y)"], 8)]
 #[case("procedures", &["add", "main"], 2)]
 fn each_level_has_its_nodes(#[case] level: &str, #[case] some: &[&str], #[case] count: usize) {

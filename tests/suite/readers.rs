@@ -92,7 +92,7 @@ fn every_level_of_a_dependence_graph_is_read(
 #[case("graph postdom a.c --blocks", "down")]
 #[case("graph cdg a.c --regions", "R1")]
 #[case("graph points-to a.c", "shared")]
-#[case("graph shape corpus/heap/reversal.while --at 10", "graph 1")]
+#[case("graph shape corpus/heap/reversal.while --at 10", "y")]
 #[case("compare corpus/slicing/two-call-sites.while", "print(q)")]
 #[ignore = "needs Graphviz, pdflatex and pdftotext: run `just test-tools`"]
 fn every_other_graph_is_read(#[case] command: &str, #[case] word: &str) {
@@ -110,7 +110,7 @@ fn every_table_is_set_by_pdflatex(
         "analyze cp a.while --stacks --equations",
         "analyze rd a.while --gen-kill --equations --trace",
         "analyze vb a.while --equations",
-        "analyze shape corpus/heap/ring.while",
+        "analyze shape corpus/heap/cycle.while",
         "analyze points-to a.c",
         "compare a.while --analysis interval"
     )]

@@ -11,6 +11,8 @@ use crate::tokens::Stretch;
 pub(super) struct Nesting {
     /// The innermost statement, unless that is a block.
     pub(super) statement: Option<WholeStatement>,
+    /// The statement that was entered last.
+    latest: Option<WholeStatement>,
     /// The `else`, `do` and `case` words that no node has followed yet.
     heading: Option<Span>,
     /// The `else` of an `else if` whose `if` comes next.
@@ -33,7 +35,11 @@ impl Builder<'_, '_> {
         };
         let depth = u16::try_from(depth + 1).unwrap_or(u16::MAX);
         let span = text.and_then(|text| tokens.span(text.start..tokens.end_of_expansion(text.end)));
-        self.nesting.statement = span.map(|span| WholeStatement { span, depth, heading: None });
+        // All that one macro call makes is one statement, however deep it nests.
+        let same = self.nesting.latest.filter(|latest| Some(latest.span) == span);
+        self.nesting.statement =
+            same.or(span.map(|span| WholeStatement { span, depth, heading: None }));
+        self.nesting.latest = self.nesting.statement.or(self.nesting.latest);
     }
 
     /// The statement for a new node, which stands at `span` itself.

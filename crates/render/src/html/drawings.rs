@@ -15,7 +15,7 @@ use crate::picture::{
 /// A larger picture cannot be read beside the source when all of it is in sight.
 const MAX_NODES: usize = 60;
 const MAX_EDGES: usize = 140;
-const MAX_SIZE: [f64; 2] = [1000.0, 1050.0];
+const MAX_SIZE: [f64; 2] = [1000.0, 1200.0];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Tab {

@@ -128,11 +128,12 @@ impl Picture<'_> {
             stmts.push(Stmt::Subgraph(Subgraph { id, stmts: in_order }));
         }
         // Graphviz leads edges through a box's label, but round its nodes. So where calls lead into
-        // the box from above, the title is a node, or else it is left to the entry, which names the
-        // procedure too.
+        // the box, the title is a node. Where no node may be added, an entry names its procedure.
         let title = one_line(&cluster.title, MAX_NAME);
-        let first = cluster.nodes[0];
-        let is_entered = self.kind == "icfg" && self.nodes[first].kind == NodeKind::Entry;
+        let first = cluster.nodes.iter().copied().min_by_key(|&node| self.nodes[node].position);
+        let first = first.expect("a cluster has nodes");
+        let is_entered = self.kind == "icfg" || self.boxes == Boxes::Files;
+        let has_label = !is_entered || (!for_layout && self.nodes[first].kind != NodeKind::Entry);
         if is_entered && for_layout {
             let id = || NodeId(plain(&format!("title_{}", cluster.id)), None);
             let look = [("label", &*title), ("shape", "plain"), ("fontsize", "16")];
@@ -140,7 +141,7 @@ impl Picture<'_> {
             stmts.push(edge(id(), node_id(first), vec![attribute("style", "invis")]));
         }
         let look = GraphAttributes::Graph(vec![
-            attribute("label", if is_entered { "" } else { &title }),
+            attribute("label", if has_label { &title } else { "" }),
             attribute("tooltip", &title),
             attribute("labeljust", "l"),
             attribute("labelloc", "t"),

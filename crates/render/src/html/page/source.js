@@ -71,7 +71,9 @@ export function showSource(state, mark) {
   const first = listedProc === state.proc ? -1 : data.procs[state.proc].statements[0];
   const [span] = all(`#source [data-statement="${state.focus < 0 ? first : state.focus}"]`);
   const [box, frame] = [span, pane].map((element) => element?.getBoundingClientRect());
-  if (box && (box.top < frame.top + 32 || box.bottom > frame.bottom)) span.scrollIntoView({ block: "center" });
+  const isHidden =
+    box && (box.top < frame.top + 32 || box.bottom > frame.bottom || box.left < frame.left || box.left > frame.right - 40);
+  if (isHidden) span.scrollIntoView({ block: "center" });
   listedProc = state.proc;
 }
 
