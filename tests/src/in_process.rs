@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use interflow_c::{Flags, Headers, Input};
+use interflow_c::{Flags, Headers, Input, Macro};
 use interflow_db::{Database, Source};
 use interflow_ir::SourceFile;
 
@@ -28,11 +28,11 @@ pub fn c_database(files: &[PathBuf], flags: &[String]) -> Database {
     let multiarch = format!("/usr/include/{}-linux-gnu", std::env::consts::ARCH);
     let flags = Flags {
         include: values("-I").map(PathBuf::from).collect(),
-        define: values("-D").map(String::from).collect(),
+        macros: values("-D").map(|name| Macro::Define(name.into())).collect(),
         system_include: vec![multiarch.into(), "/usr/include".into()],
         ..Flags::default()
     };
     let unit = |file: &PathBuf| (Disk.read(file).expect("the file is there"), flags.clone());
     let units = files.iter().map(unit).collect();
-    Database::new(Source::C(Input { units, entry: None, headers: Arc::new(Disk) }))
+    Database::new(Source::C(Input::new(units, Arc::new(Disk))))
 }

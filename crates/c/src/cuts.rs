@@ -19,6 +19,9 @@ pub(crate) struct Cuts {
     /// The pieces that declare each name, by the outermost piece in which it is in scope.
     pub(crate) declarations: HashMap<(Option<PieceId>, Name), Vec<PieceId>>,
     pub(crate) pinned: Vec<PieceId>,
+    /// The calls that flush a stream, and those after which what was not flushed is lost or doubled.
+    pub(crate) flushes: Vec<PieceId>,
+    pub(crate) droppers: Vec<PieceId>,
 }
 
 #[derive(Debug)]
@@ -64,7 +67,13 @@ impl Cuts {
         self.declarations.entry((scope, name.into())).or_default().push(piece);
     }
 
-    pub(crate) fn pieces(&self, tokens: &[Tokens]) -> Pieces {
+    /// `counts` tells for a unit and a token whether it comes from a use of `__COUNTER__`. All those
+    /// stay, since each changes the value of the next.
+    pub(crate) fn pieces(
+        &self,
+        tokens: &[Tokens],
+        counts: impl Fn(usize, usize) -> bool,
+    ) -> Pieces {
         let mut pieces: IndexVec<PieceId, Piece> =
             self.list.iter().map(|_| Piece::default()).collect();
         for (proc, nodes) in self.of_node.iter_enumerated() {
@@ -88,30 +97,46 @@ impl Cuts {
             if tokens.span(cut.stretch.clone()).is_none() {
                 continue;
             }
-            let mentions = |inner, scope| self.mentions(tokens, cut, inner, scope);
-            pieces[id].needs.extend(mentions(inner, Some(cut.root)));
+            let own = own_tokens(cut, inner);
+            // A type that is defined in passing, as in `sizeof(enum { A })`, is there for the whole
+            // statement or block around it.
+            if cut.removal != Removal::Impossible
+                && own.iter().any(|&index| tokens.defines_type(index))
+            {
+                let mut around =
+                    std::iter::successors(cut.parent, |&piece| self.list[piece].parent);
+                match around.find(|&piece| !self.list[piece].is_declaration) {
+                    Some(around) => pieces[around].needs.push(id),
+                    None => fixed_text.needs.push(id),
+                }
+            }
+            if own.iter().any(|&index| counts(cut.unit, index)) {
+                fixed_text.needs.push(id);
+            }
+            pieces[id].needs.extend(self.mentions(tokens, cut, own, Some(cut.root)));
             if cut.parent.is_none() && cut.removal == Removal::Impossible {
-                fixed_text.needs.extend(mentions(Vec::new(), None));
+                fixed_text.needs.extend(self.mentions(
+                    tokens,
+                    cut,
+                    cut.stretch.clone().collect(),
+                    None,
+                ));
             }
         }
+        let flushes = pieces.push(Piece { points: Vec::new(), needs: self.flushes.clone() });
+        self.droppers.iter().for_each(|&piece| pieces[piece].needs.push(flushes));
         let pinned = vec![pieces.push(fixed_text)];
         Pieces { pieces, of_node: self.of_node.clone(), pinned }
     }
 
-    /// The pieces that declare the names in `cut`, apart from those in the stretches `inner`.
+    /// The pieces that declare the names among the tokens `own` of `cut`.
     fn mentions(
         &self,
         tokens: &Tokens,
         cut: &Cut,
-        mut inner: Vec<Stretch>,
+        mut own: Vec<usize>,
         scope: Option<PieceId>,
     ) -> Vec<PieceId> {
-        inner.sort_unstable_by_key(|stretch| stretch.start);
-        let (mut own, mut done) = (Vec::new(), cut.stretch.start);
-        for stretch in inner.into_iter().chain(Some(cut.stretch.end..cut.stretch.end)) {
-            own.extend(done..stretch.start);
-            done = done.max(stretch.end);
-        }
         let kind = |index: usize| tokens.list[index].kind;
         if cut.is_declaration && !own.iter().any(|&index| kind(index) == Kind::Mention) {
             let mut expression_end = 0;
@@ -140,4 +165,15 @@ impl Cuts {
         names.dedup();
         names.into_iter().flat_map(declarations).collect()
     }
+}
+
+/// The tokens of `cut`, apart from those in the stretches `inner`.
+fn own_tokens(cut: &Cut, mut inner: Vec<Stretch>) -> Vec<usize> {
+    inner.sort_unstable_by_key(|stretch| stretch.start);
+    let (mut own, mut done) = (Vec::new(), cut.stretch.start);
+    for stretch in inner.into_iter().chain(Some(cut.stretch.end..cut.stretch.end)) {
+        own.extend(done..stretch.start);
+        done = done.max(stretch.end);
+    }
+    own
 }

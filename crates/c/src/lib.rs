@@ -10,12 +10,17 @@ mod declaration;
 mod library;
 mod link;
 mod lower;
+mod options;
+mod preprocess;
+mod program;
+mod repairs;
 mod rewrite;
 mod shapes;
 mod survey;
 mod text;
 mod tokens;
 mod unit;
+mod unmodelled;
 mod walk;
 
 use std::io;
@@ -26,34 +31,43 @@ use index_vec::IndexVec;
 use interflow_ir::{Diagnostic, ProcId, Procedure, SourceFile, SourceMap, has_errors};
 use rayon::prelude::*;
 
+pub use crate::options::{Flags, Macro, Preinclude, cross_target, is_standard, is_target};
+pub use crate::program::Linking;
+
 /// A program to compile.
 #[derive(Debug, Clone)]
 pub struct Input {
-    /// Its translation units.
+    /// Its translation units, and perhaps those of other programs.
     pub units: Vec<(SourceFile, Flags)>,
+    /// Which of them are the program.
+    pub linking: Linking,
     /// The function in which runs start, if that is not `main`.
     pub entry: Option<String>,
+    /// More rows for the table of library functions.
+    pub models: Vec<SourceFile>,
+    /// Whether such a row also takes the place of a function that the program defines. A slice that
+    /// is to run needs the real function.
+    pub models_replace_definitions: bool,
+    /// What whoever gathered the files has to tell the user. It has no labels.
+    pub remarks: Vec<Diagnostic>,
     /// Where `#include` gets its files.
     pub headers: Arc<dyn Headers>,
 }
 
-/// What a compiler's command line would say about one file.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Flags {
-    /// `-I`.
-    pub include: Vec<PathBuf>,
-    /// The folders of the system's headers, whose code results do not show.
-    pub system_include: Vec<PathBuf>,
-    /// `-D`: `NAME` or `NAME=VALUE`.
-    pub define: Vec<String>,
-    /// `-U`.
-    pub undefine: Vec<String>,
-    /// `-include`.
-    pub preinclude: Vec<String>,
-    /// `-std`, for which [`is_standard`] holds. The default is `gnu17`.
-    pub standard: Option<String>,
-    /// `-funsigned-char` or `-fsigned-char`.
-    pub char_is_signed: Option<bool>,
+impl Input {
+    /// The program of all `units`.
+    pub fn new(units: Vec<(SourceFile, Flags)>, headers: Arc<dyn Headers>) -> Input {
+        let (linking, models, remarks) = (Linking::All, Vec::new(), Vec::new());
+        Input {
+            units,
+            linking,
+            entry: None,
+            models,
+            models_replace_definitions: true,
+            remarks,
+            headers,
+        }
+    }
 }
 
 /// The one way in which this crate reaches files.
@@ -80,19 +94,25 @@ pub struct Syntax {
     tokens: Vec<tokens::Tokens>,
 }
 
-/// Whether `name` is a value of `-std`, such as `c99` or `gnu11`.
-pub fn is_standard(name: &str) -> bool {
-    rucc_session::Std::from_flag(name).is_some()
-}
-
 /// Compiles and links a program.
 pub fn compile(input: &Input) -> Syntax {
     let check = |(source, flags): &(SourceFile, Flags)| unit::check(source, flags, &*input.headers);
     let checked: Vec<_> = input.units.par_iter().map(check).collect();
-    let mut syntax = Syntax::default();
-    let units = unit::register(input, checked, &mut syntax);
+    let mut syntax = Syntax { diagnostics: input.remarks.clone(), ..Syntax::default() };
+    let chosen = program::choose(input, checked, &mut syntax.diagnostics);
+    syntax
+        .diagnostics
+        .extend(options::warn_of_flags(chosen.iter().map(|(index, _)| &input.units[*index].1)));
+    let units = unit::register(input, chosen, &mut syntax);
+    let table = library::Table::with_rows_of(&input.models, &mut syntax);
     if !has_errors(&syntax.diagnostics) {
-        let linked = link::Linked::new(&units, &mut syntax.diagnostics);
+        let linked = link::Linked::new(
+            &units,
+            &table,
+            input.models_replace_definitions,
+            &mut syntax.diagnostics,
+        );
+        unmodelled::warn(&linked, &mut syntax.diagnostics);
         lower::program(&linked, input.entry.as_deref(), &mut syntax);
     }
     if has_errors(&syntax.diagnostics) {

@@ -5,7 +5,7 @@ use index_vec::IndexVec;
 use interflow_ir::{Diagnostic, Name, Span};
 use rucc_sema::{DeclFlags, DeclId, DeclKind, Definition, Linkage, StorageDuration};
 
-use crate::library::{self, Model};
+use crate::library::{Model, Table};
 use crate::survey::Survey;
 use crate::unit::Unit;
 
@@ -17,7 +17,7 @@ index_vec::define_index_type! {
 /// A declaration, with the index of its unit.
 pub(crate) type Decl = (usize, DeclId);
 
-pub(crate) struct Symbol {
+pub(crate) struct Symbol<'a> {
     /// Unique in the program: `f`, or `f@util` if two files have a `static` f, or `main::count`.
     pub(crate) name: Name,
     /// Its definition, or its first declaration if the program has none.
@@ -25,73 +25,89 @@ pub(crate) struct Symbol {
     pub(crate) is_function: bool,
     pub(crate) is_defined: bool,
     /// For a function that the program does not define, what the C library's does.
-    pub(crate) model: Option<&'static Model>,
+    pub(crate) model: Option<&'a Model>,
 }
 
 pub(crate) struct Linked<'a> {
     pub(crate) units: &'a [Unit],
-    pub(crate) symbols: IndexVec<SymbolId, Symbol>,
+    pub(crate) symbols: IndexVec<SymbolId, Symbol<'a>>,
+    pub(crate) table: &'a Table,
     of_decl: HashMap<Decl, SymbolId>,
+    /// The symbols that go by more than one name in the text.
+    pub(crate) renamed: Vec<SymbolId>,
     pub(crate) survey: Survey,
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Key<'a> {
-    External(&'a str),
-    Internal(usize, &'a str),
+enum Key {
+    External(String),
+    Internal(usize, String),
     Alone(Decl),
 }
 
 /// Which of two declarations of one name the linker takes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Strength {
+pub(crate) enum Strength {
     Declared,
     Weak,
     Strong,
 }
 
 impl<'a> Linked<'a> {
-    pub(crate) fn new(units: &'a [Unit], diagnostics: &mut Vec<Diagnostic>) -> Linked<'a> {
-        let mut linked = Linked {
-            units,
-            symbols: IndexVec::new(),
-            of_decl: HashMap::new(),
-            survey: Survey::default(),
-        };
+    /// With `models_replace_definitions`, a function for which the user gave a model counts as undefined.
+    pub(crate) fn new(
+        units: &'a [Unit],
+        table: &'a Table,
+        models_replace_definitions: bool,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Linked<'a> {
+        let (symbols, of_decl, renamed, survey) = Default::default();
+        let mut linked = Linked { units, symbols, table, of_decl, renamed, survey };
         let mut by_key = HashMap::new();
+        let mut aliases = Vec::new();
         for (index, unit) in units.iter().enumerate() {
             for id in (0..unit.tast.counts().decls).map(DeclId::from_usize) {
-                let Some(key) = key(index, unit, id) else { continue };
-                let symbol = *by_key.entry(key).or_insert_with(|| {
-                    let is_function = unit.tast[id].kind == DeclKind::Function;
-                    let name = unit.decl_name(id).into();
+                let Some(key) = linked.key((index, id)) else { continue };
+                let is_renamed = matches!(&key, Key::External(name) if name != unit.decl_name(id));
+                let symbol = *by_key.entry(key).or_insert_with_key(|key| {
+                    let name =
+                        if let Key::External(name) = key { name } else { unit.decl_name(id) };
                     linked.symbols.push(Symbol {
-                        name,
+                        name: name.into(),
                         decl: (index, id),
-                        is_function,
+                        is_function: unit.tast[id].kind == DeclKind::Function,
                         is_defined: false,
                         model: None,
                     })
                 });
                 linked.of_decl.insert((index, id), symbol);
                 linked.declare(symbol, (index, id), diagnostics);
+                linked.renamed.extend(is_renamed.then_some(symbol));
+                let target = unit.tast[id].alias.filter(|_| !unit.tast.is_ifunc(id));
+                aliases.extend(target.map(|target| (symbol, index, unit.string(target))));
             }
         }
-        for (&(index, id), symbol) in &mut linked.of_decl {
-            let Some(target) = units[index].tast[id].alias.map(|alias| units[index].string(alias))
-            else {
-                continue;
-            };
-            let keys = [Key::Internal(index, &target), Key::External(&target)];
-            *symbol = keys
-                .iter()
-                .find_map(|key| by_key.iter().find(|(k, _)| *k == key))
-                .map_or(*symbol, |(_, &s)| s);
-        }
-        for symbol in
-            linked.symbols.iter_mut().filter(|symbol| symbol.is_function && !symbol.is_defined)
+        // An alias is its target in every file, unless it is weak and some file has a real definition.
+        let mut targets = HashMap::new();
+        for (alias, index, name) in
+            aliases.into_iter().filter(|&(alias, ..)| !linked.symbols[alias].is_defined)
         {
-            symbol.model = library::model(&symbol.name);
+            let keys = [Key::Internal(index, name.clone()), Key::External(name)];
+            targets
+                .extend(keys.iter().find_map(|key| by_key.get(key)).map(|&target| (alias, target)));
+        }
+        for symbol in linked.of_decl.values_mut().filter(|symbol| targets.contains_key(&**symbol)) {
+            let chain = std::iter::successors(Some(*symbol), |symbol| targets.get(symbol).copied());
+            *symbol =
+                chain.take(targets.len() + 1).last().expect("the chain starts with the alias");
+            linked.renamed.push(*symbol);
+        }
+        for symbol in linked.symbols.iter_mut().filter(|symbol| symbol.is_function) {
+            let name = units[symbol.decl.0].decl_name(symbol.decl.1);
+            symbol.is_defined &= !(models_replace_definitions && table.is_users(name));
+            if !symbol.is_defined {
+                symbol.model = table.model(&symbol.name).or(table.model(name));
+            }
         }
         linked.survey = Survey::new(&linked);
         linked.make_names_unique();
@@ -114,7 +130,7 @@ impl<'a> Linked<'a> {
                 Diagnostic::error()
                     .with_message(format!("`{}` is defined twice", self.symbols[symbol].name))
                     .with_labels_iter(labels.into_iter().flatten())
-                    .with_note("the files are linked as one program: leave out those of any other"),
+                    .with_note("the files are linked as one program: leave out those of any other; `--program` picks one by its `main`"),
             );
         } else if self.strength(new) > Strength::Declared
             && self.strength(new) >= self.strength(old)
@@ -126,20 +142,30 @@ impl<'a> Linked<'a> {
     }
 
     fn strength(&self, (index, id): Decl) -> Strength {
-        let (unit, decl) = (&self.units[index], &self.units[index].tast[id]);
-        let is_function = decl.kind == DeclKind::Function;
+        let unit = &self.units[index];
         // A system header may inline a library function, whose model is the more precise.
-        let is_inlined =
-            || self.span((index, id)).is_none() && library::model(unit.decl_name(id)).is_some();
-        match decl.state {
-            _ if decl.alias.is_some() || (is_function && (decl.body.is_none() || is_inlined())) => {
-                Strength::Declared
+        let is_inlined = unit.tast[id].body.is_some()
+            && self.span((index, id)).is_none()
+            && Table::standard().model(unit.decl_name(id)).is_some();
+        if is_inlined { Strength::Declared } else { unit.strength(id) }
+    }
+
+    fn key(&self, (index, id): Decl) -> Option<Key> {
+        let (unit, decl) = (&self.units[index], self.decl((index, id)));
+        match decl.linkage {
+            _ if decl.kind == DeclKind::Type => None,
+            // The library's own labels, such as `__isoc99_scanf`, only choose among its versions.
+            Linkage::External if self.span((index, id)).is_none() => {
+                Some(Key::External(unit.decl_name(id).into()))
             }
-            Definition::Declared => Strength::Declared,
-            Definition::Defined if decl.inline.emits() && !decl.flags.contains(DeclFlags::WEAK) => {
-                Strength::Strong
+            Linkage::External => Some(Key::External(unit.linker_name(id))),
+            Linkage::Internal => Some(Key::Internal(index, unit.decl_name(id).into())),
+            Linkage::None
+                if decl.kind == DeclKind::Object && decl.duration == StorageDuration::Automatic =>
+            {
+                None
             }
-            _ => Strength::Weak,
+            Linkage::None => Some(Key::Alone((index, id))),
         }
     }
 
@@ -186,6 +212,26 @@ impl<'a> Linked<'a> {
 }
 
 impl Unit {
+    pub(crate) fn strength(&self, id: DeclId) -> Strength {
+        let decl = &self.tast[id];
+        match decl.state {
+            _ if decl.alias.is_some() => Strength::Declared,
+            _ if decl.kind == DeclKind::Function && decl.body.is_none() => Strength::Declared,
+            Definition::Declared => Strength::Declared,
+            Definition::Defined if decl.inline.emits() && !decl.flags.contains(DeclFlags::WEAK) => {
+                Strength::Strong
+            }
+            _ => Strength::Weak,
+        }
+    }
+
+    /// The name in the object file, which `asm("name")` may give.
+    pub(crate) fn linker_name(&self, id: DeclId) -> String {
+        self.tast[id]
+            .asm_label
+            .map_or_else(|| self.decl_name(id).into(), |label| self.string(label))
+    }
+
     /// The token that names a declaration, in its definition if it has one.
     pub(crate) fn name_token(&self, decl: DeclId) -> crate::tokens::Stretch {
         self.tokens.stretch(self.tast.definition_span(decl))
@@ -208,19 +254,4 @@ pub(crate) fn unique(name: &str, taken: &mut HashSet<Name>) -> Name {
         candidates.find(|name| !taken.contains(&**name)).expect("the numbers have no end").into();
     taken.insert(name.clone());
     name
-}
-
-fn key(index: usize, unit: &Unit, id: DeclId) -> Option<Key<'_>> {
-    let decl = &unit.tast[id];
-    match decl.linkage {
-        _ if decl.kind == DeclKind::Type => None,
-        Linkage::External => Some(Key::External(unit.decl_name(id))),
-        Linkage::Internal => Some(Key::Internal(index, unit.decl_name(id))),
-        Linkage::None
-            if decl.kind == DeclKind::Object && decl.duration == StorageDuration::Automatic =>
-        {
-            None
-        }
-        Linkage::None => Some(Key::Alone((index, id))),
-    }
 }

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use hashbrown::HashSet;
 use index_vec::IndexVec;
-use interflow_ir::{Edits, FileId, Pieces, Selection};
+use interflow_ir::{Edits, FileId, Pieces, Selection, SourceFile};
 
 use crate::Syntax;
 use crate::cuts::Removal;
@@ -12,7 +13,44 @@ use crate::tokens::{Stretch, Tokens};
 impl Syntax {
     /// How the text can be cut.
     pub fn pieces(&self) -> Pieces {
-        self.cuts.pieces(&self.tokens)
+        let counters = self.counting_macros();
+        let counts = |unit: usize, token: usize| {
+            let span = self.tokens[unit].span(token..token + 1).filter(|_| !counters.is_empty());
+            span.is_some_and(|span| {
+                words(self.map.text_of(span)).any(|word| counters.contains(word))
+            })
+        };
+        self.cuts.pieces(&self.tokens, counts)
+    }
+
+    fn user_texts(&self) -> impl Iterator<Item = &str> {
+        self.map.files.raw[..self.user_files].iter().map(|file| file.text())
+    }
+
+    /// `__COUNTER__`, if the user's text has it, and the macros that may expand to it.
+    fn counting_macros(&self) -> HashSet<String> {
+        let mut names = HashSet::new();
+        if !self.user_texts().any(|text| text.contains("__COUNTER__")) {
+            return names;
+        }
+        let joined: Vec<String> = self.user_texts().map(|text| text.replace("\\\n", " ")).collect();
+        let directives = joined
+            .iter()
+            .flat_map(|text| text.lines())
+            .filter_map(|line| line.trim_start().strip_prefix('#'));
+        let definitions: Vec<Vec<&str>> = directives
+            .filter_map(|line| line.trim_start().strip_prefix("define"))
+            .map(|rest| words(rest).collect())
+            .collect();
+        let mut pending = vec!["__COUNTER__"];
+        while let Some(name) = pending.pop() {
+            if names.insert(name.into()) {
+                pending.extend(
+                    definitions.iter().filter(|words| words.contains(&name)).map(|words| words[0]),
+                );
+            }
+        }
+        names
     }
 
     /// The user's files without the pieces that `selection` leaves out. Headers stay as they are.
@@ -48,12 +86,20 @@ impl Syntax {
             }
             ranges.for_each(|range| edits.delete(range));
         }
-        edits
-            .into_iter()
-            .zip(files)
-            .map(|(edits, file)| edits.apply(file.text(), is_comment))
-            .collect()
+        // `__LINE__` keeps its value only if no line moves.
+        let keeps_lines = self
+            .user_texts()
+            .any(|text| text.contains("__LINE__") || text.contains("__builtin_LINE"));
+        let apply = |(edits, file): (Edits, &SourceFile)| match keeps_lines {
+            true => edits.apply_keeping_lines(file.text(), is_comment),
+            false => edits.apply(file.text(), is_comment),
+        };
+        edits.into_iter().zip(files).map(apply).collect()
     }
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
 }
 
 /// The bytes of `stretch`, less the directives in it: an `#if` may begin inside and end outside, and

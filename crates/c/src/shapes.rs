@@ -23,6 +23,25 @@ impl Unit {
         }
     }
 
+    /// The shape of a pointer on the unit's target.
+    pub(crate) fn pointer(&self) -> Shape {
+        Shape::Pointer(self.target.pointer_width as u8)
+    }
+
+    /// Whether an object of the type is a likely place for an address.
+    pub(crate) fn may_hold_address(&self, ty: TypeId) -> bool {
+        match self.kind(ty) {
+            TypeKind::Array { elem, .. } => self.may_hold_address(elem),
+            TypeKind::Record(id) => {
+                let fields = &self.types.record_info(id).fields;
+                fields.is_empty() || fields.iter().any(|field| self.may_hold_address(field.ty))
+            }
+            _ if rucc_types::is_floating(&self.types, ty) => false,
+            TypeKind::Void => true,
+            _ => self.size(ty).is_none_or(|bytes| bytes * 8 >= self.pointer().bits()),
+        }
+    }
+
     /// The size in bytes, if that is a constant.
     pub(crate) fn size(&self, ty: TypeId) -> Option<u64> {
         rucc_types::layout(&self.types, ty, &self.target).ok().map(|layout| layout.size)
@@ -65,6 +84,22 @@ impl Unit {
             _ => None,
         };
         std::iter::successors(Some(ty), inner).filter_map(size).collect()
+    }
+
+    /// Those of `sizes` that are written in the tokens of `span`, and so are evaluated there.
+    pub(crate) fn written_in(
+        &self,
+        span: rucc_diag::Span,
+        sizes: &[rucc_sema::ExprId],
+    ) -> Vec<rucc_sema::ExprId> {
+        let is_inside =
+            |&size: &rucc_sema::ExprId| (span.lo..span.hi).contains(&self.tast.expr_span(size).lo);
+        sizes.iter().copied().filter(is_inside).collect()
+    }
+
+    /// The lengths that a cast evaluates, as in `(int (*)[n++])p`.
+    pub(crate) fn sizes_of_cast(&self, cast: rucc_sema::ExprId) -> Vec<rucc_sema::ExprId> {
+        self.written_in(self.tast.expr_span(cast), &self.variable_sizes(self.tast[cast].ty))
     }
 
     /// The number of parameters of a function type, with one for all of a `...`.
@@ -110,7 +145,7 @@ impl Shapes {
                 }))
             }
             _ if unit.is_volatile(ty) => Shape::Opaque(bits),
-            TypeKind::Pointer(_) => Shape::Pointer,
+            TypeKind::Pointer(_) => unit.pointer(),
             _ => unit.int(ty).map_or(Shape::Opaque(bits), Shape::Int),
         });
         self.0.insert((index, ty), shape.clone());

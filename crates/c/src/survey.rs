@@ -5,6 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use rucc_ast::UnaryOp;
 use rucc_sema::{Base, Const, Conversion, DeclFlags, ExprId, ExprKind, LabelId, Stmt};
 
+use crate::library::has_conversion;
 use crate::link::{Decl, Linked, SymbolId};
 use crate::walk::Node;
 
@@ -16,18 +17,29 @@ pub(crate) struct Survey {
     pub(crate) owners: HashMap<SymbolId, SymbolId>,
     /// The automatic variables whose address is taken.
     pub(crate) addressed: HashSet<Decl>,
+    /// The automatic variables that a nested function uses, and does not own.
+    pub(crate) captured: HashSet<Decl>,
     /// The functions whose address is taken.
     pub(crate) callbacks: HashSet<SymbolId>,
     /// Those among them that are cast to a type with another number of parameters.
     pub(crate) recast: HashSet<SymbolId>,
     /// The labels whose address is taken, by function.
     pub(crate) computed_labels: HashMap<SymbolId, Vec<LabelId>>,
+    /// How many computed `goto`s each function has.
+    pub(crate) computed_gotos: HashMap<SymbolId, usize>,
     /// The functions that may change something that outlives the call.
     pub(crate) writers: HashSet<SymbolId>,
-    /// The functions that may leave by `longjmp`, if the program has a `setjmp`.
+    /// The functions that may leave by `longjmp`, if the program has a `setjmp`; and if it forks,
+    /// those that may end a process, since the other one goes on.
     pub(crate) unwinders: HashSet<SymbolId>,
     /// Whether some string literal has a `%n`, which makes `printf` write.
     pub(crate) has_percent_n: bool,
+    /// Whether one has a `%m`, which makes it read `errno`.
+    pub(crate) has_percent_m: bool,
+    /// Whether the program calls `fork`.
+    pub(crate) forks: bool,
+    /// Whether it uses a function of its own that none of its files defines.
+    pub(crate) has_missing_code: bool,
     /// Whether some function is to run at the exit.
     pub(crate) has_destructors: bool,
     /// The names of the library functions that are used.
@@ -91,6 +103,10 @@ impl Surveyor<'_> {
         let (index, decl) = (symbol.decl.0, self.linked.decl(symbol.decl));
         if symbol.is_function && !symbol.is_defined {
             self.survey.library.insert(symbol.name.to_string());
+            self.survey.forks |= symbol.model.is_some_and(|model| model.forks());
+            self.survey.has_missing_code |= symbol.model.is_none()
+                && self.linked.span(symbol.decl).is_some()
+                && !symbol.name.starts_with("__builtin_");
             if symbol.model.is_none_or(|model| model.writes())
                 || decl.flags.contains(DeclFlags::NORETURN)
             {
@@ -125,6 +141,9 @@ impl Surveyor<'_> {
                         self.mention(inner);
                         continue;
                     }
+                }
+                Node::Stmt(stmt) if let Stmt::IndirectGoto(_) = unit.tast[stmt] => {
+                    *self.survey.computed_gotos.entry(id).or_default() += 1;
                 }
                 Node::Stmt(stmt) if let Stmt::Asm(asm) = unit.tast[stmt] => {
                     self.survey.writers.insert(id);
@@ -164,6 +183,11 @@ impl Surveyor<'_> {
                 return false;
             }
             ExprKind::Call { .. } => self.indirect_callers.push(owner),
+            ExprKind::Decl(decl) if self.is_captured(owner, decl) => {
+                self.survey.captured.insert((index, decl));
+                self.survey.addressed.insert((index, decl));
+                self.survey.writers.insert(owner);
+            }
             ExprKind::Decl(decl) => self.name((index, decl)),
             ExprKind::Const(constant) if let Const::Address(address) = unit.tast[constant] => {
                 match address.base {
@@ -174,7 +198,9 @@ impl Surveyor<'_> {
             }
             ExprKind::LabelAddr(label) => self.label(owner, label),
             ExprKind::Str(string) => {
-                self.survey.has_percent_n |= crate::library::has_percent_n(&unit.string(string))
+                let text = unit.string(string);
+                self.survey.has_percent_n |= has_conversion(&text, 'n');
+                self.survey.has_percent_m |= has_conversion(&text, 'm');
             }
             ExprKind::Unary { op: UnaryOp::AddrOf | UnaryOp::Real | UnaryOp::Imag, operand }
             | ExprKind::Convert { kind: Conversion::ArrayDecay, operand }
@@ -201,6 +227,16 @@ impl Surveyor<'_> {
         true
     }
 
+    /// Whether `variable` is an automatic one of a function around `user`.
+    fn is_captured(&self, user: SymbolId, variable: rucc_sema::DeclId) -> bool {
+        let (index, function) = self.linked.symbols[user].decl;
+        let unit = &self.linked.units[index];
+        unit.tast[function].linkage == rucc_sema::Linkage::None
+            && self.linked.symbols[user].is_function
+            && self.linked.symbol((index, variable)).is_none()
+            && unit.name_token(variable).start < unit.name_token(function).start
+    }
+
     fn name(&mut self, decl: Decl) {
         let Some(symbol) = self.linked.symbol(decl) else { return };
         self.survey.callbacks.extend(self.linked.symbols[symbol].is_function.then_some(symbol));
@@ -208,7 +244,10 @@ impl Surveyor<'_> {
     }
 
     fn label(&mut self, owner: SymbolId, label: LabelId) {
-        let function = self.survey.owners.get(&owner).copied().unwrap_or(owner);
+        // A table of labels is a `static` of the function that has them.
+        let around =
+            self.survey.owners.get(&owner).filter(|_| !self.linked.symbols[owner].is_function);
+        let function = around.copied().unwrap_or(owner);
         self.survey.computed_labels.entry(function).or_default().push(label);
     }
 
@@ -232,11 +271,15 @@ impl Surveyor<'_> {
             }
         };
         close(&mut self.survey.writers, &self.indirect_callers);
-        close(&mut self.survey.unwinders, &[]);
+        let exits =
+            |id: &SymbolId| self.linked.symbols[*id].model.is_some_and(|model| model.exits());
+        let exits: Vec<SymbolId> =
+            self.seen.iter().copied().filter(|id| self.survey.forks && exits(id)).collect();
+        close(&mut self.survey.unwinders, &exits);
         if self.survey.callbacks_unwind() {
             close(&mut self.survey.unwinders, &self.indirect_callers);
         }
-        if !self.survey.library.iter().any(|name| name.ends_with("setjmp")) {
+        if !self.survey.forks && !self.survey.library.iter().any(|name| name.ends_with("setjmp")) {
             self.survey.unwinders.clear();
         }
         let position = |&id: &SymbolId| {

@@ -35,3 +35,15 @@ pub(crate) fn bytes(file: SourceFile) -> SourceBytes {
     }
     SourceBytes::new(text.into_bytes())
 }
+
+/// `literal`, with an escape for each character that is one byte in `file`.
+pub(crate) fn with_own_bytes(literal: &str, file: &SourceFile) -> String {
+    let mut text = String::new();
+    for character in literal.chars() {
+        match file.spelling().single_bytes.get(&character) {
+            Some(byte) => text += &format!("\\{byte:03o}"),
+            None => text.push(character),
+        }
+    }
+    text
+}

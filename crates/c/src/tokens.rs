@@ -47,6 +47,8 @@ pub(crate) enum Kind {
     Select,
     /// `if`, `while` and the like, and the `:` of a label: what another statement may follow.
     Control,
+    /// `struct`, `union` or, with `true`, `enum`.
+    Tag(bool),
     /// `typedef`.
     Typedef,
     /// `__auto_type`.
@@ -141,6 +143,23 @@ impl Tokens {
         separators.chain([stretch.end]).map(part).collect()
     }
 
+    /// Whether the token at `index` starts a definition that gives names to the text around it: that
+    /// of an enumeration, or of a structure or union with a tag.
+    pub(crate) fn defines_type(&self, index: usize) -> bool {
+        let Kind::Tag(is_enum) = self.list[index].kind else { return false };
+        let mut has_tag = false;
+        for next in self.outermost(index + 1..self.list.len()) {
+            match self.list[next].kind {
+                Kind::Open('{', _) => return is_enum || has_tag,
+                Kind::Name(_) if !has_tag => has_tag = true,
+                // An attribute may stand before the tag.
+                Kind::Mention | Kind::Open('(', _) if !has_tag => {}
+                _ => break,
+            }
+        }
+        false
+    }
+
     /// The identifier at `index`, unless it names a field.
     pub(crate) fn name(&self, index: usize) -> Option<&Name> {
         let is_field = index > 0 && self.list[index - 1].kind == Kind::Select;
@@ -171,7 +190,7 @@ impl Tokens {
                 Kind::Semicolon => operators = 0,
                 Kind::Comma if in_initializer => operators = 0,
                 Kind::Control => controls += 1,
-                Kind::Name(_) | Kind::Other | Kind::Close(_) => {}
+                Kind::Name(_) | Kind::Tag(_) | Kind::Other | Kind::Close(_) => {}
                 _ => operators += 1,
             }
             deepest = deepest.max(operators + controls);

@@ -20,7 +20,6 @@ impl Unit {
         match self.tast[expr].kind {
             Member { base: a, .. }
             | Unary { operand: a, .. }
-            | Cast(a)
             | Convert { operand: a, .. }
             | VaArg { list: a }
             | VaStart { list: a }
@@ -32,6 +31,7 @@ impl Unit {
             | Prefetch { address: a, .. }
             | Alloca { size: a }
             | Jump { buffer: a, .. } => vec![a],
+            Cast(a) => [self.sizes_of_cast(expr), vec![a]].concat(),
             Subscript { base: a, index: b }
             | Binary { lhs: a, rhs: b, .. }
             | Assign { lhs: a, rhs: b, .. }
@@ -88,6 +88,11 @@ impl Unit {
             }
             Node::Stmt(stmt) => match tast[stmt] {
                 Stmt::Decls(decls) => {
+                    out.extend(
+                        self.written_in(tast.stmt_span(stmt), &self.member_sizes)
+                            .into_iter()
+                            .map(Node::Expr),
+                    );
                     return out.extend(tast[decls].iter().map(|&decl| Node::Decl(decl)));
                 }
                 Stmt::Expr(expr) | Stmt::IndirectGoto(expr) | Stmt::Return(Some(expr)) => {

@@ -70,13 +70,29 @@ impl Edits {
 
     /// The edited text. A line from which all code was deleted goes whole, with its comment;
     /// `is_comment` tells whether the rest of a line is one.
-    pub fn apply(mut self, text: &str, is_comment: impl Fn(&str) -> bool) -> String {
+    pub fn apply(self, text: &str, is_comment: impl Fn(&str) -> bool) -> String {
+        self.write(text, is_comment, false)
+    }
+
+    /// The same, but such a line stays as an empty one, so that all code keeps its line number.
+    pub fn apply_keeping_lines(self, text: &str, is_comment: impl Fn(&str) -> bool) -> String {
+        self.write(text, is_comment, true)
+    }
+
+    fn write(mut self, text: &str, is_comment: impl Fn(&str) -> bool, keeps_lines: bool) -> String {
         self.0.sort_by_key(|(range, _)| (range.start, range.end));
-        let mut lines = Lines { is_comment, out: String::new(), line_start: 0, cut: false };
+        let mut lines =
+            Lines { is_comment, keeps_lines, out: String::new(), line_start: 0, cut: false };
         let mut done = 0;
         for (range, replacement) in &self.0 {
             lines.push(&text[done..range.start.max(done)]);
             lines.push(replacement);
+            if keeps_lines {
+                for _ in text[done.max(range.start)..done.max(range.end)].matches('\n') {
+                    lines.cut = true;
+                    lines.end_line("\n");
+                }
+            }
             done = done.max(range.end);
             if replacement.is_empty() {
                 lines.cut = true;
@@ -97,6 +113,7 @@ impl Edits {
 /// Output that tidies each line on which something was deleted.
 struct Lines<F> {
     is_comment: F,
+    keeps_lines: bool,
     out: String,
     line_start: usize,
     cut: bool,
@@ -126,6 +143,7 @@ impl<F: Fn(&str) -> bool> Lines<F> {
             self.out.push_str(end);
         } else if line.trim().is_empty() || (self.is_comment)(line.trim()) {
             self.out.truncate(self.line_start);
+            self.out.push_str(if self.keeps_lines { end } else { "" });
         } else {
             self.out.truncate(self.line_start + line.trim_end().len());
             self.out.push_str(end);

@@ -33,6 +33,6 @@ pub use print::Printed;
 pub use procedure::{Procedure, Scope, Variable, is_visible, written_name};
 pub use program::{Globals, Program};
 pub use shape::{Extent, Field, Record, Shape};
-pub use source::{SourceFile, Span};
+pub use source::{SourceFile, Span, Spelling};
 pub use source_map::{Site, SourceMap, WholeStatement};
 pub use stmt::{Call, Callee, Stmt, Switch, Target, Update};

@@ -28,6 +28,8 @@ pub struct Procedure {
     pub scopes: Vec<(Name, VarId, Range<NodeId>)>,
     /// Whether a call through a pointer may pass it another number of arguments than it takes.
     pub any_arity: bool,
+    /// The bits of an address, if those are fewer than 64. Arithmetic of that width may yield one.
+    pub narrow_addresses: Option<u8>,
 }
 
 /// A variable, as one procedure sees it.

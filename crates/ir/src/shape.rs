@@ -9,8 +9,8 @@ use crate::{IntType, Name};
 pub enum Shape {
     /// An integer, whose values are tracked.
     Int(IntType),
-    /// A pointer.
-    Pointer,
+    /// A pointer of so many bits.
+    Pointer(u8),
     /// A 64-bit integer or a pointer, as in a WHILE program with a heap.
     Word,
     /// So many bits about which nothing is known: a floating-point number, a volatile integer,
@@ -61,14 +61,11 @@ impl Shape {
     /// The size of what has no known size. No sum of sizes and offsets reaches it.
     pub const UNBOUNDED: u64 = u64::MAX / 4;
 
-    /// The size of a pointer.
-    pub const POINTER_BITS: u64 = usize::BITS as u64;
-
     /// The size.
     pub fn bits(&self) -> u64 {
         match self {
             Shape::Int(ty) => ty.bits.into(),
-            Shape::Pointer => Shape::POINTER_BITS,
+            Shape::Pointer(bits) => (*bits).into(),
             Shape::Word => 64,
             Shape::Opaque(bits) => *bits,
             Shape::Array(array) => array.1.map_or(Shape::UNBOUNDED, |length| {

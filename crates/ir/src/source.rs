@@ -1,5 +1,6 @@
 //! Source files, and stretches of them.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -13,6 +14,18 @@ pub struct SourceFile {
     name: Arc<str>,
     text: Arc<str>,
     line_starts: Arc<[u32]>,
+    spelling: Arc<Spelling>,
+}
+
+/// How a file's own bytes differ from its text in UTF-8.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Spelling {
+    /// The characters that stand for one byte of some code page.
+    pub single_bytes: BTreeMap<char, u8>,
+    /// Whether it starts with a byte-order mark.
+    pub has_mark: bool,
+    /// Whether all its lines end in `\r\n`.
+    pub has_crlf: bool,
 }
 
 /// A range of bytes in a source file.
@@ -39,7 +52,31 @@ impl SourceFile {
         };
         let later_lines = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         let line_starts = std::iter::once(0).chain(later_lines).collect();
-        SourceFile { name: name.into(), text, line_starts }
+        SourceFile { name: name.into(), text, line_starts, spelling: Arc::default() }
+    }
+
+    /// The same file, which was saved so.
+    pub fn spelled(self, spelling: Spelling) -> SourceFile {
+        SourceFile { spelling: Arc::new(spelling), ..self }
+    }
+
+    /// How the file was saved.
+    pub fn spelling(&self) -> &Spelling {
+        &self.spelling
+    }
+
+    /// `text`, a version of this file's, as the file would be saved.
+    pub fn encode(&self, text: &str) -> Vec<u8> {
+        let Spelling { single_bytes, has_mark, has_crlf } = &*self.spelling;
+        let mut bytes = Vec::from(if *has_mark { "\u{FEFF}" } else { "" });
+        for character in text.chars() {
+            match single_bytes.get(&character) {
+                Some(&byte) => bytes.push(byte),
+                None if character == '\n' && *has_crlf => bytes.extend(b"\r\n"),
+                None => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+            }
+        }
+        bytes
     }
 
     /// The name that the user gave.

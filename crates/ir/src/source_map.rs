@@ -10,6 +10,8 @@ use crate::{FileId, Label, NodeId, Point, ProcId, SourceFile, Span};
 pub struct SourceMap {
     /// The files that were read.
     pub files: IndexVec<FileId, SourceFile>,
+    /// For C, how many of the first files are translation units. The rest are headers.
+    pub unit_count: usize,
     /// The site of each node of each procedure.
     pub sites: IndexVec<ProcId, IndexVec<NodeId, Site>>,
     /// The arguments of each call in C, for which the IR's own notation would be hard to read.

@@ -11,6 +11,7 @@ mod positions;
 mod procedures;
 mod server;
 mod slices;
+mod transport;
 mod values;
 mod workspace;
 
@@ -20,7 +21,7 @@ use std::path::{Path, PathBuf};
 
 use interflow_db::Source;
 use interflow_ir::SourceFile;
-use lsp_server::Connection;
+use lsp_server::{Request, Response};
 use serde_json::json;
 
 use crate::positions::Encoding;
@@ -34,12 +35,13 @@ pub trait Loader {
     fn identity(&self, path: &Path) -> PathBuf;
 
     /// The program that an open file belongs to, and a path that is the same for all its files.
-    fn load(&self, path: &Path, open: &OpenFiles) -> (PathBuf, Source);
+    /// `language_id` is what the editor takes the file for.
+    fn load(&self, path: &Path, language_id: &str, open: &OpenFiles) -> (PathBuf, Source);
 }
 
 /// Serves over standard input and output. Tells whether the editor shut it down before it left.
 pub fn serve(loader: &dyn Loader) -> Result<bool, Box<dyn Error>> {
-    let (connection, threads) = Connection::stdio();
+    let (connection, writer) = transport::stdio();
     let (id, params) = connection.initialize_start()?;
     let encoding = Encoding::choose(&params["capabilities"]["general"]["positionEncodings"]);
     let capabilities = json!({
@@ -55,9 +57,27 @@ pub fn serve(loader: &dyn Loader) -> Result<bool, Box<dyn Error>> {
         "executeCommandProvider": { "commands": [slices::MARK, slices::CLEAR] },
     });
     let info = json!({ "name": "interflow", "version": env!("CARGO_PKG_VERSION") });
-    connection
-        .initialize_finish(id, json!({ "capabilities": capabilities, "serverInfo": info }))?;
-    let was_shut_down = server::run(connection, workspace::Workspace::new(loader, encoding));
-    threads.join()?;
+    // The server does not wait for `initialized`: some editors open a file first.
+    let answer = Response::new_ok(id, json!({ "capabilities": capabilities, "serverInfo": info }));
+    connection.sender.send(answer.into())?;
+    if params["capabilities"]["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true {
+        connection.sender.send(watch_request().into())?;
+    }
+    let was_shut_down = server::run(&connection, workspace::Workspace::new(loader, encoding));
+    drop(connection);
+    writer.finish();
     Ok(was_shut_down)
+}
+
+/// Asks the editor to tell when a file of a C project changes on disk.
+fn watch_request() -> Request {
+    let watchers =
+        ["**/*.{c,h}", "**/compile_commands.json"].map(|files| json!({ "globPattern": files }));
+    let registration = json!({
+        "id": "c-files",
+        "method": "workspace/didChangeWatchedFiles",
+        "registerOptions": { "watchers": watchers },
+    });
+    let params = json!({ "registrations": [registration] });
+    Request::new("watch".to_string().into(), "client/registerCapability".into(), params)
 }

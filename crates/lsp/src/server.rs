@@ -20,9 +20,9 @@ struct Server<'a> {
 }
 
 /// Tells whether the editor shut the server down before it left.
-pub(crate) fn run(connection: Connection, workspace: Workspace<'_>) -> bool {
-    let inbox = Inbox::listen(&connection);
-    let mut server = Server { connection: &connection, inbox: &inbox, workspace };
+pub(crate) fn run(connection: &Connection, workspace: Workspace<'_>) -> bool {
+    let inbox = Inbox::listen(connection);
+    let mut server = Server { connection, inbox: &inbox, workspace };
     let mut is_shut_down = false;
     while let Some(message) = inbox.next() {
         let is_news = matches!(&message, Message::Notification(_));
@@ -68,7 +68,8 @@ impl Server<'_> {
             notification::DidChangeTextDocument::METHOD => {
                 self.workspace.change(serde_json::from_value(params)?)
             }
-            notification::DidSaveTextDocument::METHOD => self.workspace.reload(None),
+            notification::DidSaveTextDocument::METHOD
+            | notification::DidChangeWatchedFiles::METHOD => self.workspace.reload(None),
             notification::DidCloseTextDocument::METHOD => {
                 let uri = serde_json::from_value(params["textDocument"]["uri"].clone())?;
                 self.workspace.close(&uri);

@@ -24,6 +24,7 @@ pub(crate) struct Document {
     /// As the editor spells it.
     pub(crate) uri: Uri,
     pub(crate) version: i32,
+    language_id: String,
     program: PathBuf,
     /// Whether its diagnostics are out of date.
     is_due: bool,
@@ -47,6 +48,7 @@ impl<'a> Workspace<'a> {
         let document = Document {
             uri: item.uri,
             version: item.version,
+            language_id: item.language_id,
             program: PathBuf::new(),
             is_due: true,
         };
@@ -87,7 +89,7 @@ impl<'a> Workspace<'a> {
             if edited != Some(path) && !self.programs.get(&document.program).is_some_and(is_c) {
                 continue;
             }
-            let (key, source) = self.loader.load(path, &self.open);
+            let (key, source) = self.loader.load(path, &document.language_id, &self.open);
             if let Some(program) = self.programs.get_mut(&key) {
                 program.db.set_source(source);
                 program.marks = None;

@@ -1,8 +1,14 @@
 //! What the functions of the C library do. `table.txt` says it, and this file reads that.
 
+mod notation;
+
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use hashbrown::HashMap;
+use interflow_ir::{Diagnostic, Name, SourceFile, Span};
+
+use crate::Syntax;
 
 /// All that one function does, besides using the values of its arguments.
 #[derive(Debug, Default)]
@@ -25,7 +31,13 @@ pub(crate) enum Effect {
     Setjmp,
     Longjmp,
     Unknown,
-    Concurrent(&'static str),
+    Send(usize),
+    Receive(usize),
+    Fork,
+    Flush,
+    DropOutput,
+    Concurrent(String),
+    Unmodelled(String),
 }
 
 #[derive(Debug)]
@@ -33,7 +45,7 @@ pub(crate) enum Pointer {
     Argument(usize),
     /// Any of the arguments from this one on.
     Arguments(usize),
-    Global(&'static str),
+    Global(Name),
     New,
     Load(Box<Pointer>),
     Further(Box<Pointer>),
@@ -48,39 +60,119 @@ pub(crate) enum Length {
     Arguments(Vec<usize>),
 }
 
-static TABLE: LazyLock<(HashMap<&str, usize>, Vec<Model>)> = LazyLock::new(|| {
-    let (mut names, mut models) = (HashMap::new(), Vec::new());
-    let rows =
-        include_str!("table.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
-    for row in rows {
-        let (functions, effects) = row.split_once(':').expect("a row has a colon");
-        for function in functions.split_whitespace() {
-            assert!(
-                names.insert(function, models.len()).is_none(),
-                "{function} is in the table twice"
-            );
-        }
-        let effects = effects.split(';').map(str::trim).filter(|effect| !effect.is_empty());
-        models.push(Model(
-            effects
-                .map(|text| effect(text).unwrap_or_else(|| panic!("bad effect `{text}`")))
-                .collect(),
-        ));
-    }
-    (names, models)
+/// Some rows: the user's, which go before the standard ones, or those.
+#[derive(Debug, Default)]
+pub(crate) struct Table {
+    rows: HashMap<String, usize>,
+    models: Vec<Model>,
+}
+
+/// A longer effect is no real one, and reading it would recurse too deep.
+const MAX_EFFECT: usize = 500;
+
+static STANDARD: LazyLock<Table> = LazyLock::new(|| {
+    let mut table = Table::default();
+    let faults = table.read(include_str!("table.txt"));
+    assert!(faults.is_empty(), "the standard table has faults: {faults:?}");
+    table
 });
 
-/// The model of the function `name`, or of the one that it is a built-in or a variant of.
-pub(crate) fn model(name: &str) -> Option<&'static Model> {
-    let (names, models) = &*TABLE;
-    let base = plain_name(name);
-    let typed = base.strip_suffix(['f', 'l']).filter(|base| names.get(base) == names.get("sin"));
-    let variants =
-        [Some(name), Some(base), base.strip_suffix("_unlocked"), base.strip_suffix("64"), typed];
-    let threads =
-        ["pthread_", "thrd_", "mtx_", "cnd_"].iter().any(|prefix| name.starts_with(prefix));
-    let mut variants = variants.into_iter().flatten().chain(threads.then_some("pthread_join"));
-    variants.find_map(|name| names.get(name)).map(|&index| &models[index])
+impl Table {
+    pub(crate) fn standard() -> &'static Table {
+        &STANDARD
+    }
+
+    /// The table with the rows of the user's `files`. Their faults go to `syntax`.
+    pub(crate) fn with_rows_of(files: &[SourceFile], syntax: &mut Syntax) -> Table {
+        let mut table = Table::default();
+        for file in files {
+            let faults = table.read(file.text());
+            let id = syntax.map.files.next_idx();
+            syntax.map.files.extend((!faults.is_empty()).then(|| file.clone()));
+            for (bytes, message) in faults.into_iter().take(20) {
+                syntax.diagnostics.push(
+                    Diagnostic::error()
+                        .with_message(message)
+                        .with_label(Span::new(id, bytes).primary(""))
+                        .with_note("a row looks like `my_alloc: return new`, or `fill: read $1[]; write $0[$2]`"),
+                );
+            }
+        }
+        table
+    }
+
+    /// Adds the rows of `text`, and gives the place and the kind of each fault.
+    fn read(&mut self, text: &str) -> Vec<(Range<usize>, String)> {
+        let place = |part: &str| {
+            let start = part.as_ptr() as usize - text.as_ptr() as usize;
+            start..start + part.len()
+        };
+        let mut faults = Vec::new();
+        let rows = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
+        for row in rows.filter(|row| !row.is_empty()) {
+            let Some((functions, effects)) =
+                row.split_once(':').filter(|(names, _)| !names.is_empty())
+            else {
+                faults.push((
+                    place(row),
+                    "expected the names of functions, a `:` and their effects".into(),
+                ));
+                continue;
+            };
+            for function in
+                functions.split([' ', '\t', '\u{A0}', ',']).filter(|name| !name.is_empty())
+            {
+                if !function.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '$') {
+                    faults.push((
+                        place(function),
+                        format!("`{function}` is not the name of a function"),
+                    ));
+                } else if self.rows.insert(function.into(), self.models.len()).is_some() {
+                    faults.push((place(function), format!("`{function}` has two rows")));
+                }
+            }
+            let mut model = Model::default();
+            for text in effects.split(';').map(str::trim).filter(|effect| !effect.is_empty()) {
+                match (text.len() <= MAX_EFFECT).then(|| notation::effect(text)).flatten() {
+                    Some(effect) => model.0.push(effect),
+                    None => faults.push((
+                        place(text),
+                        "this is not an effect in the table's notation".into(),
+                    )),
+                }
+            }
+            self.models.push(model);
+        }
+        faults
+    }
+
+    fn row(&self, name: &str) -> Option<&Model> {
+        self.rows.get(name).map(|&index| &self.models[index])
+    }
+
+    /// Whether the user gave a row for this very function.
+    pub(crate) fn is_users(&self, name: &str) -> bool {
+        self.rows.contains_key(name)
+    }
+
+    /// The model of the function `name`, or of the one that it is a built-in or a variant of.
+    pub(crate) fn model(&self, name: &str) -> Option<&Model> {
+        let (rows, base) = (&STANDARD.rows, plain_name(name));
+        let is_math =
+            |base: &&str| ["sin", "frexp"].iter().any(|row| rows.get(*base) == rows.get(*row));
+        let typed = base.strip_suffix(['f', 'l']).filter(is_math);
+        let variants = [
+            Some(name),
+            Some(base),
+            base.strip_suffix("_unlocked"),
+            base.strip_suffix("64"),
+            typed,
+        ];
+        let threads =
+            ["pthread_", "thrd_", "mtx_", "cnd_"].iter().any(|prefix| name.starts_with(prefix));
+        let mut variants = variants.into_iter().flatten().chain(threads.then_some("pthread_join"));
+        variants.find_map(|name| self.row(name).or(STANDARD.row(name)))
+    }
 }
 
 /// `memcpy` for `__builtin_memcpy`.
@@ -88,11 +180,20 @@ pub(crate) fn plain_name(name: &str) -> &str {
     name.strip_prefix("__builtin_").unwrap_or(name)
 }
 
-/// Whether a format has a conversion that writes.
-pub(crate) fn has_percent_n(format: &str) -> bool {
+/// The conversions of a `printf` format, each with its flags and length: `%'ld` gives `'ld`.
+pub(crate) fn conversions(format: &str) -> Vec<String> {
     let is_modifier = |character: char| "0123456789$#-+ '.*hlLjztq".contains(character);
-    let format = format.replace("%%", "");
-    format.split('%').skip(1).any(|rest| rest.trim_start_matches(is_modifier).starts_with('n'))
+    let conversion = |rest: &str| {
+        let letter = rest.trim_start_matches(is_modifier);
+        Some(format!("{}{}", &rest[..rest.len() - letter.len()], letter.chars().next()?))
+    };
+    format.replace("%%", "").split('%').skip(1).filter_map(conversion).collect()
+}
+
+/// Whether a format has a conversion with this letter.
+pub(crate) fn has_conversion(format: &str, letter: char) -> bool {
+    format.contains('%')
+        && conversions(format).iter().any(|conversion| conversion.ends_with(letter))
 }
 
 impl Model {
@@ -115,6 +216,7 @@ impl Model {
                     | Effect::Copy(..)
                     | Effect::Printf(_)
                     | Effect::Call(..)
+                    | Effect::Receive(_)
                     | Effect::Unknown
             ),
         })
@@ -124,68 +226,18 @@ impl Model {
         self.0.iter().any(|effect| matches!(effect, Effect::Call(..) | Effect::Unknown))
     }
 
+    /// Whether the process may end in it.
+    pub(crate) fn exits(&self) -> bool {
+        self.0.iter().any(|effect| matches!(effect, Effect::Exit | Effect::MayExit))
+    }
+
+    pub(crate) fn forks(&self) -> bool {
+        self.0.iter().any(|effect| matches!(effect, Effect::Fork))
+    }
+
     pub(crate) fn unwinds(&self) -> bool {
         self.0.iter().any(|effect| matches!(effect, Effect::Longjmp))
     }
-}
-
-fn effect(text: &'static str) -> Option<Effect> {
-    let words: Vec<&str> = text.split_whitespace().collect();
-    Some(match words[..] {
-        ["read", at] => region(at).map(|(at, length)| Effect::Read(at, length))?,
-        ["write", at] => region(at).map(|(at, length)| Effect::Write(at, length, None))?,
-        ["write", at, "=", value] => {
-            let (at, length) = region(at)?;
-            Effect::Write(at, length, Some(pointer(value)?))
-        }
-        ["copy", to, from] => {
-            let (from, length) = region(from)?;
-            Effect::Copy(pointer(to)?, from, length)
-        }
-        ["return", value] => Effect::Return(pointer(value)?),
-        ["input", stream] => Effect::Input(pointer(stream)?),
-        ["output", stream] => Effect::Output(pointer(stream)?),
-        ["printf", format] => Effect::Printf(format.strip_prefix('$')?.parse().ok()?),
-        ["call", callee, ref args @ ..] => Effect::Call(
-            pointer(callee)?,
-            args.iter().map(|arg| pointer(arg)).collect::<Option<_>>()?,
-        ),
-        ["errno"] => Effect::Errno,
-        ["exit"] => Effect::Exit,
-        ["may-exit"] => Effect::MayExit,
-        ["setjmp"] => Effect::Setjmp,
-        ["longjmp"] => Effect::Longjmp,
-        ["unknown"] => Effect::Unknown,
-        ["concurrent", ..] => Effect::Concurrent(text.split_once(' ')?.1),
-        _ => return None,
-    })
-}
-
-fn region(text: &'static str) -> Option<(Pointer, Length)> {
-    let (at, length) = match text.strip_suffix(']').and_then(|text| text.split_once('[')) {
-        None => (text, Length::Pointee),
-        Some((at, "")) => (at, Length::Rest),
-        Some((at, product)) => {
-            let factors = product.split('*').map(|factor| factor.strip_prefix('$')?.parse().ok());
-            (at, Length::Arguments(factors.collect::<Option<_>>()?))
-        }
-    };
-    Some((pointer(at)?, length))
-}
-
-fn pointer(text: &'static str) -> Option<Pointer> {
-    let boxed = |text| pointer(text).map(Box::new);
-    Some(match text {
-        "new" => Pointer::New,
-        _ if let Some((a, b)) = text.split_once('|') => Pointer::Either(boxed(a)?, boxed(b)?),
-        _ if let Some(base) = text.strip_suffix('+') => Pointer::Further(boxed(base)?),
-        _ if let Some(at) = text.strip_prefix('*') => Pointer::Load(boxed(at)?),
-        _ if let Some(name) = text.strip_prefix('@') => Pointer::Global(name),
-        _ if let Some(first) = text.strip_suffix("..") => {
-            Pointer::Arguments(first.strip_prefix('$')?.parse().ok()?)
-        }
-        _ => Pointer::Argument(text.strip_prefix('$')?.parse().ok()?),
-    })
 }
 
 #[cfg(test)]
@@ -194,6 +246,7 @@ mod tests {
 
     #[test]
     fn variants_share_their_functions_model() {
+        let model = |name| Table::standard().model(name);
         let same = |a, b| std::ptr::eq(model(a).unwrap(), model(b).unwrap());
         assert!(
             same("sqrtf", "sqrt") && same("__builtin_memcpy", "memcpy") && same("fopen64", "fopen")
@@ -205,7 +258,7 @@ mod tests {
     #[test]
     fn only_a_real_percent_n_writes() {
         assert_eq!(
-            ["a%n", "%1$hhn", "%%n", "%d\n", "%s name"].map(has_percent_n),
+            ["a%n", "%1$hhn", "%%n", "%d\n", "%s name"].map(|format| has_conversion(format, 'n')),
             [true, true, false, false, false]
         );
     }

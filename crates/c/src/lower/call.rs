@@ -1,13 +1,12 @@
 //! Calls, and the built-in operations that look like them.
 
-use interflow_ir::{Call, Callee, Edge, Expr, Mix, Op, Shape, Stmt, Target, Update, VarId};
+use interflow_ir::{Call, Callee, Edge, Expr, Mix, Op, Stmt, Target, Update, VarId};
 use rucc_sema::{ExprId, ExprKind, JumpAsk};
 use rucc_types::{TypeId, TypeKind};
 
 use super::library::Argument;
 use super::order::Operand;
 use super::{Builder, Code, mix};
-use crate::library;
 use crate::link::SymbolId;
 use crate::tokens::Stretch;
 
@@ -34,6 +33,11 @@ impl Builder<'_, '_> {
             .filter(|s| !s.is_defined);
         if name.is_some_and(|symbol| matches!(&*symbol.name, "__errno_location" | "__error")) {
             return self.hidden("errno");
+        }
+        if name.is_some_and(|symbol| &*symbol.name == "__builtin_va_arg_pack")
+            && let Some(rest) = self.variadic_parameter()
+        {
+            return vec![Op::Var(rest)];
         }
         let shape = self.shape(self.ty(call));
         let result = self.temporary(shape);
@@ -121,10 +125,23 @@ impl Builder<'_, '_> {
         at: Stretch,
         possible: bool,
     ) -> Option<VarId> {
+        self.call_back_while(Vec::new(), callee, args, at, possible)
+    }
+
+    /// The same, where the number of calls also depends on the values of `more`.
+    pub(super) fn call_back_while(
+        &mut self,
+        more: Vec<Code>,
+        callee: Callee,
+        args: Vec<Code>,
+        at: Stretch,
+        possible: bool,
+    ) -> Option<VarId> {
         possible.then(|| {
             // Whether to call again depends on the arguments and on the last result.
-            let result = self.temporary(Shape::Pointer);
-            let more = mix(Mix::Number, args.iter().cloned().chain([vec![Op::Var(result)]]));
+            let result = self.temporary(self.unit.pointer());
+            let more =
+                mix(Mix::Number, args.iter().cloned().chain(more).chain([vec![Op::Var(result)]]));
             let choice = self.node(Stmt::Test(Expr::new(more)), at.clone());
             self.repeatedly(choice, |builder| {
                 builder.emit_call(callee, args, Some(result), builder.may_unwind(None), at)
@@ -142,7 +159,10 @@ impl Builder<'_, '_> {
         if !unit.is_writing_builtin(expr)
             && !matches!(unit.tast[expr].kind, ExprKind::Alloca { .. })
         {
-            return mix(Mix::Number, values);
+            // Swapped twice, the bytes of an address are one again.
+            let swaps = matches!(unit.tast[expr].kind, ExprKind::ByteSwap { .. })
+                && unit.may_hold_address(self.ty(expr));
+            return mix(if swaps { Mix::Anywhere } else { Mix::Number }, values);
         }
         let shape = self.shape(self.ty(expr));
         let result = self.temporary(shape);
@@ -157,7 +177,14 @@ impl Builder<'_, '_> {
         };
         if let Some(function) = function {
             let args = values.into_iter().map(Argument::pointer).collect();
-            self.apply_model(function, library::model(function), args, Some(result), None, at);
+            self.apply_model(
+                function,
+                self.shared.linked.table.model(function),
+                args,
+                Some(result),
+                None,
+                at,
+            );
             return vec![Op::Var(result)];
         }
         // Varargs, atomics and checked arithmetic: any value may go to any pointer's object.

@@ -23,11 +23,20 @@ pub(super) fn top_level(cuts: &mut Cuts, index: usize, unit: &Unit) -> Vec<Piece
         .filter(|&&decl| unit.tast[decl].kind != DeclKind::Type)
         .map(|&decl| unit.decl_name(decl))
         .collect();
+    let mut tags = hashbrown::HashSet::new();
     let piece = |stretch: &Stretch| {
         let piece = cuts.add(index, tokens, stretch.clone(), None, Removal::Delete);
+        // The first mention of a tag declares it, also for the prototypes that follow.
+        let mut declares_tag = false;
+        for token in tokens.outermost(stretch.clone()) {
+            if let (Kind::Tag(_), Some(tag)) = (tokens.list[token].kind, tokens.name(token + 1)) {
+                declares_tag |= tags.insert(tag) && !tokens.defines_type(token);
+            }
+        }
         if tokens.span(stretch.clone()).is_none() {
             return piece;
         }
+        cuts.pinned.extend(declares_tag.then_some(piece));
         let (heads, is_plain) = match tokens.list[stretch.end - 1].kind {
             Kind::Close(body) => (Vec::from_iter(Some(stretch.start..body as usize)), true),
             _ => {
@@ -83,6 +92,12 @@ impl Builder<'_, '_> {
             let at = outline.declarator_at(name.start).map_or(stretch.clone(), |d| d.whole.clone());
             let sizes = self.evaluate_sizes(unit.tast[decl].ty, &at);
             match self.shared.linked.symbol((self.index, decl)) {
+                Some(function)
+                    if unit.tast[decl].kind == DeclKind::Function
+                        && unit.tast[decl].linkage == Linkage::None =>
+                {
+                    self.shared.static_locals.insert(function, self.piece);
+                }
                 _ if unit.tast[decl].kind != DeclKind::Object => {}
                 Some(symbol) => {
                     self.shared.static_locals.extend(
@@ -94,7 +109,7 @@ impl Builder<'_, '_> {
                 None => {
                     let var = self.declare_local(decl);
                     // An array depends on its length.
-                    if !sizes.is_empty() && self.proc.vars[var].scope == Scope::Frame {
+                    if !sizes.is_empty() && self.proc.vars[var].scope != Scope::Local {
                         let store = self.weak_store(
                             vec![Op::Address(var)],
                             super::mix(interflow_ir::Mix::Number, sizes),
@@ -120,7 +135,15 @@ impl Builder<'_, '_> {
 
     /// Evaluates the lengths of the variable-length arrays in `ty`, once for all later mentions.
     pub(super) fn evaluate_sizes(&mut self, ty: TypeId, at: &Stretch) -> Vec<Code> {
-        let sizes = self.unit.variable_sizes(ty);
+        self.evaluate_once(self.unit.variable_sizes(ty), at)
+    }
+
+    /// The values of `sizes`. Each is saved where it is first evaluated.
+    pub(super) fn evaluate_once(
+        &mut self,
+        sizes: Vec<rucc_sema::ExprId>,
+        at: &Stretch,
+    ) -> Vec<Code> {
         let evaluate = |size| {
             if !self.evaluated.contains_key(&(self.index, size)) {
                 let (value, shape) = (self.value(size), self.shape(self.ty(size)));
@@ -138,7 +161,15 @@ impl Builder<'_, '_> {
             Some(self.unit.decl_name(decl)).filter(|name| !name.is_empty()).unwrap_or("$literal");
         let has_address = self.shared.linked.survey.addressed.contains(&(self.index, decl));
         let shape = self.shape(self.unit.tast[decl].ty);
-        let var = self.local(name, shape, has_address);
+        let var = match self.shared.linked.survey.captured.contains(&(self.index, decl)) {
+            // Like a heap object, it stands for many: those of all activations of its function.
+            true => self.global(
+                &format!("{name}@{}:{}", self.unit.stem(), decl.index()),
+                Scope::Heap,
+                shape,
+            ),
+            false => self.local(name, shape, has_address),
+        };
         self.locals.insert((self.index, decl), var);
         self.open_scope(decl, var);
         var

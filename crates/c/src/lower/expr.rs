@@ -1,6 +1,6 @@
 //! Expressions: for their value, for their effects, or as a condition.
 
-use interflow_ir::{BinaryOp, Edge, Expr, IntType, Mix, Op, Shape, Stmt, UnaryOp, Update};
+use interflow_ir::{BinaryOp, Edge, Expr, IntType, Mix, Op, Shape, Stmt, Term, UnaryOp, Update};
 use rucc_ast::{BinaryOp as CBinary, UnaryOp as CUnary};
 use rucc_sema::{Base, Category, Const, Conversion, ExprId, ExprKind};
 use rucc_types::{TypeId, TypeKind};
@@ -41,6 +41,7 @@ impl Builder<'_, '_> {
             ExprKind::Convert { kind: Conversion::FunctionDecay, operand }
             | ExprKind::Unary { op: CUnary::AddrOf, operand } => self.address(operand),
             ExprKind::Convert { operand, .. } | ExprKind::Cast(operand) => {
+                self.evaluate_cast_sizes(expr);
                 let value = match self.unit.tast[operand].kind {
                     ExprKind::Call { .. } => self.call_for_value(operand, self.unit.pointee(ty)),
                     _ => self.value(operand),
@@ -55,6 +56,9 @@ impl Builder<'_, '_> {
                     _ => UnaryOp::Not,
                 };
                 match self.unit.int(ty) {
+                    Some(ty) if op == UnaryOp::Neg => {
+                        self.wrapping([value], ty, |ty| Op::Unary(op, ty, ()))
+                    }
                     Some(ty) => apply([value], Op::Unary(op, ty, ())),
                     None => mix(Mix::Anywhere, [value]),
                 }
@@ -100,6 +104,7 @@ impl Builder<'_, '_> {
             _ if self.unit.assigned(expr).is_some() => _ = self.assignment(expr, false),
             ExprKind::Call { .. } => self.call(expr, None, None, self.at(expr)),
             ExprKind::Cast(operand) | ExprKind::Convert { kind: Conversion::Void, operand } => {
+                self.evaluate_cast_sizes(expr);
                 self.effects(operand)
             }
             ExprKind::Comma { lhs, rhs } => {
@@ -120,6 +125,15 @@ impl Builder<'_, '_> {
             }
             _ => self.discard(expr, false),
         });
+    }
+
+    fn evaluate_cast_sizes(&mut self, expr: ExprId) {
+        if let ExprKind::Cast(_) = self.unit.tast[expr].kind {
+            let sizes = self.unit.sizes_of_cast(expr);
+            if !sizes.is_empty() {
+                self.evaluate_once(sizes, &self.at(expr));
+            }
+        }
     }
 
     /// Evaluates `expr` for nothing. That needs a node if it can go wrong, since a slice that keeps
@@ -230,8 +244,9 @@ impl Builder<'_, '_> {
                 self.pointer_sum(lhs, rhs, op == CBinary::Sub, &at)
             }
             (CBinary::Add, None, Some(_)) => self.pointer_sum(rhs, lhs, false, &at),
-            (CBinary::Sub, Some(_), Some(_)) => {
-                mix(Mix::Number, self.pair(Operand::Value(lhs), Operand::Value(rhs), &at))
+            (CBinary::Sub, Some(element), Some(_)) => {
+                let pointers = self.pair(Operand::Value(lhs), Operand::Value(rhs), &at);
+                mix(Mix::Number, pointers.into_iter().chain(self.lengths(element)))
             }
             (CBinary::LogAnd | CBinary::LogOr, ..) => {
                 let (left, right) = (self.value(lhs), self.value(rhs));
@@ -275,9 +290,34 @@ impl Builder<'_, '_> {
         };
         let ty = self.unit.int(operands).or(self.unit.pointee(operands).map(|_| ADDRESS));
         match ty.filter(|_| self.unit.int(result).is_some()) {
+            Some(ty)
+                if matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::Shl) =>
+            {
+                self.wrapping([left, right], ty, |ty| Op::Binary(op, ty, (), ()))
+            }
             Some(ty) => apply([left, right], Op::Binary(op, ty, (), ())),
             None => apply([left, right], Op::Mix(self.unmodelled(result), (), ())),
         }
+    }
+
+    /// An operation that may overflow. Under `-fwrapv`, it is done without a sign.
+    fn wrapping<const N: usize>(
+        &self,
+        operands: [Code; N],
+        ty: IntType,
+        op: impl Fn(IntType) -> Term,
+    ) -> Code {
+        if !(self.unit.wraps && ty.signed) {
+            return apply(operands, op(ty));
+        }
+        let convert = |value, ty| apply([value], Op::Unary(UnaryOp::Convert, ty, ()));
+        let unsigned = IntType { signed: false, ..ty };
+        convert(apply(operands.map(|operand| convert(operand, unsigned)), op(unsigned)), ty)
+    }
+
+    /// The lengths of the variable-length arrays in `ty`.
+    pub(super) fn lengths(&mut self, ty: TypeId) -> Vec<Code> {
+        self.unit.variable_sizes(ty).into_iter().map(|size| self.value(size)).collect()
     }
 
     /// What can be said of a value of a type that is not tracked. A wide integer may hold an address.
@@ -302,6 +342,17 @@ impl Builder<'_, '_> {
             // An integer that was never an address still points somewhere.
             (Some(_), _, TypeKind::Pointer(_)) if !matches!(*value, [Op::Int(_, 0)]) => {
                 apply([value, self.hidden("<device>")], Op::Mix(Mix::Either, (), ()))
+            }
+            // A pointer to an array that starts a record may be cast back to one to the record.
+            (_, _, TypeKind::Pointer(record))
+                if matches!(unit.kind(record), TypeKind::Record(_))
+                    && unit.size(record).is_some()
+                    && unit.pointee(from).is_some_and(|old| {
+                        !matches!(unit.kind(old), TypeKind::Record(_) | TypeKind::Void)
+                    }) =>
+            {
+                let shape = self.shape(record);
+                self.field(value, interflow_ir::Field { name: "".into(), offset: 0, shape })
             }
             (_, _, TypeKind::Pointer(_) | TypeKind::Void) => value,
             _ if unit.kind(from) == unit.kind(to) => value,

@@ -1,48 +1,64 @@
 //! Calls to functions that the program does not define, by their models.
 
-use std::sync::Arc;
-
-use interflow_ir::{
-    Callee, Expr, Extent, IntType, Mix, Op, Scope, Shape, Stmt, Target, Update, VarId,
-};
+use interflow_ir::{Callee, Expr, Extent, Op, Stmt, Target, Update, VarId};
 use rucc_sema::{DeclFlags, Eval, ExprId, ExprKind};
-use rucc_types::{TypeId, TypeKind};
+use rucc_types::TypeId;
 
-use super::place::Place;
-use super::{Builder, Code, apply};
-use crate::library::{Effect, Length, Model, Pointer, has_percent_n, plain_name};
-use crate::link::{SymbolId, unique};
+use super::{Builder, Code};
+use crate::library::{Effect, Length, Model, Pointer, plain_name};
+use crate::link::SymbolId;
 use crate::tokens::Stretch;
+
+/// The functions that can make a standard stream lead somewhere else.
+const REDIRECTIONS: [&str; 5] = ["freopen", "freopen64", "dup", "dup2", "dup3"];
 
 /// An argument, and what the text says of it.
 pub(super) struct Argument {
-    value: Code,
+    pub(super) value: Code,
     /// False for a number that is too narrow to be an address.
     may_point: bool,
-    is_pointer: bool,
-    constant: Option<u64>,
-    literal: Option<String>,
+    pub(super) is_pointer: bool,
+    /// Whether, before any conversion, it points to a likely place for an address.
+    points_to_addresses: bool,
+    /// Whether it points to an integer that is wider than a character.
+    pub(super) points_to_integer: bool,
+    pub(super) constant: Option<u64>,
+    pub(super) literal: Option<String>,
 }
 
 impl Argument {
+    /// An argument of which the text says nothing.
     pub(super) fn pointer(value: Code) -> Argument {
-        Argument { value, may_point: true, is_pointer: true, constant: None, literal: None }
+        Argument {
+            value,
+            may_point: true,
+            is_pointer: true,
+            points_to_addresses: true,
+            points_to_integer: false,
+            constant: None,
+            literal: None,
+        }
     }
 }
 
 /// One call that is being modelled.
-struct Modelled {
-    args: Vec<Argument>,
+pub(super) struct Modelled {
+    pub(super) args: Vec<Argument>,
     /// The type that the result is cast to point to.
-    pointee: Option<TypeId>,
-    heap: Option<Code>,
-    update: Update,
-    at: Stretch,
+    pub(super) pointee: Option<TypeId>,
+    pub(super) heap: Option<Code>,
+    pub(super) update: Update,
+    pub(super) at: Stretch,
+    result_is_used: bool,
 }
 
 impl Builder<'_, '_> {
     pub(super) fn argument(&mut self, expr: ExprId, value: Code) -> Argument {
         let (unit, ty) = (self.unit, self.ty(expr));
+        // `__builtin_va_arg_pack()` has the type `int`, and stands for any arguments.
+        if self.variadic_parameter().is_some_and(|rest| value == [Op::Var(rest)]) {
+            return Argument::pointer(value);
+        }
         let unconverted = |&expr: &ExprId| match unit.tast[expr].kind {
             ExprKind::Convert { operand, .. } | ExprKind::Cast(operand) => Some(operand),
             _ => None,
@@ -60,9 +76,13 @@ impl Builder<'_, '_> {
         let constant = is_constant.then(|| {
             Eval::new(&unit.tast, &unit.types, &unit.target, &unit.names).integer(expr).ok()
         });
+        let written = std::iter::successors(Some(expr), unconverted);
+        let pointee = written.filter_map(|expr| unit.pointee(unit.tast[expr].ty)).last();
         Argument {
             value,
-            may_point: unit.size(ty).is_none_or(|bytes| bytes * 8 >= Shape::POINTER_BITS),
+            points_to_addresses: pointee.is_some_and(|ty| unit.may_hold_address(ty)),
+            points_to_integer: pointee.and_then(|ty| unit.int(ty)).is_some_and(|ty| ty.bits > 8),
+            may_point: unit.size(ty).is_none_or(|bytes| bytes * 8 >= unit.pointer().bits()),
             is_pointer: unit.pointee(ty).is_some(),
             constant: constant.flatten().and_then(|number| number.try_into().ok()),
             literal,
@@ -80,7 +100,15 @@ impl Builder<'_, '_> {
         let symbol = &self.shared.linked.symbols[id];
         let never_returns =
             self.shared.linked.decl(symbol.decl).flags.contains(DeclFlags::NORETURN);
-        self.apply_model(&symbol.name, symbol.model, args, result, pointee, at.clone());
+        let (linked, mut model) = (self.shared.linked, symbol.model);
+        if model.is_none() {
+            self.shared
+                .unknown
+                .entry(symbol.name.clone())
+                .or_insert(self.unit.tokens.span(at.clone()));
+            model = linked.table.model("__unlisted").filter(|_| linked.span(symbol.decl).is_none());
+        }
+        self.apply_model(&symbol.name, model, args, result, pointee, at.clone());
         if never_returns && self.finals.iter().any(|&(_, edge)| edge != interflow_ir::Edge::Pseudo)
         {
             self.node(Stmt::Update(Box::new(Update { may_halt: true, ..Update::default() })), at);
@@ -97,13 +125,12 @@ impl Builder<'_, '_> {
         pointee: Option<TypeId>,
         at: Stretch,
     ) {
-        if model.is_none() {
-            self.shared.unknown.entry(name.into()).or_insert(self.unit.tokens.span(at.clone()));
-        }
         let effects = model.map_or(&[Effect::Unknown][..], |model| &model.0);
         let uses = args.iter().map(|arg| Expr::new(arg.value.clone())).collect();
         let update = Update { function: Some(plain_name(name).into()), uses, ..Update::default() };
-        let mut call = Modelled { args, pointee, heap: None, update, at: at.clone() };
+        let result_is_used = result.is_some();
+        let mut call =
+            Modelled { args, pointee, heap: None, update, at: at.clone(), result_is_used };
         let mut value = vec![Op::Unknown];
         for effect in effects {
             value = self.effect(effect, &mut call).unwrap_or(value);
@@ -116,6 +143,11 @@ impl Builder<'_, '_> {
                 Effect::Longjmp if !self.shared.linked.survey.unwinders.is_empty() => {
                     self.jumps.unwinding.push(node)
                 }
+                Effect::Exit | Effect::MayExit if self.shared.linked.survey.forks => {
+                    self.jumps.unwinding.push(node)
+                }
+                Effect::Flush => self.shared.syntax.cuts.flushes.push(self.piece),
+                Effect::DropOutput => self.shared.syntax.cuts.droppers.push(self.piece),
                 _ => {}
             }
             if let Effect::Exit | Effect::Longjmp = effect {
@@ -143,69 +175,79 @@ impl Builder<'_, '_> {
                 self.write_region(stream, &Length::Pointee, vec![Op::Unknown], call)?;
             }
             Effect::Output(stream) => {
+                // Whether this output fails may depend on what is still in the buffer.
+                if call.result_is_used {
+                    self.read_region(stream, &Length::Pointee, call)?;
+                }
+                if self.shared.linked.survey.uses(&REDIRECTIONS) {
+                    self.read_state("<redirection>", call);
+                }
                 self.write_region(stream, &Length::Pointee, vec![Op::Unknown], call)?;
                 if self.may_be_file(stream, call) {
-                    self.write_region(
-                        &Pointer::Global("<files>"),
-                        &Length::Pointee,
-                        vec![Op::Unknown],
-                        call,
-                    )?;
+                    self.write_state("<files>", vec![Op::Unknown], call);
                 }
             }
-            &Effect::Printf(format) => {
-                self.read_region(&Pointer::Arguments(format), &Length::Rest, call);
-                let literal = call.args.get(format)?.literal.as_deref();
-                if literal.map_or(self.shared.linked.survey.has_percent_n, has_percent_n) {
-                    let rest = Pointer::Arguments(format + 1);
-                    let rest = Pointer::Either(
-                        Box::new(Pointer::Load(Box::new(Pointer::Arguments(format + 1)))),
-                        Box::new(rest),
-                    );
-                    self.write_region(&rest, &Length::Pointee, vec![Op::Unknown], call)?;
-                }
+            &Effect::Printf(format) => self.format(format, call)?,
+            &Effect::Send(from) if call.args.get(from)?.points_to_addresses => {
+                let addresses = self.load_pointer(call.args[from].value.clone());
+                self.write_state("<sent>", addresses, call);
+            }
+            &Effect::Receive(to) if call.args.get(to)?.points_to_addresses => {
+                let addresses =
+                    self.read_region(&Pointer::Global("<sent>".into()), &Length::Pointee, call)?;
+                self.write_region(&Pointer::Argument(to), &Length::Pointee, addresses, call)?;
             }
             Effect::Call(callee, args) => {
-                let possible = !matches!(callee, Pointer::Load(list) if matches!(**list, Pointer::Global("<atexit>")))
+                let is_list =
+                    |list: &Pointer| matches!(list, Pointer::Global(name) if &**name == "<atexit>");
+                let possible = !matches!(callee, Pointer::Load(list) if is_list(list))
                     || self.has_exit_handlers();
                 let callee = Callee::Pointer(Expr::new(self.pointer(callee, call)?));
                 let args = args
                     .iter()
                     .map(|arg| self.pointer(arg, call).unwrap_or(vec![Op::Unknown]))
                     .collect();
-                let result = self.call_back(callee, args, call.at.clone(), possible)?;
+                // How often `qsort` compares depends on its other arguments, such as the count.
+                let more = call.args.iter().map(|arg| arg.value.clone()).collect();
+                let result = self.call_back_while(more, callee, args, call.at.clone(), possible)?;
                 call.update.uses.push(Expr::new([Op::Var(result)]));
             }
-            Effect::Errno
-                if self.shared.linked.survey.uses(&[
-                    "__errno_location",
-                    "__error",
-                    "perror",
-                    "err",
-                    "warn",
-                ]) || self.shared.externals.contains_key("errno") =>
-            {
-                self.write_region(
-                    &Pointer::Global("errno"),
-                    &Length::Pointee,
-                    vec![Op::Unknown],
-                    call,
-                )?;
+            Effect::Errno if self.errno_is_read() => {
+                self.write_state("errno", vec![Op::Unknown], call)
             }
-            Effect::Exit | Effect::MayExit | Effect::Longjmp => call.update.may_halt = true,
+            Effect::Exit | Effect::MayExit => {
+                call.update.may_halt = true;
+                // Another process may wait for the status.
+                if self.shared.linked.survey.forks {
+                    self.write_state("<files>", vec![Op::Unknown], call);
+                }
+            }
+            // What follows a `fork` runs more often for it, as what follows an exit runs less often.
+            Effect::Longjmp | Effect::Fork => call.update.may_halt = true,
             Effect::Unknown => return Some(self.unknown_function(call)),
             Effect::Concurrent(what) => {
-                let message = if *what == "threads" {
-                    "threads are not modelled"
-                } else {
-                    "signal handlers are not modelled"
-                };
                 let note = "the function is analysed as if it ran here; what it does at other times may be missed";
-                self.warn_once(message, note, call.at.clone());
+                self.warn_once(&format!("{what} are not modelled"), note, call.at.clone());
             }
-            Effect::Errno | Effect::Setjmp => {}
+            Effect::Unmodelled(what) => {
+                let note = "what it makes other statements do may be missed";
+                self.warn_once(&format!("{what} is not modelled"), note, call.at.clone());
+            }
+            Effect::Errno
+            | Effect::Setjmp
+            | Effect::Send(_)
+            | Effect::Receive(_)
+            | Effect::Flush
+            | Effect::DropOutput => {}
         }
         None
+    }
+
+    fn errno_is_read(&self) -> bool {
+        let survey = &self.shared.linked.survey;
+        survey.uses(&["__errno_location", "__error", "perror", "err", "verr", "warn", "vwarn"])
+            || survey.has_percent_m
+            || self.shared.externals.contains_key("errno")
     }
 
     /// Whether what is written to `stream` may be read back from a file.
@@ -217,7 +259,7 @@ impl Builder<'_, '_> {
             }
             _ => true,
         };
-        !is_named || self.shared.linked.survey.uses(&["freopen", "dup2"])
+        !is_named || self.shared.linked.survey.uses(&REDIRECTIONS)
     }
 
     fn unknown_function(&mut self, call: &mut Modelled) -> Code {
@@ -241,124 +283,5 @@ impl Builder<'_, '_> {
     pub(super) fn has_exit_handlers(&self) -> bool {
         let linked = self.shared.linked;
         linked.survey.uses(&["atexit", "at_quick_exit"]) || linked.survey.has_destructors
-    }
-
-    fn read_region(&mut self, at: &Pointer, length: &Length, call: &mut Modelled) -> Option<Code> {
-        let address = self.pointer(at, call)?;
-        let value = self.load(address, extent(length, &call.args));
-        call.update.uses.push(Expr::new(value.clone()));
-        Some(value)
-    }
-
-    fn write_region(
-        &mut self,
-        at: &Pointer,
-        length: &Length,
-        value: Code,
-        call: &mut Modelled,
-    ) -> Option<()> {
-        let place = Place::Memory(self.pointer(at, call)?, extent(length, &call.args));
-        call.update.stores.push((self.target(place), Expr::new(value)));
-        Some(())
-    }
-
-    /// None if the call has no such argument.
-    fn pointer(&mut self, pointer: &Pointer, call: &mut Modelled) -> Option<Code> {
-        let either = |a, b| apply([a, b], Op::Mix(Mix::Either, (), ()));
-        match pointer {
-            Pointer::Argument(index) => call.args.get(*index).map(|arg| arg.value.clone()),
-            Pointer::Arguments(first) => call
-                .args
-                .iter()
-                .skip(*first)
-                .filter(|arg| arg.is_pointer)
-                .map(|arg| arg.value.clone())
-                .reduce(either),
-            Pointer::Global(name) => Some(self.hidden(name)),
-            Pointer::New => {
-                Some(call.heap.get_or_insert_with(|| self.allocate(call.pointee, &call.at)).clone())
-            }
-            Pointer::Load(at) => match **at {
-                Pointer::Global(name)
-                    if !self.shared.externals.contains_key(name)
-                        && let Some(stream) = self.standard_stream(name) =>
-                {
-                    Some(stream)
-                }
-                _ => self.pointer(at, call).map(|at| self.load_pointer(at)),
-            },
-            Pointer::Further(base) => self
-                .pointer(base, call)
-                .map(|base| apply([base, vec![Op::Unknown]], Op::Offset(1, (), ()))),
-            Pointer::Either(a, b) => {
-                [a, b].into_iter().filter_map(|pointer| self.pointer(pointer, call)).reduce(either)
-            }
-        }
-    }
-
-    /// What `stdin`, `stdout` or `stderr` points to at first.
-    pub(super) fn standard_stream(&mut self, name: &str) -> Option<Code> {
-        matches!(name, "stdin" | "stdout" | "stderr").then(|| self.hidden(&format!("<{name}>")))
-    }
-
-    /// The address of a global of the library's, which the program may declare too.
-    pub(super) fn hidden(&mut self, name: &str) -> Code {
-        let var = match self.shared.externals.get(name) {
-            Some(&symbol) => self.symbol_var(symbol),
-            None if name == "errno" => {
-                self.global(name, Scope::Global, Shape::Int(IntType { bits: 32, signed: true }))
-            }
-            None => self.global(name, Scope::Global, Shape::Opaque(Shape::UNBOUNDED)),
-        };
-        vec![Op::Address(var)]
-    }
-
-    /// The address of the objects that one call allocates: elements of `pointee`, if that is known.
-    fn allocate(&mut self, pointee: Option<TypeId>, at: &Stretch) -> Code {
-        let line = self
-            .unit
-            .tokens
-            .span(at.clone())
-            .map(|span| self.shared.syntax.map.files[span.file].line_of(span.start));
-        let file =
-            if self.shared.linked.units.len() > 1 { self.unit.stem() + ":" } else { String::new() };
-        let name =
-            unique(&format!("heap@{file}{}", line.unwrap_or(0)), &mut self.shared.heap_names);
-        let element = pointee
-            .filter(|&ty| self.unit.size(ty).is_some() && self.unit.kind(ty) != TypeKind::Void);
-        let element = element.map(|ty| self.shape(ty));
-        // What follows a record that ends in an array is that array, and not another record.
-        let is_open = |shape: &Shape| matches!(shape, Shape::Record(r) if r.fields.last().is_some_and(|f| matches!(&f.shape, Shape::Array(a) if a.1.is_none_or(|n| n == 1))));
-        match element {
-            Some(element) if !is_open(&element) => {
-                let heap = self.global(
-                    &name,
-                    Scope::Heap,
-                    Shape::Array(Arc::new((element.clone(), None))),
-                );
-                self.field(
-                    vec![Op::Address(heap)],
-                    interflow_ir::Field { name: "".into(), offset: 0, shape: element },
-                )
-            }
-            other => vec![Op::Address(self.global(
-                &name,
-                Scope::Heap,
-                other.unwrap_or(Shape::Opaque(Shape::UNBOUNDED)),
-            ))],
-        }
-    }
-}
-
-fn extent(length: &Length, args: &[Argument]) -> Extent {
-    match length {
-        Length::Pointee => Extent::Pointee,
-        Length::Rest => Extent::Rest,
-        Length::Arguments(factors) => {
-            let bits = factors.iter().try_fold(8, |product: u64, &index| {
-                product.checked_mul(args.get(index)?.constant?)
-            });
-            bits.filter(|&bits| bits < Shape::UNBOUNDED).map_or(Extent::Rest, Extent::Bits)
-        }
     }
 }

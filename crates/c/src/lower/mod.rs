@@ -4,13 +4,16 @@
 //! with a temporary for its value if that is needed.
 
 mod call;
+mod computed_goto;
 mod declare;
 mod expr;
+mod formats;
 mod library;
 mod nesting;
 mod order;
 mod outside;
 mod place;
+mod pointers;
 mod procedure;
 mod start;
 mod stmt;
@@ -52,6 +55,12 @@ pub(crate) fn program(linked: &Linked<'_>, entry: Option<&str>, syntax: &mut Syn
     }
     start::start(&mut shared, entry);
     shared.warn_of_unknown_functions();
+    // An alias names its target in a string, or in a pragma, where no mention is seen.
+    for symbol in linked.renamed.iter().map(|&id| &linked.symbols[id]).filter(|s| s.is_defined) {
+        let (index, decl) = symbol.decl;
+        let piece = shared.top_level_piece(index, linked.units[index].name_token(decl).start);
+        shared.syntax.cuts.pinned.extend(piece);
+    }
 }
 
 /// What the lowering of all procedures shares.
@@ -61,7 +70,7 @@ struct Shared<'a> {
     shapes: Shapes,
     /// The piece of each declaration at file scope, by unit.
     top_level: Vec<Vec<PieceId>>,
-    /// The piece that declares each `static` local.
+    /// The piece that declares each `static` local, and each nested function.
     static_locals: HashMap<SymbolId, PieceId>,
     /// The program's symbols of external linkage.
     externals: HashMap<Name, SymbolId>,
@@ -69,7 +78,7 @@ struct Shared<'a> {
     /// Functions that are neither defined nor in the table, each with its first call.
     unknown: BTreeMap<Name, Option<Span>>,
     /// Warnings that are given once.
-    warned: BTreeSet<&'static str>,
+    warned: BTreeSet<String>,
     labels: u32,
 }
 
@@ -152,7 +161,7 @@ impl<'a> Shared<'a> {
             Diagnostic::warning()
                 .with_message(format!("no definition or model of {}", names.join(", ")))
                 .with_labels_iter(first.map(|span| span.primary("the first such call")))
-                .with_note("each may use, change and keep all that its arguments reach; pass the files that define them for more precision"),
+                .with_note("each may use, change and keep all that its arguments reach, and the external variables or, if a system header declares it, the library's state; `--model` says what one really does; pass the files that define them for more precision"),
         );
     }
 }
@@ -161,8 +170,9 @@ impl<'a, 's> Builder<'a, 's> {
     fn new(shared: &'s mut Shared<'a>, name: Name, index: usize, piece: PieceId) -> Self {
         let (sites, pieces, finals, locals, local_names, globals, evaluated, traits, jumps) =
             Default::default();
-        let (unit, proc) =
-            (&shared.linked.units[index], Procedure { name, ..Procedure::default() });
+        let unit = &shared.linked.units[index];
+        let narrow_addresses = Some(unit.target.pointer_width as u8).filter(|&bits| bits < 64);
+        let proc = Procedure { name, narrow_addresses, ..Procedure::default() };
         Builder {
             shared,
             unit,
@@ -185,10 +195,15 @@ impl<'a, 's> Builder<'a, 's> {
 
     /// Adds the exit, and hands the procedure over.
     fn finish(mut self, end: Stretch) {
+        self.add_dispatch(end.clone());
         let returns = std::mem::take(&mut self.jumps.returns);
         self.finals.extend(returns);
         let exit = self.landmark(Stmt::Exit, end);
         self.connect_jumps(exit);
+        // A compiler takes `noreturn` at its word, so what keeps control from the exit must stay.
+        if self.jumps.never_returns {
+            self.shared.syntax.cuts.needs.push((self.piece, self.pieces[exit]));
+        }
         self.proc.scopes.iter_mut().for_each(|(_, _, nodes)| nodes.end = nodes.end.min(exit + 1));
         let syntax = &mut *self.shared.syntax;
         syntax.procs.push(Arc::new(self.proc));
@@ -291,9 +306,9 @@ impl<'a, 's> Builder<'a, 's> {
         var
     }
 
-    fn warn_once(&mut self, message: &'static str, note: &str, stretch: Stretch) {
+    fn warn_once(&mut self, message: &str, note: &str, stretch: Stretch) {
         let span = self.unit.tokens.span(stretch);
-        if self.shared.warned.insert(message) {
+        if self.shared.warned.insert(message.into()) {
             let warning = Diagnostic::warning().with_message(message).with_note(note);
             self.shared
                 .syntax

@@ -2,7 +2,7 @@
 //!
 //! Compilers differ here, so where the order can matter, every order is a path in the graph.
 
-use interflow_ir::{Mix, Op, Shape};
+use interflow_ir::{Mix, Op};
 use rucc_sema::{Conversion, ExprId, ExprKind};
 
 use super::{Builder, Code, apply};
@@ -69,6 +69,9 @@ impl Builder<'_, '_> {
                 }
             }
             ExprKind::CompoundLiteral(_) | ExprKind::StmtExpr(_) => everything,
+            ExprKind::Cast(_) if !unit.sizes_of_cast(expr).is_empty() => {
+                Traits { has_effects: true, ..Traits::default() }
+            }
             ExprKind::Alloca { .. } => Traits { has_effects: true, ..Traits::default() },
             _ if unit.is_writing_builtin(expr) => everything,
             _ => Traits::default(),
@@ -129,7 +132,7 @@ impl Builder<'_, '_> {
     fn spilled(&mut self, operand: Operand) -> Code {
         let shape = match operand {
             Operand::Value(expr) => self.shape(self.ty(expr)),
-            Operand::Address(_) => Shape::Pointer,
+            Operand::Address(_) => self.unit.pointer(),
         };
         match self.operand(operand) {
             code if matches!(*code, [Op::Var(var)] if self.proc.vars[var].name.starts_with('$')) => {

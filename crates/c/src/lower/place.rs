@@ -143,7 +143,20 @@ impl Builder<'_, '_> {
         let [base, steps] = self.pair(Operand::Value(pointer), Operand::Value(index), at);
         // Arithmetic on a cast pointer, as in `(char *)p - offsetof(…)`, is meant to leave its array.
         let is_cast = matches!(self.unit.tast[pointer].kind, ExprKind::Cast(from) if self.unit.pointee(self.ty(from)).is_some());
-        self.advance(base, steps, self.ty(pointer), subtract && is_cast, subtract)
+        let leaves =
+            subtract && is_cast || self.steps_back_to_header(self.ty(pointer), &steps, subtract);
+        self.advance(base, steps, self.ty(pointer), leaves, subtract)
+    }
+
+    /// Whether the move may be one from an array to the header before it, as in `s[-1]`, or with
+    /// bytes in `s - sizeof(struct header)`.
+    fn steps_back_to_header(&self, pointer: TypeId, steps: &Code, subtract: bool) -> bool {
+        let is_bytes = self
+            .unit
+            .pointee(pointer)
+            .is_some_and(|ty| self.unit.size(ty).is_none_or(|size| size == 1));
+        let constant = (steps.len() < 16).then(|| Expr::new(steps.clone()).literal()).flatten();
+        constant.is_some_and(|steps| if subtract { is_bytes && steps > 0 } else { steps < 0 })
     }
 
     fn advance(
@@ -164,12 +177,7 @@ impl Builder<'_, '_> {
         let size =
             self.unit.size(element).or((self.unit.kind(element) == TypeKind::Void).then_some(1));
         if size.is_none() {
-            let lengths: Vec<Code> = self
-                .unit
-                .variable_sizes(element)
-                .into_iter()
-                .map(|size| self.value(size))
-                .collect();
+            let lengths = self.lengths(element);
             steps = mix(Mix::Number, lengths.into_iter().chain([steps]));
         }
         let bytes = size.filter(|_| !anywhere).and_then(|size| u32::try_from(size).ok());
@@ -311,7 +319,8 @@ impl Builder<'_, '_> {
                 Place::Memory(_, Extent::Value(Shape::Int(ty))) => {
                     apply([value], Op::Unary(UnaryOp::Convert, *ty, ()))
                 }
-                _ => mix(Mix::Number, [value]),
+                // A wide one may hold an address, less its upper bits.
+                _ => mix(Mix::Anywhere, [value]),
             };
         }
         // Only a local is sure to keep the value until it is used.
@@ -339,7 +348,9 @@ impl Builder<'_, '_> {
         computation: Option<TypeId>,
     ) -> Code {
         if self.unit.pointee(ty).is_some() {
-            return self.advance(old, right, ty, false, op == CBinary::Sub);
+            let subtract = op == CBinary::Sub;
+            let leaves = computation.is_some() && self.steps_back_to_header(ty, &right, subtract);
+            return self.advance(old, right, ty, leaves, subtract);
         }
         let is_narrow = self.unit.int(ty).is_some_and(|ty| ty.bits < 32);
         let computation = computation.unwrap_or(if is_narrow {

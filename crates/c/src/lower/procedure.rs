@@ -1,11 +1,13 @@
 //! Functions as procedures.
 
-use interflow_ir::{Op, Shape, Stmt, VarId};
+use interflow_ir::{Expr, Op, Scope, Stmt, VarId};
+use rucc_sema::DeclFlags;
 use rucc_types::{TypeId, TypeKind};
 
 use super::library::Argument;
 use super::{Builder, Shared};
 use crate::link::SymbolId;
+use crate::tokens::Stretch;
 
 /// A function that the program defines.
 pub(super) fn function(shared: &mut Shared<'_>, symbol: SymbolId) {
@@ -13,18 +15,23 @@ pub(super) fn function(shared: &mut Shared<'_>, symbol: SymbolId) {
     let (index, decl) = (linked.symbols[symbol].decl.0, linked.decl(linked.symbols[symbol].decl));
     let (unit, body) = (&linked.units[index], decl.body.expect("a definition has a body"));
     let braces = unit.tokens.stretch(unit.tast.stmt_span(body));
-    let piece =
-        shared.top_level_piece(index, braces.start).unwrap_or_else(|| shared.textless_piece());
+    let nested = shared.static_locals.get(&symbol).copied();
+    let piece = nested.or(shared.top_level_piece(index, braces.start));
+    let piece = piece.unwrap_or_else(|| shared.textless_piece());
     let header = shared.syntax.cuts.list[piece].stretch.start.min(braces.start)..braces.start;
 
     let mut builder = Builder::new(shared, linked.symbols[symbol].name.clone(), index, piece);
-    builder.jumps.computed =
-        linked.survey.computed_labels.get(&symbol).cloned().unwrap_or_default();
+    builder.jumps.never_returns = decl.flags.contains(DeclFlags::NORETURN);
     builder.jumps.closing_brace = braces.end - 1;
     builder.node(Stmt::Entry, header.clone());
     builder.proc.params =
         unit.tast[decl.params].iter().map(|&param| builder.declare_local(param)).collect();
     builder.signature(symbol, decl.ty);
+    builder.copy_captured_parameters(&header);
+    builder.expect_computed_gotos(
+        linked.survey.computed_gotos.get(&symbol).copied().unwrap_or(0),
+        linked.survey.computed_labels.get(&symbol).cloned().unwrap_or_default(),
+    );
     for &param in &unit.tast[decl.params] {
         builder
             .evaluate_sizes(unit.tast.adjusted_from(param).unwrap_or(unit.tast[param].ty), &header);
@@ -47,7 +54,7 @@ pub(super) fn stub(shared: &mut Shared<'_>, symbol: SymbolId) {
     const UNKNOWN_ARITY: usize = 8;
     let count =
         unit.signature(ty).filter(|s| s.prototyped).map_or(UNKNOWN_ARITY, |s| s.params.len());
-    builder.proc.params = (0..count).map(|_| builder.temporary(Shape::Pointer)).collect();
+    builder.proc.params = (0..count).map(|_| builder.temporary(builder.unit.pointer())).collect();
     builder.signature(symbol, ty);
     let args =
         builder.proc.params.iter().map(|&param| Argument::pointer(vec![Op::Var(param)])).collect();
@@ -61,7 +68,7 @@ impl Builder<'_, '_> {
     fn signature(&mut self, symbol: SymbolId, ty: TypeId) {
         let Some(signature) = self.unit.signature(ty) else { return };
         if signature.variadic {
-            let rest = self.local("$...", Shape::Pointer, false);
+            let rest = self.local("$...", self.unit.pointer(), false);
             self.proc.params.push(rest);
         }
         if self.unit.kind(signature.ret) != TypeKind::Void {
@@ -73,13 +80,25 @@ impl Builder<'_, '_> {
             !signature.prototyped || self.shared.linked.survey.recast.contains(&symbol);
     }
 
+    /// A parameter that a nested function uses lives outside the activation, and starts as a copy.
+    fn copy_captured_parameters(&mut self, header: &Stretch) {
+        for position in 0..self.proc.params.len() {
+            let shared = self.proc.params[position];
+            if self.proc.vars[shared].scope == Scope::Heap {
+                let own = self.temporary(self.proc.vars[shared].shape.clone());
+                self.proc.params[position] = own;
+                self.node(Stmt::Assign(shared, Expr::new([Op::Var(own)])), header.clone());
+            }
+        }
+    }
+
     /// The parameter that stands for all of a `...`.
     pub(super) fn variadic_parameter(&self) -> Option<VarId> {
         self.proc.params.last().copied().filter(|&param| &*self.proc.vars[param].name == "$...")
     }
 
     /// Makes `value` the function's result.
-    pub(super) fn set_result(&mut self, value: rucc_sema::ExprId, at: crate::tokens::Stretch) {
+    pub(super) fn set_result(&mut self, value: rucc_sema::ExprId, at: Stretch) {
         match self.proc.results.first() {
             Some(&result) => self.assign_variable(result, value, at),
             None => self.expression_statement(value),

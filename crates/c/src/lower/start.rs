@@ -5,7 +5,7 @@
 //! that they could know of.
 
 use interflow_ir::{
-    Callee, Diagnostic, Edge, Expr, Op, Shape, Stmt, Target, Update, nearest_name, written_name,
+    Callee, Diagnostic, Edge, Expr, Op, Stmt, Target, Update, nearest_name, written_name,
 };
 use rucc_sema::Linkage;
 use rucc_types::Qualifiers;
@@ -42,6 +42,10 @@ pub(super) fn start(shared: &mut Shared<'_>, entry: Option<&str>) {
     let mut builder = Builder::new(shared, "(start)".into(), 0, piece);
     builder.implicit = true;
     builder.node(Stmt::Entry, 0..0);
+    // A process that is forked reads what another one wrote, wherever that one ends. So with
+    // `fork`, each end of the program leads to its start again.
+    let again = linked.survey.forks.then(|| builder.choice(0..0));
+    builder.jumps.setjmps.extend(again);
     objects.iter().for_each(|&object| builder.initialize_global(object));
     let startup = |&id: &SymbolId| linked.decl(linked.symbols[id].decl).startup;
     builder.call_in_any_order(functions.iter().filter(|id| startup(id).before.is_some()));
@@ -54,8 +58,7 @@ pub(super) fn start(shared: &mut Shared<'_>, entry: Option<&str>) {
         builder.node(Stmt::Update(Box::new(update)), 0..0);
     }
     let is_main = chosen.is_some_and(|entry| name(entry) == "main");
-    let exported =
-        objects.iter().filter(|id| !is_main && is_external(id) && linked.symbols[**id].is_defined);
+    let exported = objects.iter().filter(|id| is_external(id) && linked.symbols[**id].is_defined);
     let exported: Vec<SymbolId> = exported.copied().collect();
     match chosen {
         Some(entry) => {
@@ -73,7 +76,11 @@ pub(super) fn start(shared: &mut Shared<'_>, entry: Option<&str>) {
         0..0,
         builder.has_exit_handlers(),
     );
-    if !is_main {
+    if let Some(again) = again {
+        builder.repeatedly(again, |_| {});
+    }
+    // Code that is missing can name the external variables, as a library's callers can.
+    if !is_main || linked.survey.has_missing_code {
         builder.expose(&exported);
     }
     builder.go_to_textless();
@@ -108,10 +115,21 @@ impl Builder<'_, '_> {
         let mut update = Update::default();
         match stream {
             Some(stream) => update.stores.push((Target::Var(var), Expr::new(stream))),
+            None if matches!(&*symbol.name, "environ" | "__environ") => {
+                let environment = self.environment(&mut update);
+                update.stores.push((Target::Var(var), Expr::new(environment)));
+            }
             None if LIBRARY_GLOBALS.contains(&&*symbol.name) => return,
             None => _ = self.escape(&mut update, vec![vec![Op::Address(var)]]),
         }
         self.node(Stmt::Update(Box::new(update)), at);
+    }
+
+    /// A pointer to the environment, which is one location for its table and all its strings.
+    fn environment(&mut self, update: &mut Update) -> Code {
+        let environment = self.hidden("<environment>");
+        update.stores.push(self.weak_store(environment.clone(), environment.clone()));
+        environment
     }
 
     fn call_in_any_order<'f>(&mut self, functions: impl Iterator<Item = &'f SymbolId>) {
@@ -147,17 +165,21 @@ impl Builder<'_, '_> {
         let signature = self.unit.signature(decl.ty).expect("it is a function");
         let count = self.unit.tast[decl.params].len() + usize::from(signature.variadic);
         let argument: Code = if is_main { self.hidden("<argv>") } else { self.escaped() };
+        let mut args = vec![argument.clone(); count];
         if is_main && count > 1 {
-            let update = Update {
+            let mut update = Update {
                 stores: vec![self.weak_store(argument.clone(), argument.clone())],
                 ..Update::default()
             };
+            if let Some(third) = args.get_mut(2) {
+                *third = self.environment(&mut update);
+            }
             self.node(Stmt::Update(Box::new(update)), at.clone());
         }
-        let result = (!is_main).then(|| self.temporary(Shape::Pointer));
+        let result = (!is_main).then(|| self.temporary(self.unit.pointer()));
         self.jumps.handed_out.extend(result);
         let callee = Callee::Named(self.shared.linked.symbols[function].name.clone());
-        self.emit_call(callee, vec![argument; count], result, false, at);
+        self.emit_call(callee, args, result, self.shared.linked.survey.forks, at);
     }
 
     /// Tells points-to analysis what the callers can reach. That analysis ignores control flow, so

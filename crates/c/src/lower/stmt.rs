@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 use interflow_ir::{
-    Callee, Diagnostic, Edge, Expr, IntType, Mix, Name, NodeId, Op, PieceId, Stmt, Switch, VarId,
+    Callee, Diagnostic, Edge, Expr, IntType, Name, NodeId, Op, PieceId, Stmt, Switch, VarId,
 };
 use rucc_sema::{DeclId, Eval, ExprId, LabelId, Stmt as CStmt, StmtId};
 
-use super::{Builder, Finals, mix};
+use super::{Builder, Finals};
 use crate::cuts::Removal;
 use crate::tokens::{Kind, Stretch};
 
@@ -26,6 +26,10 @@ pub(super) struct Jumps {
     pub(super) gotos: Vec<((NodeId, Edge), LabelId)>,
     /// Where a computed `goto` may lead.
     pub(super) computed: Vec<LabelId>,
+    /// If the computed `goto`s share one node that leads on to the labels: the variable that takes
+    /// the address there, and the edges that lead to it.
+    pub(super) dispatch: Option<(VarId, Finals)>,
+    pub(super) never_returns: bool,
     pub(super) setjmps: Vec<NodeId>,
     /// The nodes from which a `longjmp` may be on its way.
     pub(super) unwinding: Vec<NodeId>,
@@ -206,7 +210,13 @@ impl Builder<'_, '_> {
                 None => self.expression_statement(expr),
             },
             CStmt::Block(_) => self.block(stmt),
-            CStmt::Decls(decls) => self.declaration(&tast[decls], at),
+            CStmt::Decls(decls) => {
+                self.evaluate_once(
+                    self.unit.written_in(tast.stmt_span(stmt), &self.unit.member_sizes),
+                    &at,
+                );
+                self.declaration(&tast[decls], at)
+            }
             CStmt::If { cond, then, otherwise } => {
                 let [holds, fails] = self.condition(Some(cond), tokens.bracketed(at.start), false);
                 self.finals = holds;
@@ -225,6 +235,7 @@ impl Builder<'_, '_> {
                 );
             }
             CStmt::For { init, cond, step, body } => self.scoped(|builder| {
+                let cleanups = builder.jumps.cleanups.len();
                 let clauses = tokens.split(tokens.bracketed(at.start), Kind::Semicolon);
                 let clause = |index: usize| clauses.get(index).cloned().unwrap_or(at.clone());
                 match init.map(|init| tast[init]) {
@@ -243,6 +254,7 @@ impl Builder<'_, '_> {
                             .in_piece(clause(2), Removal::Delete, |b| b.expression_statement(step))
                     });
                 });
+                builder.clean_up(cleanups, at.end - 1..at.end);
             }),
             CStmt::DoWhile { body, cond } => {
                 let head = self.next_node();
@@ -285,16 +297,7 @@ impl Builder<'_, '_> {
                 let jump = self.jump(at);
                 self.jumps.gotos.push((jump, label));
             }
-            CStmt::IndirectGoto(target) => {
-                let target = mix(Mix::Number, [self.value(target)]);
-                let node = self.node(Stmt::Test(Expr::new(target)), at);
-                self.stop();
-                self.jumps.computed.sort_unstable_by_key(|label| label.index());
-                self.jumps.computed.dedup();
-                self.jumps
-                    .gotos
-                    .extend(self.jumps.computed.iter().map(|&label| ((node, Edge::Next), label)));
-            }
+            CStmt::IndirectGoto(target) => self.computed_goto(target, at),
             CStmt::Asm(asm) => self.asm(asm, at),
             CStmt::Break | CStmt::Continue => {
                 let jump = self.jump(at);

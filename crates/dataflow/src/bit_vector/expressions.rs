@@ -119,7 +119,7 @@ impl Universe {
     ) -> Option<ExpressionId> {
         let (proc, effects) = (&model.program[point.proc], &model.effects[point.proc]);
         let is_steady =
-            |shape: &Shape| matches!(shape, Shape::Int(_) | Shape::Pointer | Shape::Word);
+            |shape: &Shape| matches!(shape, Shape::Int(_) | Shape::Pointer(_) | Shape::Word);
         let read: Option<&Resolved> = match op {
             Op::Var(var)
                 if is_steady(&proc.vars[var].shape)

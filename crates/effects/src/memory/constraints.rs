@@ -1,6 +1,6 @@
 //! The points-to constraints of a program, with calls through pointers resolved as it is solved.
 //!
-//! An address survives being copied as any type, bytes included, and arithmetic in 64 bits.
+//! An address survives being copied as any type, bytes included, and arithmetic as wide as a pointer.
 
 use std::ops::Range;
 
@@ -114,6 +114,7 @@ impl<'a> Constraints<'a> {
     }
 
     fn expr(&mut self, proc: ProcId, expr: &Expr) -> Value {
+        let address_bits = self.program[proc].narrow_addresses.unwrap_or(64);
         expr.fold(|op| match op {
             Op::Var(var) => self.var(proc, var),
             Op::Address(var) => {
@@ -124,8 +125,12 @@ impl<'a> Constraints<'a> {
             Op::Offset(bytes, base, _) => self.step(base, Step::Offset(bytes)),
             Op::Load(access, address) => self.load(proc, access, address),
             Op::Unary(UnaryOp::Convert, _, operand) => operand,
-            Op::Unary(UnaryOp::Neg | UnaryOp::BitNot, ty, operand) if ty.bits == 64 => operand,
-            Op::Binary(op, ty, a, b) if ty.bits == 64 && op.is_arithmetic() => self.anywhere(a, b),
+            Op::Unary(UnaryOp::Neg | UnaryOp::BitNot, ty, operand) if ty.bits >= address_bits => {
+                operand
+            }
+            Op::Binary(op, ty, a, b) if ty.bits >= address_bits && op.is_arithmetic() => {
+                self.anywhere(a, b)
+            }
             Op::Mix(Mix::Anywhere, a, b) => self.anywhere(a, b),
             Op::Mix(Mix::Either, a, b) | Op::Select(_, a, b) => self.either(a, b),
             _ => Value::Nothing,

@@ -186,7 +186,7 @@ fn pointers(program: &Program, objects: &Objects, constraints: &Constraints<'_>)
     }
     for (id, proc) in program.procs().iter_enumerated() {
         for (variable, node) in proc.vars.iter().zip(&constraints.var_nodes[id]) {
-            let node = node.filter(|_| matches!(variable.shape, Shape::Pointer | Shape::Word));
+            let node = node.filter(|_| matches!(variable.shape, Shape::Pointer(_) | Shape::Word));
             let name = || Memory::object_name(&proc.name, variable);
             pointers.extend(node.and_then(|node| pointer(&name, Some(id), node)));
         }

@@ -1,11 +1,12 @@
 //! Reading files as people save them.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use interflow_ir::SourceFile;
+use interflow_ir::{SourceFile, Spelling};
 
 use crate::error::{Error, Result};
 
@@ -19,7 +20,7 @@ pub(crate) fn read_source(path: &Path) -> Result<SourceFile> {
     let name = if is_dash(path) { "<stdin>".into() } else { path.display().to_string() };
     let refuse = |problem: &str| Error::new(format!("`{name}` {problem}"));
     if path.is_dir() {
-        let note = "name a program in it, or run `interflow test` on the folder";
+        let note = "it has no C files: name a program in it, or run `interflow test` on the folder";
         return Err(refuse("is a folder (directory), not a file").with_note(note));
     }
     let source = read_text(path, &name).map_err(|error| match error.kind() {
@@ -33,9 +34,9 @@ pub(crate) fn read_source(path: &Path) -> Result<SourceFile> {
 
 /// Reads and decodes a file that messages call `name`.
 pub(crate) fn read_text(path: &Path, name: &str) -> io::Result<SourceFile> {
-    let text = decode(&read_bounded(path)?)
+    let (text, spelling) = decode(&read_bounded(path)?)
         .map_err(|problem| io::Error::new(io::ErrorKind::InvalidData, problem))?;
-    Ok(SourceFile::new(name, &text))
+    Ok(SourceFile::new(name, &text).spelled(spelling))
 }
 
 fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
@@ -54,7 +55,7 @@ fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
 
 /// The text of a file: by its byte-order mark, or else UTF-16 or UTF-8 if it looks so, or else
 /// Windows-1252. The error completes a sentence about the file.
-fn decode(bytes: &[u8]) -> std::result::Result<String, String> {
+fn decode(bytes: &[u8]) -> std::result::Result<(String, Spelling), String> {
     const BINARY: &str = "is a binary file, not text";
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err("is in UTF-32: save it as UTF-8".into());
@@ -64,9 +65,11 @@ fn decode(bytes: &[u8]) -> std::result::Result<String, String> {
         Some((encoding, mark)) => (encoding, &bytes[mark..]),
         None => (unmarked_utf16(bytes).unwrap_or(UTF_8), bytes),
     };
+    let mut spelling =
+        Spelling { has_mark: marked.is_some() && encoding == UTF_8, ..Spelling::default() };
     let text = match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
         Some(text) => text.into_owned(),
-        None if encoding == UTF_8 => mixed_utf8(bytes),
+        None if encoding == UTF_8 => mixed_utf8(bytes, &mut spelling),
         None if marked.is_some() => return Err(format!("is not valid {}", encoding.name())),
         None => return Err(BINARY.into()),
     };
@@ -74,7 +77,9 @@ fn decode(bytes: &[u8]) -> std::result::Result<String, String> {
     if text.contains('\0') || text.bytes().filter(is_odd).count() > 2 + text.len() / 20 {
         return Err(BINARY.into());
     }
-    Ok(text)
+    spelling.has_crlf =
+        text.contains("\r\n") && text.matches("\r\n").count() == text.matches('\n').count();
+    Ok((text, spelling))
 }
 
 /// Word processors end lines with three more characters. To C, they end no comment and no string.
@@ -96,15 +101,33 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// A file that is not UTF-8 is Windows-1252, unless it is mostly UTF-8 with some bytes pasted in.
-fn mixed_utf8(bytes: &[u8]) -> String {
-    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    let (mut valid, mut invalid) = (0, 0);
+/// Either way `spelling` learns how to get the bytes back, so other code pages survive a slice too.
+fn mixed_utf8(bytes: &[u8], spelling: &mut Spelling) -> String {
+    let legacy = |byte: u8| WINDOWS_1252.decode_without_bom_handling(&[byte]).0.chars().next();
+    let wide =
+        || bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    let stray = || bytes.utf8_chunks().flat_map(|chunk| chunk.invalid());
+    // If a character is there both as UTF-8 and as one byte, the text could not tell them apart.
+    let single: BTreeSet<char> = stray().filter_map(|&byte| legacy(byte)).collect();
+    let is_legacy =
+        wide().count() < stray().count() || wide().any(|character| single.contains(&character));
+    let mut text = String::new();
     for chunk in bytes.utf8_chunks() {
-        valid += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
-        invalid += chunk.invalid().len();
+        let valid = if is_legacy {
+            chunk.valid().as_bytes()
+        } else {
+            text += chunk.valid();
+            &[]
+        };
+        for &byte in valid.iter().chain(chunk.invalid()) {
+            let character = if byte.is_ascii() {
+                char::from(byte)
+            } else {
+                legacy(byte).unwrap_or(char::from(byte))
+            };
+            spelling.single_bytes.extend((!byte.is_ascii()).then_some((character, byte)));
+            text.push(character);
+        }
     }
-    if valid < invalid {
-        return legacy(bytes).into();
-    }
-    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+    text
 }

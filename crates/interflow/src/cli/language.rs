@@ -60,6 +60,28 @@ pub(crate) fn detect(source: &SourceFile) -> Language {
     }
 }
 
+/// Whether the file has the name of one in C++, or a line that only C++ has.
+pub(crate) fn looks_like_cxx(source: &SourceFile) -> bool {
+    let is_cxx_line = |line: &str| {
+        [
+            "using namespace ",
+            "template <",
+            "template<",
+            "#include <iostream>",
+            "#include <vector>",
+            "#include <string>",
+        ]
+        .iter()
+        .any(|start| line.starts_with(start))
+    };
+    // A file for both languages has such lines under `#ifdef __cplusplus`.
+    let text = source.text();
+    crate::build::is_cxx(source.name().as_ref())
+        || text.lines().any(is_cxx_line)
+            && !text.contains("__cplusplus")
+            && without_comments_and_strings(text).lines().any(is_cxx_line)
+}
+
 fn without_comments_and_strings(mut text: &str) -> String {
     let mut code = String::new();
     while let Some(start) = text.find(['/', '"']) {

@@ -3,35 +3,37 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use interflow_c::{Flags, Headers, Input};
+use interflow_c::{Headers, Input, Linking};
 use interflow_db::Source;
+use interflow_ir::Diagnostic;
 use interflow_lsp::{Loader, OpenFiles};
 use itertools::Itertools;
 
 use crate::args::{Language, LspArgs};
+use crate::build::{Build, Entry, database_in};
 use crate::error::{Error, Result};
-use crate::language::detect;
-use crate::project::{Disk, add_flags, compile_commands, identity};
+use crate::language::{detect, looks_like_cxx};
+use crate::project::{Disk, identity, models};
 
 /// Tells whether the editor shut the server down before it left.
 pub(crate) fn serve(args: LspArgs) -> Result<bool> {
-    args.c.compile_commands.as_deref().map(compile_commands).transpose()?;
+    args.c.compile_commands.as_deref().map(Build::from_database).transpose()?;
+    models(&args.c)?;
     interflow_lsp::serve(&args)
         .map_err(|error| Error::new(format!("the editor's connection failed: {error}")))
 }
 
 impl LspArgs {
-    /// The nearest compilation database and its units, if `path` is one of them or a header.
-    fn project_of(&self, path: &Path) -> Option<(PathBuf, Vec<(PathBuf, Flags)>)> {
-        let candidates = path.ancestors().skip(1).flat_map(|folder| {
-            ["compile_commands.json", "build/compile_commands.json"].map(|name| folder.join(name))
-        });
-        let database =
-            self.c.compile_commands.iter().cloned().chain(candidates).find(|path| path.exists())?;
-        let units = compile_commands(&database).ok()?;
+    /// The nearest compilation database and its files, if `path` is one of them or a header.
+    fn project_of(&self, path: &Path) -> Result<Option<(PathBuf, Build)>> {
+        let nearest = || path.ancestors().skip(1).find_map(database_in);
+        let Some(database) = self.c.compile_commands.clone().or_else(nearest) else {
+            return Ok(None);
+        };
+        let build = Build::from_database(&database)?;
         let is_header = path.extension().is_some_and(|extension| extension == "h");
-        (is_header || units.iter().any(|(unit, _)| identity(unit) == path))
-            .then_some((database, units))
+        let is_listed = build.entries.iter().any(|entry| identity(&entry.file) == path);
+        Ok((is_header || is_listed).then_some((database, build)))
     }
 }
 
@@ -40,23 +42,61 @@ impl Loader for LspArgs {
         identity(path)
     }
 
-    fn load(&self, path: &Path, open: &OpenFiles) -> (PathBuf, Source) {
-        if detect(&open[path]) == Language::While {
+    fn load(&self, path: &Path, language_id: &str, open: &OpenFiles) -> (PathBuf, Source) {
+        // An editor says `c` of every `.c` file, those in WHILE too, but no C has a `:=`.
+        let is_while = match language_id {
+            "while" => true,
+            "c" | "cpp"
+                if !open[path].text().contains(":=") && !open[path].text().contains('≔') =>
+            {
+                false
+            }
+            _ => detect(&open[path]) == Language::While,
+        };
+        if is_while {
             return (path.into(), Source::While(open[path].clone(), self.globals));
         }
-        let (key, units) = self
+        let mut remarks = Vec::new();
+        if looks_like_cxx(&open[path]) {
+            remarks.push(Diagnostic::error().with_message("C++ is not supported"));
+        }
+        let mut warn = |error: Error, result: &str| {
+            remarks.push(Diagnostic::warning().with_message(error.message()).with_note(result))
+        };
+        let project = self
             .project_of(path)
-            .unwrap_or_else(|| (path.into(), vec![(path.into(), Flags::default())]));
+            .map_err(|error| warn(error, "this file is analysed alone"))
+            .ok()
+            .flatten();
+        let models = models(&self.c)
+            .map_err(|error| warn(error, "its rows do not apply"))
+            .unwrap_or_default();
+        let (database, build) = project.unwrap_or_else(|| (path.into(), Build::default()));
         let disk = Disk(open.clone());
         // A unit that cannot be read leaves its functions external, of which a warning tells.
-        let units = units.into_iter().unique_by(|(unit, _)| identity(unit)).filter_map(
-            |(unit, mut flags)| {
-                add_flags(&mut flags, &self.c);
-                Some((disk.read(&identity(&unit)).ok()?, flags))
-            },
+        let unit =
+            |entry: &Entry| Some((disk.read(&identity(&entry.file)).ok()?, entry.flags(&self.c)));
+        let mut units = build.entries.iter().filter_map(unit).collect_vec();
+        // Files share an analysis only if they are sure to be in the same program.
+        let (key, linking) = match &self.c.program {
+            _ if units.len() <= 1 => (database, Linking::All),
+            Some(name) => (database, Linking::Program(name.clone())),
+            None if units.iter().filter(|(unit, _)| has_main(unit.text())).count() <= 1 => {
+                (database, Linking::OnlyProgram)
+            }
+            None => (path.into(), Linking::Containing(path.into())),
+        };
+        units.extend(
+            units.is_empty().then(|| (open[path].clone(), Entry::plain(path).flags(&self.c))),
         );
-        let mut units = units.collect_vec();
-        units.extend(units.is_empty().then(|| (open[path].clone(), Flags::default())));
-        (key, Source::C(Input { units, entry: None, headers: Arc::new(disk) }))
+        (key, Source::C(Input { linking, models, remarks, ..Input::new(units, Arc::new(disk)) }))
     }
+}
+
+/// Whether `text` may define `main`. To say so wrongly costs only time.
+fn has_main(text: &str) -> bool {
+    text.match_indices("main").any(|(at, _)| {
+        text[at + 4..].trim_start().starts_with('(')
+            && !text[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_')
+    })
 }

@@ -2,6 +2,7 @@
 
 mod advice;
 mod args;
+mod build;
 mod commands;
 mod corpus;
 mod draw;
@@ -12,6 +13,7 @@ mod graphviz;
 mod input;
 mod language;
 mod lsp;
+mod memory;
 mod monitor;
 mod output;
 mod project;
@@ -31,10 +33,6 @@ use crate::monitor::Monitor;
 use crate::output::Stream;
 use crate::session::Session;
 use crate::watch::Watched;
-
-/// The analyses make many small allocations, at which it is faster than the system's allocator.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     let matches = Cli::command().get_matches();
@@ -60,16 +58,23 @@ fn main() -> ExitCode {
 fn run(command: &ProgramCommand, useless: &UselessFlags) -> Result<ExitCode> {
     let common = command.common();
     let format = format::choose(command)?;
-    let inputs =
-        || common.files.iter().chain(&common.c.compile_commands).map(|path| path.as_path());
+    let inputs = || {
+        common
+            .files
+            .iter()
+            .chain(&common.c.compile_commands)
+            .chain(&common.c.model)
+            .map(|path| path.as_path())
+    };
     let destination = common.output.as_deref().filter(|path| !input::is_dash(path));
     destination.map_or(Ok(()), |path| output::refuse_input(path, inputs()))?;
     if common.watch && inputs().any(input::is_dash) {
         return Err(error::Error::usage("`--watch` needs files, and cannot watch standard input"));
     }
-    let (monitor, mut watched) = (Monitor::new(common.timeout), Watched::default());
+    let (monitor, mut watched) =
+        (Monitor::new(common.timeout, common.max_memory), Watched::default());
     watched.add(inputs());
-    let mut session = Session::open(common, &monitor).inspect_err(|_| monitor.finish())?;
+    let mut session = Session::open(common, format, &monitor).inspect_err(|_| monitor.finish())?;
     let in_while = matches!(session.db.source(), interflow_db::Source::While(..));
     if in_while && common.entry.is_some() && command.runs().is_none() {
         return Err(error::Error::usage(
@@ -86,7 +91,7 @@ fn run(command: &ProgramCommand, useless: &UselessFlags) -> Result<ExitCode> {
         watched.add(session.files().iter().map(|file| Path::new(file.name())));
         Stream::Err.write("watching for changes; Ctrl-C stops\n").ok();
         watched.wait();
-        match session.reload(common) {
+        match session.reload(common, format) {
             Ok(()) => _ = answer(&session, command, format, destination, useless),
             Err(error) => {
                 monitor.finish();

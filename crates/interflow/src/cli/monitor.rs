@@ -1,13 +1,15 @@
-//! Watching over long work from another thread: progress on a terminal, and `--timeout`.
+//! Watching over long work from another thread: progress on a terminal, `--timeout` and
+//! `--max-memory`.
 
 use std::io::IsTerminal;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 use interflow_db::Progress;
 
 use crate::error::Error;
+use crate::memory::{self, Gauge};
 use crate::output;
 
 /// Work that ends sooner shows nothing.
@@ -29,23 +31,22 @@ struct Work {
 }
 
 impl Monitor {
-    pub(crate) fn new(timeout: Option<Duration>) -> Monitor {
+    pub(crate) fn new(timeout: Option<Duration>, max_memory: Option<u64>) -> Monitor {
         let monitor = Monitor { timeout, ..Monitor::default() };
-        let shows = std::io::stderr().is_terminal();
-        if shows || timeout.is_some() {
-            let monitor = monitor.clone();
-            std::thread::spawn(move || {
-                loop {
-                    std::thread::sleep(TICK);
-                    monitor.look(shows);
-                }
-            });
-        }
+        let (shared, shows) = (monitor.clone(), std::io::stderr().is_terminal());
+        std::thread::spawn(move || {
+            let mut gauge = Gauge::new(max_memory);
+            loop {
+                std::thread::sleep(TICK);
+                shared.look(shows, &mut gauge);
+            }
+        });
         monitor
     }
 
     /// Starts the clock, unless it runs, and gives the phase that `phase` interrupts.
     pub(crate) fn enter(&self, phase: &str) -> String {
+        memory::set_phase(phase);
         let mut work = self.lock();
         let work = work.get_or_insert_with(|| Work {
             start: Instant::now(),
@@ -65,12 +66,21 @@ impl Monitor {
         Some(self.timeout?.saturating_sub(self.lock().as_ref()?.start.elapsed() + TICK))
     }
 
-    fn look(&self, shows: bool) {
+    fn look(&self, shows: bool, gauge: &mut Gauge) {
         let mut work = self.lock();
         let Some(Work { start, phase, bar }) = &mut *work else { return };
-        if let Some(timeout) = self.timeout.filter(|&timeout| start.elapsed() > timeout) {
+        let error = match self.timeout.filter(|&timeout| start.elapsed() > timeout) {
+            Some(timeout) => {
+                Some(Error::new(format!("timed out after {timeout:?}, in the phase `{phase}`")))
+            }
+            None => gauge.is_exceeded().then(|| {
+                let limit = HumanBytes(gauge.limit);
+                Error::new(format!("passed the memory limit of {limit}, in the phase `{phase}`"))
+                    .with_note("`--max-memory` sets the limit")
+            }),
+        };
+        if let Some(error) = error {
             bar.take().inspect(|bar| bar.finish_and_clear());
-            let error = Error::new(format!("timed out after {timeout:?}, in the phase `{phase}`"));
             output::report(&[], error.with_note("nothing was written").diagnostics());
             // The lock is held, so the command cannot have begun to write.
             std::process::exit(1);

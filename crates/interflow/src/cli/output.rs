@@ -16,29 +16,27 @@ pub(crate) enum Output {
     /// A PDF or PNG file.
     Binary(Vec<u8>),
     /// The files of a program by their paths in it: so many sources, and then headers.
-    Sources(Vec<(PathBuf, String)>, usize),
+    Sources(Vec<(PathBuf, Vec<u8>)>, usize),
 }
 
 impl Output {
     /// The result as one text, without headers.
     pub(crate) fn into_text(self) -> String {
-        match self {
-            Output::Text(text) => text,
-            Output::Binary(bytes) => String::from_utf8_lossy(&bytes).into(),
-            Output::Sources(mut files, 1) => files.swap_remove(0).1,
-            Output::Sources(files, count) => {
-                let titled = |(path, text): &(PathBuf, String)| {
-                    format!("/* {} */\n{}\n", path.display(), text.trim_end())
-                };
-                files[..count].iter().map(titled).collect()
-            }
-        }
+        String::from_utf8_lossy(&self.into_bytes()).into()
     }
 
     fn into_bytes(self) -> Vec<u8> {
         match self {
+            Output::Text(text) => text.into(),
             Output::Binary(bytes) => bytes,
-            other => other.into_text().into_bytes(),
+            Output::Sources(mut files, 1) => files.swap_remove(0).1,
+            Output::Sources(files, count) => {
+                let titled = |(path, text): &(PathBuf, Vec<u8>)| {
+                    [format!("/* {} */\n", path.display()).as_bytes(), text.trim_ascii_end(), b"\n"]
+                        .concat()
+                };
+                files[..count].iter().flat_map(titled).collect()
+            }
         }
     }
 
@@ -51,7 +49,7 @@ impl Output {
             }
             (None, output) => return print(output.into_bytes()),
             (Some(folder), Output::Sources(files, count)) if count > 1 || names_folder(folder) => {
-                files.into_iter().map(|(path, text)| (folder.join(path), text.into())).collect()
+                files.into_iter().map(|(path, text)| (folder.join(path), text)).collect()
             }
             (Some(path), output) => vec![(path.into(), output.into_bytes())],
         };

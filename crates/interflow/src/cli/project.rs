@@ -4,17 +4,18 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use interflow_c::{Flags, Headers, Input};
+use interflow_c::{Flags, Headers, Input, Linking};
 use interflow_db::Source;
-use interflow_ir::{Globals, SourceFile};
+use interflow_ir::{Diagnostic, Globals, SourceFile};
 use interflow_lsp::OpenFiles;
 use itertools::Itertools;
-use serde_json::Value;
 
 use crate::args::{CArgs, Common, Language};
+use crate::build::{Build, database_in};
 use crate::error::{Error, Result};
+use crate::format::Format;
 use crate::input::{read_source, read_text, with_all_line_ends};
-use crate::language::detect;
+use crate::language::{detect, looks_like_cxx};
 
 /// Files from the file system, but for those whose text an editor has.
 #[derive(Debug, Default)]
@@ -43,33 +44,80 @@ pub(crate) fn identity(path: &Path) -> PathBuf {
 }
 
 /// The program that the command line names.
-pub(crate) fn load(common: &Common) -> Result<Source> {
-    let recorded =
-        common.c.compile_commands.as_deref().map(compile_commands).transpose()?.unwrap_or_default();
-    let paths = if common.files.is_empty() {
-        recorded.iter().map(|(path, _)| path).collect()
-    } else {
-        Vec::from_iter(&common.files)
-    };
-    let mut units = Vec::new();
-    let several = paths.len() > 1;
-    for path in paths.into_iter().unique_by(|path| identity(path)) {
-        let flags = recorded.iter().find(|(other, _)| identity(other) == identity(path));
-        // One file of many may well be empty.
-        let read = read_source(path).or_else(|error| {
-            read_text(path, &path.display().to_string()).ok().filter(|_| several).ok_or(error)
-        });
-        units.push((read?, flags.map(|(_, flags)| flags.clone()).unwrap_or_default()));
+pub(crate) fn load(common: &Common, format: Format) -> Result<Source> {
+    let database = common.c.compile_commands.as_deref().map(Build::from_database).transpose()?;
+    let database = database.unwrap_or_default();
+    let named: Vec<PathBuf> =
+        common.files.iter().unique_by(|path| identity(path)).cloned().collect();
+    let mut build = Build::default();
+    for path in &named {
+        let found = path.is_dir().then(|| Build::from_folder(path)).transpose()?;
+        match found.filter(|found| !found.entries.is_empty()) {
+            Some(found) => {
+                build.entries.extend(found.entries);
+                build.foreign.extend(found.foreign);
+            }
+            None => build.entries.push(database.entry_of(path, &named)),
+        }
     }
-    source(units, common, Globals::default())
+    let is_whole_build = named.is_empty() || named.iter().any(|path| path.is_dir());
+    if named.is_empty() {
+        build = database;
+    }
+    let (mut units, mut remarks) = (Vec::new(), Vec::from_iter(build.remark()));
+    for entry in &build.entries {
+        let (path, is_one_of_many) = (&entry.file, build.entries.len() > 1);
+        // One file of many may well be empty, or be one that the build has yet to generate.
+        let or_empty = |error| {
+            read_text(path, &path.display().to_string())
+                .ok()
+                .filter(|_| is_one_of_many)
+                .ok_or(error)
+        };
+        match read_source(path).or_else(or_empty) {
+            Ok(source) => units.push((source, entry.flags(&common.c))),
+            Err(error)
+                if is_whole_build
+                    && !path.exists()
+                    && build.entries.iter().any(|other| other.file.exists()) =>
+            {
+                let warning = Diagnostic::warning().with_message(error.message());
+                remarks.push(
+                    warning.with_note("it is left out; if the build generates it, build first"),
+                );
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    let is_c =
+        is_whole_build && (units.len() > 1 || named.iter().any(|path| database_in(path).is_some()));
+    let mut source = if is_c {
+        c_source(units, common, format)?
+    } else {
+        source(units, common, format, Globals::default())?
+    };
+    if let Source::C(input) = &mut source {
+        input.remarks = remarks;
+        if is_whole_build && input.linking == Linking::All {
+            input.linking = Linking::OnlyProgram;
+        }
+    }
+    Ok(source)
 }
 
-/// The program of `units`, under the flags of `common`.
+/// The program of `units`, in the language that `common` or their content says.
 pub(crate) fn source(
     mut units: Vec<(SourceFile, Flags)>,
     common: &Common,
+    format: Format,
     default: Globals,
 ) -> Result<Source> {
+    if let Some((source, _)) =
+        units.iter().find(|(source, _)| common.lang.is_none() && looks_like_cxx(source))
+    {
+        let error = Error::new(format!("`{}` is in C++, and C++ is not supported", source.name()));
+        return Err(error.with_note("if it is C after all, pass `--lang c`"));
+    }
     let has_c_flags = common.c != CArgs::default();
     let in_while = |(source, _): &&(SourceFile, Flags)| {
         let is_blank = units.len() > 1 && source.text().trim().is_empty();
@@ -93,110 +141,26 @@ pub(crate) fn source(
             ));
             Err(error.with_note("if it is C after all, pass `--lang c`"))
         }
-        (None, _) if common.globals == Some(Globals::Restored) => Err(Error::usage(
+        (None, _) => c_source(units, common, format),
+    }
+}
+
+fn c_source(units: Vec<(SourceFile, Flags)>, common: &Common, format: Format) -> Result<Source> {
+    if common.globals == Some(Globals::Restored) {
+        return Err(Error::usage(
             "`--globals restored` is for WHILE: in C, a function's writes to globals survive",
-        )),
-        (None, _) => {
-            units.iter_mut().for_each(|(_, flags)| add_flags(flags, &common.c));
-            Ok(Source::C(Input {
-                units,
-                entry: common.entry.clone(),
-                headers: Arc::new(Disk::default()),
-            }))
-        }
+        ));
     }
+    Ok(Source::C(Input {
+        entry: common.entry.clone(),
+        linking: common.c.program.clone().map_or(Linking::All, Linking::Program),
+        models: models(&common.c)?,
+        models_replace_definitions: format != Format::Source,
+        ..Input::new(units, Arc::new(Disk::default()))
+    }))
 }
 
-pub(crate) fn add_flags(flags: &mut Flags, args: &CArgs) {
-    let from_environment = |name| {
-        std::env::var_os(name)
-            .into_iter()
-            .flat_map(|paths| std::env::split_paths(&paths).collect_vec())
-    };
-    flags.include.extend(args.include.iter().cloned().chain(from_environment("CPATH")));
-    flags.define.extend_from_slice(&args.define);
-    flags.undefine.extend_from_slice(&args.undefine);
-    flags.standard = args.std.clone().or(flags.standard.take());
-    let usual = [
-        "/usr/local/include".into(),
-        format!("/usr/include/{}-linux-gnu", std::env::consts::ARCH),
-        "/usr/include".into(),
-        "/Library/Developer/CommandLineTools/SDKs/MacOSX.sdk/usr/include".into(),
-    ];
-    flags.system_include.extend(from_environment("C_INCLUDE_PATH").chain(usual.map(PathBuf::from)));
-}
-
-/// The C files of a compilation database, each with its flags.
-pub(crate) fn compile_commands(path: &Path) -> Result<Vec<(PathBuf, Flags)>> {
-    let path = if path.is_dir() { path.join("compile_commands.json") } else { path.into() };
-    let invalid = |problem: String| {
-        Error::new(format!("`{}` is no compilation database: {problem}", path.display()))
-    };
-    let entries: Vec<Value> = serde_json::from_str(read_source(&path)?.text())
-        .map_err(|error| invalid(error.to_string()))?;
-    let here = std::env::current_dir().unwrap_or_default();
-    let mut units = Vec::new();
-    for (entry, number) in entries.iter().zip(1..) {
-        let listed = entry["arguments"]
-            .as_array()
-            .map(|all| all.iter().filter_map(Value::as_str).map(String::from).collect());
-        let words = listed.or_else(|| shlex::split(entry["command"].as_str()?));
-        let (Some(file), Some(words)) = (entry["file"].as_str(), words) else {
-            return Err(invalid(format!(
-                "entry {number} needs `file`, and `arguments` or `command`"
-            )));
-        };
-        let folder = path
-            .parent()
-            .unwrap_or(Path::new(""))
-            .join(entry["directory"].as_str().unwrap_or_default());
-        let resolve = |name: &str| {
-            let path = identity(&folder.join(name));
-            path.strip_prefix(&here).map_or(path.clone(), Path::to_path_buf)
-        };
-        if file.ends_with(".c") {
-            units.push((resolve(file), parse_flags(&words, resolve)));
-        }
-    }
-    if units.is_empty() { Err(invalid("it lists no C file".into())) } else { Ok(units) }
-}
-
-/// The flags that matter here, from a compiler's command line.
-fn parse_flags(words: &[String], resolve: impl Fn(&str) -> PathBuf) -> Flags {
-    const WITH_VALUE: [&str; 8] =
-        ["-I", "-iquote", "-isystem", "-idirafter", "-include", "-D", "-U", "-std="];
-    let (mut flags, mut words) = (Flags::default(), words.iter());
-    let folder = |name: &str| {
-        Some(resolve(name)).filter(|path| *path != Path::new("")).unwrap_or(".".into())
-    };
-    while let Some(word) = words.next() {
-        let flag = WITH_VALUE.into_iter().find(|flag| word.starts_with(flag)).unwrap_or(word);
-        let mut value = || {
-            Some(&word[flag.len()..])
-                .filter(|joined| !joined.is_empty())
-                .or_else(|| Some(words.next()?))
-                .unwrap_or_default()
-        };
-        match flag {
-            "-I" | "-iquote" => flags.include.push(folder(value())),
-            "-isystem" | "-idirafter" => flags.system_include.push(folder(value())),
-            "-include" => {
-                let name = value();
-                flags.preinclude.push(
-                    Some(resolve(name))
-                        .filter(|path| path.exists())
-                        .map_or(name.into(), |p| p.display().to_string()),
-                );
-            }
-            "-D" => flags.define.push(value().into()),
-            "-U" => flags.undefine.push(value().into()),
-            "-std=" => flags.standard = Some(value().into()),
-            "-ansi" => flags.standard = Some("c89".into()),
-            "-fsigned-char" | "-funsigned-char" => {
-                flags.char_is_signed = Some(flag == "-fsigned-char")
-            }
-            _ => {}
-        }
-    }
-    flags
+/// The files of `--model`.
+pub(crate) fn models(args: &CArgs) -> Result<Vec<SourceFile>> {
+    args.model.iter().map(|path| read_source(path)).collect()
 }

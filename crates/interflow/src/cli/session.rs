@@ -12,6 +12,7 @@ use itertools::Itertools;
 
 use crate::args::Common;
 use crate::error::{Error, Result};
+use crate::format::Format;
 use crate::monitor::Monitor;
 use crate::project;
 
@@ -24,10 +25,11 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    pub(crate) fn open(common: &Common, monitor: &Monitor) -> Result<Session> {
+    pub(crate) fn open(common: &Common, format: Format, monitor: &Monitor) -> Result<Session> {
         let start = Instant::now();
         monitor.enter("reading");
-        let session = Session { monitor: monitor.clone(), ..Session::new(project::load(common)?) };
+        let session =
+            Session { monitor: monitor.clone(), ..Session::new(project::load(common, format)?) };
         session.times.borrow_mut().push(("reading".into(), start.elapsed()));
         Ok(session)
     }
@@ -38,9 +40,9 @@ impl Session {
     }
 
     /// Reads the files again, and forgets all but the database.
-    pub(crate) fn reload(&mut self, common: &Common) -> Result<()> {
+    pub(crate) fn reload(&mut self, common: &Common, format: Format) -> Result<()> {
         (self.reports, self.times, self.counts) = Default::default();
-        let source = self.phase("reading", || project::load(common))?;
+        let source = self.phase("reading", || project::load(common, format))?;
         self.db.set_source(source);
         Ok(())
     }

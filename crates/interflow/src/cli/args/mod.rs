@@ -1,5 +1,6 @@
 //! The command line. The doc comments here are the text of `--help`.
 
+mod macros;
 mod options;
 
 use std::path::PathBuf;

@@ -11,11 +11,12 @@ use interflow_dependence::fold::Detail;
 use interflow_dependence::{Request, Target};
 use interflow_ir::{Globals, Label, Name, Place};
 
+use super::macros::Macros;
 use crate::format::Format;
 
 #[derive(Debug, Args)]
 pub(crate) struct Common {
-    /// A WHILE file, one or more C files, or - for standard input
+    /// A WHILE file, one or more C files, the folder of a C project, or - for standard input
     #[arg(value_name = "FILE", required_unless_present = "compile_commands")]
     pub(crate) files: Vec<PathBuf>,
     /// Where runs start: a C function, or a procedure of a WHILE program that is run
@@ -39,6 +40,9 @@ pub(crate) struct Common {
     /// Stop after so many seconds, and name the phase
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub(crate) timeout: Option<Duration>,
+    /// Stop at so much memory, such as 500M or 2G [default: three quarters of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub(crate) max_memory: Option<u64>,
     /// Keep running, and write the result again whenever an input is saved
     #[arg(long, conflicts_with = "timeout")]
     pub(crate) watch: bool,
@@ -52,18 +56,23 @@ pub(crate) struct CArgs {
     /// Search this folder for headers
     #[arg(short = 'I', value_name = "DIR")]
     pub(crate) include: Vec<PathBuf>,
-    /// Define a macro
-    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
-    pub(crate) define: Vec<String>,
-    /// Undefine a macro
-    #[arg(short = 'U', value_name = "NAME")]
-    pub(crate) undefine: Vec<String>,
+    #[command(flatten)]
+    pub(crate) macros: Macros,
     /// The dialect, from c89 to c17 and gnu89 to gnu17 [default: gnu17]
     #[arg(long, value_name = "STD", value_parser = standard)]
     pub(crate) std: Option<String>,
     /// Take the files, or those named, and their flags from this compile_commands.json
     #[arg(long, value_name = "PATH")]
     pub(crate) compile_commands: Option<PathBuf>,
+    /// Of several programs, the one with this name or with its `main` in this file
+    #[arg(long, value_name = "NAME")]
+    pub(crate) program: Option<String>,
+    /// The machine whose types and macros apply, such as arm-none-eabi [default: this one]
+    #[arg(long, value_name = "TRIPLE", value_parser = target)]
+    pub(crate) target: Option<String>,
+    /// Add this file's rows to the table of library functions
+    #[arg(long, value_name = "FILE")]
+    pub(crate) model: Vec<PathBuf>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -220,6 +229,25 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok()
         .and_then(|number| Duration::try_from_secs_f64(number).ok());
     duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
+}
+
+/// A number of bytes. A bare number counts mebibytes.
+fn size(text: &str) -> Result<u64, &'static str> {
+    let text = text.to_lowercase();
+    let text = text.trim().trim_end_matches('b').trim_end_matches('i');
+    let (number, unit) = text
+        .strip_suffix('g')
+        .map_or((text.trim_end_matches('m'), 1 << 20), |number| (number, 1 << 30));
+    let number = trimmed::<f64>(number).ok().filter(|number| *number > 0.0);
+    number
+        .map(|number| (number * f64::from(unit)) as u64)
+        .ok_or("expected a size such as 500M or 2G")
+}
+
+fn target(text: &str) -> Result<String, &'static str> {
+    interflow_c::is_target(text)
+        .then(|| text.into())
+        .ok_or("expected a machine such as aarch64-linux-gnu, i686-linux-gnu or arm-none-eabi")
 }
 
 fn standard(text: &str) -> Result<String, &'static str> {

@@ -97,7 +97,7 @@ fn sources(session: &Session, texts: &[String]) -> Output {
         Source::While(..) => &[][..],
         Source::C(input) => &input.units,
     };
-    let count = units.len().max(1);
+    let count = session.db.source_map().unit_count.max(1);
     let absolute = |name: &Path| std::path::absolute(identity(name)).unwrap_or(name.into());
     let paths: Vec<PathBuf> = session
         .files()
@@ -114,10 +114,14 @@ fn sources(session: &Session, texts: &[String]) -> Output {
     let root = folders
         .find(|folder| needed().all(|(_, path)| path.starts_with(folder)))
         .unwrap_or(Path::new(""));
-    let below_root = |(path, text): (&PathBuf, &String)| {
-        Some((path.strip_prefix(root).ok()?.into(), text.clone()))
-    };
-    Output::Sources(paths.iter().zip(texts).filter_map(below_root).collect(), count)
+    // A compiler reads the bytes of C's literals as they are. WHILE is always written as UTF-8.
+    let saved =
+        session.files().iter().zip(texts).map(|(file, text)| {
+            if units.is_empty() { text.clone().into() } else { file.encode(text) }
+        });
+    let below_root =
+        |(path, bytes): (&PathBuf, _)| Some((path.strip_prefix(root).ok()?.into(), bytes));
+    Output::Sources(paths.iter().zip(saved).filter_map(below_root).collect(), count)
 }
 
 /// `--var x` at `x := 1` means the old value of x, which is rarely what the user is after.

@@ -55,13 +55,13 @@ pub(crate) fn test(args: &TestArgs) -> Result<bool> {
         *tally += 1;
         let details = details.iter().flat_map(|detail| detail.lines());
         let details: String = details.map(|line| format!("    {line}\n")).collect();
-        print(&format!("{word:9}{}\n{details}", path.display()))?;
+        print(format!("{word:9}{}\n{details}", path.display()))?;
     }
     let untested_text = if untested > 0 { format!(", {untested} untested") } else { String::new() };
     let programs = count(found.programs.len(), "program");
-    print(&format!("\n{programs}: {passed} passed, {failed} failed{untested_text}\n"))?;
+    print(format!("\n{programs}: {passed} passed, {failed} failed{untested_text}\n"))?;
     if args.stats {
-        Stream::Err.write(&format!("testing {:.2} ms\n", start.elapsed().as_secs_f64() * 1e3)).ok();
+        Stream::Err.write(format!("testing {:.2} ms\n", start.elapsed().as_secs_f64() * 1e3)).ok();
     }
     Ok(failed + untested == 0)
 }

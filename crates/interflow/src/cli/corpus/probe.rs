@@ -9,6 +9,7 @@ use interflow_render::{Colour, diagnostics_json};
 use serde_json::Value;
 
 use crate::args::{Cli, Command};
+use crate::build::Entry;
 use crate::format::{self, Format};
 use crate::output::Output;
 use crate::session::Session;
@@ -49,11 +50,11 @@ impl Subject {
             _ => return Err("an expectation cannot write or watch files, or run tests".into()),
         };
         let own_format = format::choose(&command).map_err(|error| error.message().to_string())?;
-        let units = vec![(self.source.clone(), Default::default())];
-        let source = project::source(units, command.common(), self.globals);
+        let units = vec![(self.source.clone(), Entry::default().flags(&command.common().c))];
+        let format = format.unwrap_or(own_format);
+        let source = project::source(units, command.common(), format, self.globals);
         let session = Session::new(source.map_err(|error| error.message().to_string())?);
-        let result =
-            commands::execute(&session, &command, format.unwrap_or(own_format), Colour(false));
+        let result = commands::execute(&session, &command, format, Colour(false));
         let mut diagnostics = session.diagnostics();
         let output = result.unwrap_or_else(|error| {
             diagnostics.extend_from_slice(error.diagnostics());

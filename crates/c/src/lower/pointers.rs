@@ -1,0 +1,158 @@
+//! The pointers and regions of the library's table, at one call.
+
+use std::sync::Arc;
+
+use interflow_ir::{Expr, Extent, IntType, Mix, Op, Scope, Shape};
+use rucc_types::{TypeId, TypeKind};
+
+use super::library::{Argument, Modelled};
+use super::place::Place;
+use super::{Builder, Code, apply};
+use crate::library::{Length, Pointer};
+use crate::link::unique;
+use crate::tokens::Stretch;
+
+/// The library's globals that count only in a program that declares them.
+const OPTIONAL_GLOBALS: [&str; 5] = ["environ", "tzname", "timezone", "daylight", "signgam"];
+
+impl Builder<'_, '_> {
+    pub(super) fn read_region(
+        &mut self,
+        at: &Pointer,
+        length: &Length,
+        call: &mut Modelled,
+    ) -> Option<Code> {
+        let address = self.pointer(at, call)?;
+        let value = self.load(address, extent(length, &call.args));
+        call.update.uses.push(Expr::new(value.clone()));
+        Some(value)
+    }
+
+    pub(super) fn write_region(
+        &mut self,
+        at: &Pointer,
+        length: &Length,
+        value: Code,
+        call: &mut Modelled,
+    ) -> Option<()> {
+        let place = Place::Memory(self.pointer(at, call)?, extent(length, &call.args));
+        call.update.stores.push((self.target(place), Expr::new(value)));
+        Some(())
+    }
+
+    /// None if the call has no such argument.
+    pub(super) fn pointer(&mut self, pointer: &Pointer, call: &mut Modelled) -> Option<Code> {
+        let either = |a, b| apply([a, b], Op::Mix(Mix::Either, (), ()));
+        match pointer {
+            Pointer::Argument(index) => call.args.get(*index).map(|arg| arg.value.clone()),
+            Pointer::Arguments(first) => call
+                .args
+                .iter()
+                .skip(*first)
+                .filter(|arg| arg.is_pointer)
+                .map(|arg| arg.value.clone())
+                .reduce(either),
+            Pointer::Global(name) if OPTIONAL_GLOBALS.contains(&&**name) => {
+                let declared = self.shared.externals.get(name);
+                let is_librarys =
+                    declared.is_some_and(|&id| !self.shared.linked.symbols[id].is_defined);
+                is_librarys.then(|| self.hidden(name))
+            }
+            Pointer::Global(name) => Some(self.hidden(name)),
+            Pointer::New => {
+                Some(call.heap.get_or_insert_with(|| self.allocate(call.pointee, &call.at)).clone())
+            }
+            Pointer::Load(at) => match &**at {
+                Pointer::Global(name)
+                    if !self.shared.externals.contains_key(name)
+                        && let Some(stream) = self.standard_stream(name) =>
+                {
+                    Some(stream)
+                }
+                _ => self.pointer(at, call).map(|at| self.load_pointer(at)),
+            },
+            Pointer::Further(base) => self
+                .pointer(base, call)
+                .map(|base| apply([base, vec![Op::Unknown]], Op::Offset(1, (), ()))),
+            Pointer::Either(a, b) => {
+                [a, b].into_iter().filter_map(|pointer| self.pointer(pointer, call)).reduce(either)
+            }
+        }
+    }
+
+    /// Makes the call read the library's global `name`.
+    pub(super) fn read_state(&mut self, name: &str, call: &mut Modelled) {
+        self.read_region(&Pointer::Global(name.into()), &Length::Pointee, call);
+    }
+
+    /// Makes the call store `value` in the library's global `name`.
+    pub(super) fn write_state(&mut self, name: &str, value: Code, call: &mut Modelled) {
+        self.write_region(&Pointer::Global(name.into()), &Length::Pointee, value, call);
+    }
+
+    /// What `stdin`, `stdout` or `stderr` points to at first.
+    pub(super) fn standard_stream(&mut self, name: &str) -> Option<Code> {
+        matches!(name, "stdin" | "stdout" | "stderr").then(|| self.hidden(&format!("<{name}>")))
+    }
+
+    /// The address of a global of the library's, which the program may declare too.
+    pub(super) fn hidden(&mut self, name: &str) -> Code {
+        let var = match self.shared.externals.get(name) {
+            Some(&symbol) => self.symbol_var(symbol),
+            None if name == "errno" => {
+                self.global(name, Scope::Global, Shape::Int(IntType { bits: 32, signed: true }))
+            }
+            None => self.global(name, Scope::Global, Shape::Opaque(Shape::UNBOUNDED)),
+        };
+        vec![Op::Address(var)]
+    }
+
+    /// The address of the objects that one call allocates: elements of `pointee`, if that is known.
+    fn allocate(&mut self, pointee: Option<TypeId>, at: &Stretch) -> Code {
+        let line = self
+            .unit
+            .tokens
+            .span(at.clone())
+            .map(|span| self.shared.syntax.map.files[span.file].line_of(span.start));
+        let file =
+            if self.shared.linked.units.len() > 1 { self.unit.stem() + ":" } else { String::new() };
+        let name =
+            unique(&format!("heap@{file}{}", line.unwrap_or(0)), &mut self.shared.heap_names);
+        let element = pointee
+            .filter(|&ty| self.unit.size(ty).is_some() && self.unit.kind(ty) != TypeKind::Void);
+        let element = element.map(|ty| self.shape(ty));
+        // What follows a record that ends in an array is that array, and not another record.
+        let is_open = |shape: &Shape| matches!(shape, Shape::Record(r) if r.fields.last().is_some_and(|f| matches!(&f.shape, Shape::Array(a) if a.1.is_none_or(|n| n == 1))));
+        match element {
+            Some(element) if !is_open(&element) => {
+                let heap = self.global(
+                    &name,
+                    Scope::Heap,
+                    Shape::Array(Arc::new((element.clone(), None))),
+                );
+                self.field(
+                    vec![Op::Address(heap)],
+                    interflow_ir::Field { name: "".into(), offset: 0, shape: element },
+                )
+            }
+            other => vec![Op::Address(self.global(
+                &name,
+                Scope::Heap,
+                other.unwrap_or(Shape::Opaque(Shape::UNBOUNDED)),
+            ))],
+        }
+    }
+}
+
+fn extent(length: &Length, args: &[Argument]) -> Extent {
+    match length {
+        Length::Pointee => Extent::Pointee,
+        Length::Rest => Extent::Rest,
+        Length::Arguments(factors) => {
+            let bits = factors.iter().try_fold(8, |product: u64, &index| {
+                product.checked_mul(args.get(index)?.constant?)
+            });
+            bits.filter(|&bits| bits < Shape::UNBOUNDED).map_or(Extent::Rest, Extent::Bits)
+        }
+    }
+}

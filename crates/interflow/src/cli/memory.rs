@@ -1,0 +1,84 @@
+//! How much memory the process has and may have, and what happens when the system gives no more.
+
+use std::alloc::{GlobalAlloc, Layout};
+use std::io::Write;
+use std::sync::Mutex;
+
+use mimalloc::MiMalloc;
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+
+/// The current phase, where the allocator can read it without allocating.
+static PHASE: Mutex<String> = Mutex::new(String::new());
+
+/// The analyses make many small allocations, at which mimalloc is faster than the system's allocator.
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
+
+/// mimalloc, but a failure ends the process with a message, where Rust would abort it.
+struct Allocator;
+
+// SAFETY: each method hands its arguments to mimalloc, and returns its result unchanged.
+#[expect(unsafe_code, reason = "an allocator cannot be written without it")]
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { MiMalloc.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { MiMalloc.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        granted(unsafe { MiMalloc.realloc(block, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { MiMalloc.dealloc(block, layout) }
+    }
+}
+
+fn granted(block: *mut u8) -> *mut u8 {
+    if block.is_null() { give_up() } else { block }
+}
+
+#[cold]
+fn give_up() -> ! {
+    let (mut stderr, phase) = (std::io::stderr().lock(), PHASE.try_lock());
+    let phase = phase.as_ref().map_or("", |phase| phase.as_str());
+    writeln!(stderr, "error: the system has no more memory to give, in the phase `{phase}`").ok();
+    std::process::exit(1)
+}
+
+pub(crate) fn set_phase(phase: &str) {
+    let phase = phase.to_string();
+    PHASE.lock().map(|mut current| *current = phase).ok();
+}
+
+/// Tells whether the process is past its limit.
+pub(crate) struct Gauge {
+    system: System,
+    /// In bytes.
+    pub(crate) limit: u64,
+}
+
+impl Gauge {
+    /// The default limit leaves a quarter of the machine's or the container's memory to others.
+    pub(crate) fn new(limit: Option<u64>) -> Gauge {
+        let mut system = System::new();
+        system.refresh_memory();
+        let total =
+            system.cgroup_limits().map_or(system.total_memory(), |limits| limits.total_memory);
+        Gauge { system, limit: limit.unwrap_or(if total == 0 { u64::MAX } else { total / 4 * 3 }) }
+    }
+
+    pub(crate) fn is_exceeded(&mut self) -> bool {
+        let Ok(own) = sysinfo::get_current_pid() else { return false };
+        let only_memory = ProcessRefreshKind::nothing().without_tasks().with_memory();
+        self.system.refresh_processes_specifics(
+            ProcessesToUpdate::Some(&[own]),
+            false,
+            only_memory,
+        );
+        self.system.process(own).is_some_and(|process| process.memory() > self.limit)
+    }
+}
