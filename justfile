@@ -10,9 +10,14 @@ test:
 
 # Install the outside tools, and run the tests that need them
 test-tools:
-    .ci/install graphviz gcc libc6-dev csmith libcsmith-dev zlib1g-dev neovim \
+    .ci/install graphviz gcc libc6-dev csmith libcsmith-dev zlib1g-dev neovim gcc-12-source xz-utils \
         texlive-latex-base texlive-pictures poppler-utils
     cargo test --test suite -- --ignored
+
+# Slice, compile and run all of gcc's c-torture/execute, of which test-tools takes a sample
+torture:
+    .ci/install gcc libc6-dev gcc-12-source xz-utils
+    INTERFLOW_SEEDS=100 cargo test --test suite -- --ignored --nocapture c_torture
 
 # Test the report in Chromium
 test-browser: browser-tools

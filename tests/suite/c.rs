@@ -127,10 +127,33 @@ fn encodings_and_standard_input_work_as_for_while() {
     let text = "/* größe */\r\nint main(void) {\r\n  int größe = 2;\r\n  return größe;\r\n}\r\n";
     let utf16: Vec<u8> =
         format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for bytes in [text.into(), utf16, encoding_rs::WINDOWS_1252.encode(text).0.to_vec()] {
-        let ran = Ran::of(&mut Folder::new().command("slice - --at 4 --format source"), &bytes);
-        assert_eq!(ran.ok(), text.replace("\r\n", "\n"));
+    let legacy = encoding_rs::WINDOWS_1252.encode(text).0.to_vec();
+    for (bytes, expected) in
+        [(text.as_bytes(), text.as_bytes()), (&utf16, text.as_bytes()), (&legacy, &legacy)]
+    {
+        let folder = Folder::new();
+        Ran::of(&mut folder.command("slice - --at 4 --format source -o b.c"), bytes).ok();
+        assert_eq!(std::fs::read(folder.path("b.c")).unwrap(), expected);
     }
+}
+
+#[rstest]
+#[case::koi8_r(b"\xD3\xD5\xCD\xCD\xC1")]
+#[case::shift_jis(b"\x8D\x87\x8C\x76\x81\x42")]
+#[case::one_letter_saved_both_ways(b"\xC3\xA9\xC3\xA9 \xE9")]
+#[case::mostly_utf8(b"\xC3\xA9\xC3\xA9 \xF6")]
+fn a_slice_keeps_the_bytes_of_any_code_page(#[case] word: &[u8]) {
+    let folder = Folder::new();
+    let text =
+        [b"/* ", word, b" */\nint main(void) {\n  return sizeof \"", word, b"\";\n}\n"].concat();
+    folder.write("a.c", &text);
+    folder.run("slice a.c --at 3 -o b.c").ok();
+    assert_eq!(std::fs::read(folder.path("b.c")).unwrap(), text);
+    let analysis = folder.run("analyze cp a.c --proc main --format json").json();
+    assert_eq!(
+        analysis["labels"].as_array().unwrap().last().unwrap()["entry"]["return"],
+        word.len() + 1
+    );
 }
 
 #[rstest]

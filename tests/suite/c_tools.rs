@@ -1,5 +1,6 @@
 //! C against gcc: slices must compile and behave, and constants must be right.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
@@ -9,12 +10,12 @@ use serde_json::Value;
 use wait_timeout::ChildExt;
 
 use crate::generated::seeds;
-use crate::support::{Folder, Ran};
+use crate::support::{Folder, Ran, corpus_programs, root};
 
 const CSMITH_HEADERS: &str = "/usr/include/csmith";
 
 /// Compiles in `folder`, with all the words of `line` as gcc's arguments.
-fn gcc(folder: &Folder, line: &str) {
+pub(crate) fn gcc(folder: &Folder, line: &str) {
     let mut gcc = Command::new("gcc");
     Ran::of(gcc.arg("-w").args(line.split_whitespace()).current_dir(folder.path(".")), b"").ok();
 }
@@ -38,6 +39,14 @@ fn words(paths: &[PathBuf]) -> String {
     paths.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(" ")
 }
 
+/// How many bytes `whole` has more than `part`, leaving out white space.
+fn dropped(folder: &Folder, whole: impl AsRef<Path>, part: &str) -> usize {
+    let size = |path: PathBuf| {
+        std::fs::read(path).unwrap().iter().filter(|byte| !byte.is_ascii_whitespace()).count()
+    };
+    size(folder.path(whole)).saturating_sub(size(folder.path(part)))
+}
+
 fn c_files(folder: &Path) -> String {
     words(&packages::c_files(folder))
 }
@@ -47,11 +56,21 @@ fn c_files(folder: &Path) -> String {
 fn each_corpus_slice_prints_what_its_program_does() {
     let folder = Folder::with_corpus();
     let mut compared = 0;
-    for entry in walkdir::WalkDir::new(folder.path("corpus/c")).sort_by_file_name() {
-        let path = entry.unwrap().into_path();
-        if path.extension().is_none_or(|e| e != "c")
-            || !std::fs::read_to_string(&path).unwrap().contains("--calls printf")
-        {
+    for path in corpus_programs(&["c"]) {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let path = path.strip_prefix(root()).unwrap();
+        if path.starts_with("corpus/c/errors") {
+            folder.run(&format!("check {}", path.display())).fails(1, "error");
+            continue;
+        } else if !text.contains("--calls printf") {
+            // It prints nothing, or needs code that is missing. Its slices must still compile.
+            let graph = folder.run(&format!("graph cfg {} --format json", path.display())).json();
+            let lines =
+                graph["nodes"].as_array().unwrap().iter().filter_map(|node| node["line"].as_u64());
+            for line in lines.collect::<BTreeSet<_>>().into_iter().rev().take(3) {
+                folder.run(&format!("slice {} --at {line} -o sliced.c", path.display())).ok();
+                gcc(&folder, "-fsyntax-only sliced.c -I corpus/c/source");
+            }
             continue;
         }
         let path = path.display();
@@ -148,12 +167,19 @@ fn check_values(folder: &Folder, text: &str, line: usize, seed: u64) -> usize {
 fn csmith_slices_print_the_same_and_its_values_are_right() {
     let folder = Folder::new();
     let (mut tested, mut claims, mut kept, mut whole) = (0, 0, 0, 0);
+    let mut passed_over = Vec::new();
     for seed in 1.. {
-        let Some(text) = csmith_program(&folder, seed) else { continue };
+        assert!(passed_over.len() as u64 <= 3 + tested / 2, "{passed_over:#?}");
+        let Some(text) = csmith_program(&folder, seed) else {
+            passed_over.push(format!("seed {seed} has no integer global"));
+            continue;
+        };
         folder.write("a.c", &text);
         gcc(&folder, &format!("a.c -I {CSMITH_HEADERS} -o whole"));
-        // Some of Csmith's programs never end.
-        let Some(expected) = output(&folder, "whole", b"", 1) else { continue };
+        let Some(expected) = output(&folder, "whole", b"", 1) else {
+            passed_over.push(format!("seed {seed} does not end"));
+            continue;
+        };
         let line = 1 + text.lines().position(|line| line.contains("printf(\"%llu")).unwrap();
         folder.run(&format!("slice a.c -I {CSMITH_HEADERS} --at {line} -o sliced.c")).ok();
         gcc(&folder, &format!("sliced.c -I {CSMITH_HEADERS} -o sliced"));
@@ -169,6 +195,7 @@ fn csmith_slices_print_the_same_and_its_values_are_right() {
         }
     }
     println!("{tested} programs: {claims} claims, and the slices have {kept} of {whole} bytes");
+    println!("passed over: {passed_over:?}");
     assert!(claims > 0 && kept * 10 < whole * 9);
 }
 
@@ -209,6 +236,12 @@ fn lua_sliced_on_its_output_still_runs_a_script(#[values("lua-5.1.5", "lua-5.4.9
     folder.write("lua/host.c", HOST);
     folder.write("s.lua", SCRIPT);
     folder.run(&format!("slice {} --calls fwrite -o sliced/", c_files(&folder.path("lua")))).ok();
+    let sliced = packages::c_files(&folder.path("sliced"));
+    let names = sliced.iter().map(|path| path.file_name().unwrap().to_str().unwrap());
+    let saved: usize =
+        names.map(|name| dropped(&folder, format!("lua/{name}"), &format!("sliced/{name}"))).sum();
+    // The host never closes the state, so no run calls `lua_close`.
+    assert!(saved > 5_000 && !folder.read("sliced/lstate.c").contains("lua_close ("), "{saved}");
     gcc(&folder, &format!("{} -lm -o part", c_files(&folder.path("sliced"))));
     assert_eq!(
         String::from_utf8(output(&folder, "part", b"", 30).unwrap()).unwrap(),
@@ -241,4 +274,5 @@ fn zlibs_examples_have_graphs_and_slices_that_compile(
         .find(|f| text.contains(&format!(" {f}(")));
     folder.run(&format!("slice {path} --calls {} -o sliced/", callee.unwrap())).ok();
     gcc(&folder, &format!("-c sliced/{name}.c"));
+    assert!(dropped(&folder, &path, &format!("sliced/{name}.c")) > 0);
 }

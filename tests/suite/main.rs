@@ -1,7 +1,9 @@
 //! The end-to-end and property tests, in one binary so that they link once.
 
 mod c;
+mod c_builds;
 mod c_tools;
+mod c_torture;
 mod command;
 mod corpus;
 mod docs;
@@ -20,6 +22,7 @@ mod levels;
 mod limits;
 mod long_runs;
 mod lsp;
+mod lsp_faults;
 mod pictures;
 mod readers;
 mod rewrites;

@@ -1,7 +1,7 @@
 struct request { int *result; };
 void submit(struct request *);
 void later(void);
-int untouched = 1;
+static int untouched = 1;
 int main(void) {
   int answer = 0, apart = 2;
   struct request r = { &answer };

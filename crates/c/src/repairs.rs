@@ -68,7 +68,7 @@ impl Attempt {
             });
             spelled.collect::<Vec<_>>().join(" ")
         };
-        let mut edits = self.operands_of_sizeof(&text);
+        let (mut edits, mut braced) = (self.operands_of_sizeof(&text), Vec::new());
         for error in
             self.checked.diagnostics.iter().filter(|d| d.severity.is_fatal() && !d.span.is_dummy())
         {
@@ -77,7 +77,7 @@ impl Attempt {
             if message.starts_with("conflicting types") && message.contains("have 'void(") {
                 edits.extend(self.declare_before_call(name, &text));
             } else if message.starts_with("cannot initialize array") && name.ends_with(']') {
-                edits.extend(self.restore_braces(at.start, expanded));
+                edits.extend(self.restore_braces(at.start, expanded, &mut braced));
             } else if message.contains("is in the enclosing function") {
                 edits.extend(self.leave_nested_function(name, at.start, &text));
             }
@@ -129,11 +129,21 @@ impl Attempt {
     }
 
     /// `char a[2][2][4] = {"a", "b", "c", "d"}` leaves out the braces round each pair of strings.
-    fn restore_braces(&self, string: usize, expanded: &[PpToken]) -> Vec<Edit> {
+    /// Only the first error in a declaration is true; `braced` has those whose turn is over.
+    fn restore_braces(
+        &self,
+        string: usize,
+        expanded: &[PpToken],
+        braced: &mut Vec<Option<DeclId>>,
+    ) -> Vec<Edit> {
         let (tast, list) = (&self.checked.tast, &self.tokens.list);
         let decls = (0..tast.counts().decls).map(DeclId::from_usize);
         let start = |&decl: &DeclId| self.tokens.stretch(tast.definition_span(decl)).start;
         let decl = decls.filter(|decl| start(decl) < string).max_by_key(start);
+        if braced.contains(&decl) {
+            return Vec::new();
+        }
+        braced.push(decl);
         let mut lengths = Vec::new();
         decl.inspect(|&decl| self.string_arrays(tast[decl].ty, &mut lengths));
         lengths.dedup();
@@ -201,7 +211,7 @@ impl Attempt {
         let Some(function) = self.top_level.iter().find(|stretch| stretch.contains(&at)) else {
             return Vec::new();
         };
-        let (mut jumps, mut landings) = (Vec::new(), Vec::new());
+        let mut jumps = Vec::new();
         let word = |token: usize| text(self.origin(token..token + 1));
         for token in
             function.clone().filter(|&i| self.tokens.name(i).is_some_and(|n| &**n == label))
@@ -212,10 +222,25 @@ impl Attempt {
                     "__builtin_longjmp((void **)(struct".into(),
                 ));
                 jumps.push((self.origin(token..token + 1), format!("{label} *)0, 1)")));
-            } else if word(token + 1) == ":" && word(token + 4) != "__builtin_setjmp" {
-                landings.push(self.before(token + 2, "if (__builtin_setjmp((void **)0), 1)"));
             }
         }
+        // The `setjmp` stands right after the `__label__`s, where every run of the block passes.
+        let list = &self.tokens.list;
+        let end_of = |start: usize| {
+            (start..function.end)
+                .find(|&i| list[i].kind == Kind::Semicolon)
+                .map_or(function.end, |i| i + 1)
+        };
+        let declares = |&start: &usize| {
+            list[start].kind == Kind::LocalLabels
+                && (start..end_of(start)).any(|i| word(i) == label)
+        };
+        let Some(mut start) = (function.start..at).rfind(declares) else { return Vec::new() };
+        while list[start].kind == Kind::LocalLabels {
+            start = end_of(start);
+        }
+        let landings =
+            vec![self.before(start, format!("if (__builtin_setjmp((void **)0)) goto {label};"))];
         if jumps.is_empty() { jumps } else { [jumps, landings].concat() }
     }
 

@@ -53,6 +53,8 @@ pub(crate) enum Kind {
     Typedef,
     /// `__auto_type`.
     Inferred,
+    /// `__label__`.
+    LocalLabels,
     /// `sizeof`, `typeof`, `__attribute__`: what lets a type mention a variable.
     Mention,
     Operator,

@@ -295,6 +295,7 @@ fn classify(kind: TokenKind) -> Kind {
         TokenKind::Keyword(word @ (Struct | Union | Enum)) => Kind::Tag(word == Enum),
         TokenKind::Keyword(Typedef) => Kind::Typedef,
         TokenKind::Keyword(AutoType) => Kind::Inferred,
+        TokenKind::Keyword(Label) => Kind::LocalLabels,
         TokenKind::Keyword(Sizeof | Typeof | TypeofUnqual | Attribute | Alignas | StaticAssert) => {
             Kind::Mention
         }

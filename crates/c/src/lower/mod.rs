@@ -161,7 +161,9 @@ impl<'a> Shared<'a> {
             Diagnostic::warning()
                 .with_message(format!("no definition or model of {}", names.join(", ")))
                 .with_labels_iter(first.map(|span| span.primary("the first such call")))
-                .with_note("each may use, change and keep all that its arguments reach, and the external variables or, if a system header declares it, the library's state; `--model` says what one really does; pass the files that define them for more precision"),
+                .with_note("each may use, change and keep all that its arguments reach, and the external variables")
+                .with_note("one that a system header declares may change the library's state in their place")
+                .with_note("for more precision, pass the files that define them, or describe them with `--model`"),
         );
     }
 }

@@ -80,7 +80,7 @@ pub(super) fn start(shared: &mut Shared<'_>, entry: Option<&str>) {
         builder.repeatedly(again, |_| {});
     }
     // Code that is missing can name the external variables, as a library's callers can.
-    if !is_main || linked.survey.has_missing_code {
+    if !is_main || linked.survey.has_missing_code && !exported.is_empty() {
         builder.expose(&exported);
     }
     builder.go_to_textless();

@@ -156,6 +156,7 @@ impl Builder<'_, '_> {
         let (at, kind) = (self.stretch(stmt), self.unit.tast[stmt]);
         let removal = match (kind, position) {
             _ if self.jumps.results.contains_key(&stmt) => Removal::Impossible,
+            _ if self.unit.tokens.list[at.start].kind == Kind::LocalLabels => Removal::Impossible,
             (CStmt::Block(_), Position::Body { .. }) | (CStmt::Empty, _) => Removal::Impossible,
             (CStmt::Return(Some(value)), Position::InBlock)
                 if at.end == self.jumps.closing_brace && self.is_scalar(value) =>

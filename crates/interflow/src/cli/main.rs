@@ -35,6 +35,7 @@ use crate::session::Session;
 use crate::watch::Watched;
 
 fn main() -> ExitCode {
+    memory::catch_refusals();
     let matches = Cli::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let useless = UselessFlags::new(&matches);

@@ -49,6 +49,19 @@ fn give_up() -> ! {
     std::process::exit(1)
 }
 
+/// A new stack or thread does not come from the allocator, and the crates that ask for one panic if
+/// the system refuses it. This makes that end in the same message.
+pub(crate) fn catch_refusals() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        let signs = ["failed to allocate stack", "failed to spawn thread", "ThreadPoolBuildError"];
+        if panic.payload_as_str().is_some_and(|text| signs.iter().any(|sign| text.contains(sign))) {
+            give_up();
+        }
+        usual(panic);
+    }));
+}
+
 pub(crate) fn set_phase(phase: &str) {
     let phase = phase.to_string();
     PHASE.lock().map(|mut current| *current = phase).ok();
