@@ -240,8 +240,8 @@ fn lua_sliced_on_its_output_still_runs_a_script(#[values("lua-5.1.5", "lua-5.4.9
     let names = sliced.iter().map(|path| path.file_name().unwrap().to_str().unwrap());
     let saved: usize =
         names.map(|name| dropped(&folder, format!("lua/{name}"), &format!("sliced/{name}"))).sum();
-    // The host never closes the state, so no run calls `lua_close`.
-    assert!(saved > 5_000 && !folder.read("sliced/lstate.c").contains("lua_close ("), "{saved}");
+    // No run calls `lua_setallocf`.
+    assert!(saved > 5_000 && !folder.read("sliced/lapi.c").contains("lua_setallocf"), "{saved}");
     gcc(&folder, &format!("{} -lm -o part", c_files(&folder.path("sliced"))));
     assert_eq!(
         String::from_utf8(output(&folder, "part", b"", 30).unwrap()).unwrap(),

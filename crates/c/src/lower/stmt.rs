@@ -109,14 +109,16 @@ impl Builder<'_, '_> {
             tast[next] == CStmt::Empty
                 || !tokens.is_boundary(tokens.stretch(tast.stmt_span(next)).start)
         };
+        let declares = |&stmt: &StmtId| {
+            let first = tokens.list[tokens.stretch(tast.stmt_span(stmt)).start];
+            matches!(tast[stmt], CStmt::Decls(_)) || first.kind == Kind::LocalLabels
+        };
         for group in tast[stmts].chunk_by(joined) {
             let lower = |builder: &mut Self| {
                 group.iter().for_each(|&stmt| builder.stmt(stmt, Position::InBlock))
             };
             match group {
-                [first, .., last]
-                    if !group.iter().any(|&stmt| matches!(tast[stmt], CStmt::Decls(_))) =>
-                {
+                [first, .., last] if !group.iter().any(declares) => {
                     self.in_piece(
                         self.stretch(*first).start..self.stretch(*last).end,
                         Removal::Delete,
@@ -156,7 +158,6 @@ impl Builder<'_, '_> {
         let (at, kind) = (self.stretch(stmt), self.unit.tast[stmt]);
         let removal = match (kind, position) {
             _ if self.jumps.results.contains_key(&stmt) => Removal::Impossible,
-            _ if self.unit.tokens.list[at.start].kind == Kind::LocalLabels => Removal::Impossible,
             (CStmt::Block(_), Position::Body { .. }) | (CStmt::Empty, _) => Removal::Impossible,
             (CStmt::Return(Some(value)), Position::InBlock)
                 if at.end == self.jumps.closing_brace && self.is_scalar(value) =>

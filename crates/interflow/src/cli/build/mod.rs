@@ -208,6 +208,8 @@ impl Entry {
 /// The file that `name` means in `folder`: by a short path if it is below the current folder.
 fn resolve(folder: &Path, name: &str) -> PathBuf {
     let (path, here) = (identity(&folder.join(name)), std::env::current_dir().unwrap_or_default());
+    // A file that is missing has no canonical name.
+    let path = std::path::absolute(&path).unwrap_or(path);
     match path.strip_prefix(&here) {
         Ok(below) if below == Path::new("") => ".".into(),
         Ok(below) => below.into(),
