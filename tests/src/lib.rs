@@ -10,6 +10,7 @@ pub mod heaps;
 pub mod in_process;
 pub mod inline;
 pub mod packages;
+pub mod pointers;
 pub mod print;
 pub mod shapes;
 pub mod workloads;

@@ -21,7 +21,12 @@ pub(crate) fn gcc(folder: &Folder, line: &str) {
 }
 
 /// What a compiled program prints, or none if it does not end in time.
-fn output(folder: &Folder, program: &str, input: &[u8], seconds: u64) -> Option<Vec<u8>> {
+pub(crate) fn output(
+    folder: &Folder,
+    program: &str,
+    input: &[u8],
+    seconds: u64,
+) -> Option<Vec<u8>> {
     folder.write("input", input);
     let mut child = Command::new(folder.path(program))
         .current_dir(folder.path("."))
@@ -109,7 +114,7 @@ fn csmith_program(folder: &Folder, seed: u64) -> Option<String> {
 }
 
 /// A C expression that holds if `name` has the constant, sign or interval of an analysis's JSON.
-fn claim(name: &str, value: &serde_json::Value) -> Option<String> {
+pub(crate) fn claim(name: &str, value: &serde_json::Value) -> Option<String> {
     let number =
         |n: &serde_json::Value| format!("(__int128){n}{}", if n.is_u64() { "ULL" } else { "LL" });
     let (tests, connective) = match value {

@@ -2,6 +2,7 @@
 
 mod c;
 mod c_builds;
+mod c_pointers;
 mod c_tools;
 mod c_torture;
 mod command;

@@ -10,4 +10,4 @@ int main(void) {
   printf("%d\n", d.size);
 }
 // expect: slice --calls printf => keeps lines 4 8; drops lines 5 9
-// expect: analyze cp => at line 10: d.base.kind = 1, d.size = top
+// expect: analyze cp => at line 10: d.base.kind = 1, d.size = 11

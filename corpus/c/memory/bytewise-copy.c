@@ -11,4 +11,4 @@ int main(void) {
   printf("%d\n", x);
 }
 // expect: slice --calls printf => keeps lines 4 8 9 10
-// expect: analyze cp => at line 11: x = top
+// expect: analyze cp => at line 11: x = 2

@@ -1,4 +1,4 @@
-/* After figure 17: with one target the store is still only possible. */
+/* After figure 17: p may be unassigned, so with one target the store is still only possible. */
 int main(void) {
   int x, y, *p;
   x = 1;

@@ -19,7 +19,7 @@ impl Checker<'_> {
         let variable = |point: Point, slot| sets.universe().variable(point.proc, slot);
         let mut first_definitions = HashMap::new();
         for point in model.points() {
-            for def in &model.effects[point.proc].nodes[point.node].defs {
+            for def in &model.effects[point.proc].unbound().nodes[point.node].defs {
                 first_definitions.entry(variable(point, def.slot)).or_insert(point);
             }
         }
@@ -27,7 +27,7 @@ impl Checker<'_> {
         let mut seen = HashSet::new();
         for point in self.written() {
             let is_exit = matches!(model.program.stmt(point), Stmt::Exit);
-            for access in &model.effects[point.proc].nodes[point.node].uses {
+            for access in &model.effects[point.proc].unbound().nodes[point.node].uses {
                 let (slot, variable) = (access.slot, variable(point, access.slot));
                 let is_undefined =
                     || sets.has(&sets.at(point).entry, &Element::Definition(variable, None));
@@ -54,7 +54,8 @@ impl Checker<'_> {
     /// C's globals are zero at first, and a library's are its caller's business. C may copy a
     /// structure of which only a part is set.
     fn starts_undefined(&self, point: Point, slot: Slot) -> bool {
-        let (proc, effects) = (&self.model.program[point.proc], &self.model.effects[point.proc]);
+        let (proc, effects) =
+            (&self.model.program[point.proc], self.model.effects[point.proc].unbound());
         let is_whole_variable = || {
             let mut vars = proc.vars.iter().zip(&effects.vars);
             vars.any(|(var, resolved)| {

@@ -171,7 +171,8 @@ fn comparison(
     let solutions = runs.iter().map(|&options| fixpoint(db, project, kind.clone(), options));
     let mop = with_mop.then(|| mop(db, project, kind.clone(), false).ok()).flatten();
     let is_wanted = |point: Point, item: &Item| {
-        let (effects, Item::Definition(name, _)) = (&model.effects[point.proc], item) else {
+        let (effects, Item::Definition(name, _)) = (model.effects[point.proc].unbound(), item)
+        else {
             return true;
         };
         kind != AnalysisKind::DefUse

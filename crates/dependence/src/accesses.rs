@@ -28,7 +28,7 @@ impl Pdg {
         };
         own.iter().for_each(|access| report(Pdg::statement(node), access.slot));
         for vertex in self.using_ports(node, is_exit) {
-            self.for_each_access(vertex, positions, |access| report(vertex, access.slot));
+            self.for_each_access(effects, vertex, positions, |access| report(vertex, access.slot));
         }
     }
 
@@ -50,7 +50,7 @@ impl Pdg {
         };
         let for_each = |report: &mut dyn FnMut(VertexId, Access)| {
             for vertex in self.defining_ports(node) {
-                self.for_each_access(vertex, positions, |access| report(vertex, access));
+                self.for_each_access(effects, vertex, positions, |access| report(vertex, access));
             }
         };
         if callees <= 1 {
@@ -59,7 +59,10 @@ impl Pdg {
         // Any one of the callees runs. If all define a slot, the first kills and the rest add to it.
         let mut definers = HashMap::<Slot, hashbrown::HashSet<_>>::new();
         for_each(&mut |vertex, access| {
-            definers.entry(access.slot).or_default().insert(self[vertex].role.site());
+            definers
+                .entry(access.slot)
+                .or_default()
+                .extend(access.definite.then(|| self[vertex].role.site()));
         });
         for_each(&mut |vertex, access| {
             let all = definers.remove(&access.slot).is_some_and(|sites| sites.len() == callees);
@@ -92,16 +95,19 @@ impl Pdg {
 
     fn for_each_access(
         &self,
+        effects: &Effects,
         port: VertexId,
         positions: &[Accesses],
-        mut report: impl FnMut(Access),
+        report: impl FnMut(Access),
     ) {
         match self[port].role.parameter() {
             Some(Parameter::Position(position)) => {
                 positions.get(position as usize).into_iter().flatten().copied().for_each(report);
             }
-            Some(Parameter::Shared(slot) | Parameter::PassedThrough(slot)) => {
-                report(Access { slot, definite: true });
+            Some(Parameter::Shared(slot)) => effects.passed(slot).for_each(report),
+            // What the call only may define keeps its old value without a way through the callee.
+            Some(Parameter::PassedThrough(slot)) => {
+                effects.passed(slot).filter(|access| access.definite).for_each(report)
             }
             Some(Parameter::Returns) | None => {}
         }

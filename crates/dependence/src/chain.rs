@@ -60,7 +60,7 @@ impl Chain {
                 visit(next, d, !query.insensitive)
             });
             if !below {
-                sdg.for_each_above(vertex, query.direction, |next, d| visit(next, d, false));
+                sdg.climb(vertex, query.direction, |next, d| visit(next, d, false));
             }
         }
         None

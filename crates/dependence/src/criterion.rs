@@ -1,7 +1,7 @@
 //! Slicing criteria, and the vertices from which a slice on one starts.
 
 use hashbrown::HashSet;
-use interflow_effects::{LocationId, Memory, Model, Slot};
+use interflow_effects::{Access, LocationId, Memory, Model, Slot};
 use interflow_ir::{Cfg, Name, Point, ProcId, Scope};
 
 use crate::{Dependence, Direction, Parameter, Role, Sdg, SdgVertex};
@@ -72,7 +72,7 @@ impl Criterion {
             // How often the statement runs is part of the value's history.
             if direction == Direction::Backward {
                 let statement = SdgVertex::statement(point);
-                sdg.for_each_above(statement, direction, &mut found);
+                sdg.climb(statement, direction, &mut found);
                 sdg.for_each_local(statement, direction, |vertex, dependence| {
                     if let Dependence::Control(_) = dependence {
                         found(vertex, dependence);
@@ -122,7 +122,11 @@ impl<'a> Variable<'a> {
     fn defs_at(self, sdg: &Sdg, point: Point, mut report: impl FnMut(SdgVertex, Slot)) -> bool {
         let (proc, slot) = (point.proc, self.slot(sdg, point.proc));
         let mut defs = Vec::new();
-        sdg.pdgs[proc].for_each_def(&sdg.model.effects[proc], point.node, |id, access| {
+        let effects = &sdg.model.effects[proc];
+        sdg.pdgs[proc].for_each_def(effects, point.node, |id, access| {
+            if slot.is_some_and(|slot| effects.may_stand_for(access.slot, slot)) {
+                defs.push((id, Access { definite: false, ..access }));
+            }
             defs.extend((Some(access.slot) == slot).then_some((id, access)));
         });
         defs.into_iter().rev().any(|(id, access)| {
@@ -178,8 +182,10 @@ impl<'a> Variable<'a> {
             let (proc, wanted) = (point.proc, self.slot(sdg, point.proc));
             let mut is_used = false;
             sdg.pdgs[proc].for_each_use(&model.effects[proc], point.node, |id, slot| {
-                if Some(slot) == wanted {
-                    is_used = true;
+                is_used |= Some(slot) == wanted;
+                if wanted.is_some_and(|wanted| {
+                    slot == wanted || model.effects[proc].may_stand_for(slot, wanted)
+                }) {
                     found(SdgVertex { proc, id }, Dependence::Data(slot));
                 }
             });

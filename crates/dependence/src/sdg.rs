@@ -21,6 +21,8 @@ pub struct Sdg {
     pub pdgs: IndexVec<ProcId, Arc<Pdg>>,
     callees: IndexVec<ProcId, IndexVec<CalleeId, ProcId>>,
     pub(crate) callers: IndexVec<ProcId, Vec<(ProcId, SiteId)>>,
+    /// The procedures of a whole C program that no run calls.
+    is_idle: IndexVec<ProcId, bool>,
     pub(crate) summaries: IndexVec<ProcId, Arc<Summary>>,
 }
 
@@ -52,7 +54,11 @@ impl Sdg {
         let callees = model.effects.iter().map(|e| e.callees.iter().map(id).collect()).collect();
         let callers = index_vec![Vec::new(); pdgs.len()];
         let summaries = index_vec![Arc::default(); pdgs.len()];
-        let mut sdg = Sdg { model, pdgs, callees, callers, summaries };
+        let is_whole =
+            model.program.main().is_some_and(|main| model.program[main].starts_whole_program);
+        let mut is_idle = index_vec![is_whole; pdgs.len()];
+        model.call_graph().reachable().into_iter().for_each(|proc| is_idle[proc] = false);
+        let mut sdg = Sdg { model, pdgs, callees, callers, is_idle, summaries };
         for proc in sdg.pdgs.indices() {
             for site in sdg.pdgs[proc].sites.indices() {
                 let callee = sdg.callee(proc, site);
@@ -76,7 +82,27 @@ impl Sdg {
             proc,
             node: self.pdgs[proc].sites[site].node,
         };
-        self.callers[proc].iter().map(call)
+        self.callers[proc].iter().map(call).filter(move |call| self.may_climb(proc, call.proc))
+    }
+
+    /// Whether a slice goes on from `proc` into `caller`. A caller that never runs affects nothing in a
+    /// procedure that does.
+    fn may_climb(&self, proc: ProcId, caller: ProcId) -> bool {
+        self.is_idle[proc] || !self.is_idle[caller]
+    }
+
+    /// Reports the neighbours in the callers that a slice goes on into.
+    pub fn climb(
+        &self,
+        vertex: SdgVertex,
+        direction: Direction,
+        mut report: impl FnMut(SdgVertex, Dependence),
+    ) {
+        self.for_each_above(vertex, direction, |next, dependence| {
+            if self.may_climb(vertex.proc, next.proc) {
+                report(next, dependence);
+            }
+        });
     }
 
     /// The node at which `vertex` happens.

@@ -125,7 +125,7 @@ impl VertexSet {
             let is_new = |group, size| size <= SMALL_GROUP || crossed.insert((vertex.proc, group));
             sdg.for_each_local_in(vertex, direction, is_new, &mut visit);
             if let Way::Up | Way::Any = way {
-                sdg.for_each_above(vertex, direction, &mut visit);
+                sdg.climb(vertex, direction, &mut visit);
             }
             match way {
                 Way::Down | Way::Any => sdg.for_each_below(vertex, direction, &mut visit),

@@ -1,24 +1,62 @@
 //! Computing the [`Effects`] of one procedure.
 
-use hashbrown::{HashMap, HashSet};
-use index_vec::IndexVec;
+use hashbrown::HashMap;
+use index_vec::{IndexVec, index_vec};
 use interflow_ir::{
-    AccessId, Call, Expr, Name, NodeId, Point, ProcId, Procedure, Scope, Stmt, Target, VarId,
-    is_visible,
+    AccessId, Call, Expr, Extent, NodeId, Point, ProcId, Procedure, Shape, Stmt, Target, VarId,
 };
 use smallvec::smallvec;
 
-use crate::memory::Touched;
+use crate::bindings::{Binding, Formal, within};
+use crate::memory::{TermId, Touched};
+use crate::slots::Slots;
 use crate::{
-    Access, Accesses, CallEffects, Callee, CalleeId, Effects, Interface, LocationId, ModRef,
-    NodeEffects, Resolved, Shared, Slot, SlotInfo, sorted,
+    Access, Accesses, CallEffects, Callee, CalleeId, Effects, Interface, ModRef, NodeEffects,
+    Resolved, Shared, Slot, SlotKind,
 };
 
 impl Effects {
     /// The effects of `proc`.
     pub fn new(proc: &Procedure, mod_ref: &ModRef) -> Effects {
         let id = mod_ref.call_graph.id(&proc.name);
-        let slots = Slots::new(proc, id, mod_ref);
+        let mut slots = Slots::new(proc, id, mod_ref);
+        let Some(binding) = mod_ref.bindings.get(&id) else {
+            return Effects::build(proc, id, slots, false);
+        };
+        let unbound = Some(Box::new(Effects::build(proc, id, slots.clone(), false)));
+        slots.add_terms(proc, id, binding);
+        let mut effects = Effects { unbound, ..Effects::build(proc, id, slots, true) };
+        if mod_ref.main != Some(id) {
+            effects.hide_untouched_slots();
+        }
+        effects
+    }
+
+    fn hide_untouched_slots(&mut self) {
+        let mut is_touched: IndexVec<Slot, bool> = index_vec![false; self.slots.len()];
+        let own = self
+            .vars
+            .iter()
+            .chain(&self.memory)
+            .flat_map(|resolved| resolved.accesses.iter().copied());
+        let interfaces =
+            self.callees.iter().map(|callee| &callee.interface).chain([&self.interface]);
+        let passed = interfaces
+            .flat_map(|interface| &interface.shared)
+            .flat_map(|shared| self.passed(shared.slot));
+        own.chain(passed).for_each(|access| is_touched[access.slot] = true);
+        for (info, _) in self
+            .slots
+            .iter_mut()
+            .zip(is_touched)
+            .filter(|(info, is_touched)| info.kind == SlotKind::Plain && !is_touched)
+        {
+            info.kind = SlotKind::Behind;
+        }
+    }
+
+    fn build(proc: &Procedure, id: ProcId, slots: Slots<'_>, uses_terms: bool) -> Effects {
+        let mod_ref = slots.mod_ref;
         let mut next_own = (0..).map(Slot::new);
         let vars = proc.vars.iter().map(|var| match mod_ref.memory.variable(&proc.name, var) {
             Some(touched) => slots.resolve(touched),
@@ -31,10 +69,16 @@ impl Effects {
             }
         });
         let vars = vars.collect();
-        let memory =
-            mod_ref.memory.accesses(id).iter().map(|touched| slots.resolve(touched)).collect();
+        let terms = mod_ref.memory.terms.get(&id).filter(|_| uses_terms);
+        let resolve = |(access, touched)| {
+            let term = terms.and_then(|terms| terms.of_access.get(&AccessId::new(access)));
+            term.and_then(|&term| slots.resolve_term(id, term))
+                .unwrap_or_else(|| slots.resolve(touched))
+        };
+        let memory = mod_ref.memory.accesses(id).iter().enumerate().map(resolve).collect();
         let (callees, callee_ids) = Default::default();
-        let mut builder = Builder { proc, id, slots, vars, memory, callees, callee_ids };
+        let mut builder =
+            Builder { proc, id, uses_terms, slots, vars, memory, callees, callee_ids };
         let each =
             |vars: &[VarId]| vars.iter().map(|&var| builder.vars[var].accesses.clone()).collect();
         let (params, results) = (each(&proc.params), each(&proc.results));
@@ -43,7 +87,9 @@ impl Effects {
             interface: if mod_ref.main == Some(id) {
                 Interface::default()
             } else {
-                builder.interface(id)
+                let formals = (0..builder.formals(id).len())
+                    .map(|position| builder.slots.of_formal(position));
+                builder.interface(id, &formals.collect::<Vec<_>>())
             },
             slots: builder.slots.infos,
             vars: builder.vars,
@@ -51,84 +97,23 @@ impl Effects {
             params,
             results,
             callees: builder.callees,
+            unbound: None,
         }
-    }
-}
-
-/// The numbering of one procedure's slots.
-struct Slots<'a> {
-    mod_ref: &'a ModRef,
-    infos: IndexVec<Slot, SlotInfo>,
-    /// The locations in the last slots, sorted.
-    locations: Vec<LocationId>,
-}
-
-impl<'a> Slots<'a> {
-    fn new(proc: &Procedure, id: ProcId, mod_ref: &'a ModRef) -> Self {
-        let memory = &mod_ref.memory;
-        let named = proc.vars.iter().filter_map(|var| memory.variable(&proc.name, var));
-        let own =
-            named.chain(memory.accesses(id)).flat_map(|touched| touched.locations.iter().copied());
-        let others =
-            mod_ref.call_graph.callees(id).iter().chain([&id]).map(|&p| mod_ref.footprint(p));
-        let others =
-            others.flat_map(|footprint| footprint.modified.iter().chain(&footprint.referenced));
-        let all = memory.locations.iter_enumerated().take_while(|_| mod_ref.main == Some(id));
-        let globals = all.filter(|(_, location)| location.owner.is_none()).map(|(id, _)| id);
-        let locations = sorted(own.chain(others.copied()).chain(globals));
-
-        let is_own = |scope| matches!(scope, Scope::Local | Scope::Frame);
-        let hiding: HashSet<&str> =
-            proc.vars.iter().filter(|v| is_own(v.scope)).map(|v| &*v.name).collect();
-        let locals = proc.vars.iter().filter(|var| var.scope == Scope::Local);
-        let locals =
-            locals.map(|v| SlotInfo { name: v.name.clone(), ty: v.shape.int(), location: None });
-        let shared = locations.iter().map(|&location| {
-            let info = &memory.locations[location];
-            let own_name =
-                info.name.strip_prefix(&*proc.name).and_then(|rest| rest.strip_prefix("::"));
-            let object = info.name.split(['.', '[']).next().unwrap_or_default();
-            let name: Name = match own_name.filter(|_| info.owner.is_some()) {
-                Some(name) => name.into(),
-                None if hiding.contains(object) && is_visible(object) => {
-                    format!("::{}", info.name).into()
-                }
-                None => info.name.clone(),
-            };
-            let ty = info.ty.filter(|_| mod_ref.is_single(location));
-            SlotInfo { name, ty, location: Some(info.name.clone()) }
-        });
-        Slots { mod_ref, infos: locals.chain(shared).collect(), locations }
-    }
-
-    fn of_location(&self, location: LocationId) -> Slot {
-        let position = self.locations.binary_search(&location).expect("it has a slot");
-        Slot::new(self.infos.len() - self.locations.len() + position)
-    }
-
-    fn resolve(&self, touched: &Touched) -> Resolved {
-        let single = |&location: &LocationId| self.mod_ref.is_single(location);
-        let access = |id: &LocationId| Access {
-            slot: self.of_location(*id),
-            definite: touched.definite && single(id),
-        };
-        let exact =
-            touched.exact && !touched.locations.is_empty() && touched.locations.iter().all(single);
-        Resolved { accesses: touched.locations.iter().map(access).collect(), exact }
     }
 }
 
 struct Builder<'a> {
     proc: &'a Procedure,
     id: ProcId,
+    uses_terms: bool,
     slots: Slots<'a>,
     vars: IndexVec<VarId, Resolved>,
     memory: IndexVec<AccessId, Resolved>,
     callees: IndexVec<CalleeId, Callee>,
-    callee_ids: HashMap<ProcId, CalleeId>,
+    callee_ids: HashMap<(ProcId, Vec<Slot>), CalleeId>,
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
     fn node(&mut self, node: NodeId) -> NodeEffects {
         let proc = self.proc;
         let stmt = &proc.cfg[node];
@@ -163,7 +148,8 @@ impl Builder<'_> {
         let mod_ref = self.slots.mod_ref;
         let named = call.callee.name().map(|name| mod_ref.call_graph.id(name));
         let indirect = mod_ref.memory.indirect_callees(Point { proc: self.id, node });
-        let callees = named.iter().chain(indirect).map(|&callee| self.callee(callee)).collect();
+        let callees =
+            named.iter().chain(indirect).map(|&callee| self.callee(node, callee)).collect();
         CallEffects {
             address: self.uses(call.callee.address()),
             args: call.args.iter().map(|arg| self.uses([arg])).collect(),
@@ -172,17 +158,60 @@ impl Builder<'_> {
         }
     }
 
-    fn callee(&mut self, proc: ProcId) -> CalleeId {
-        self.callee_ids.get(&proc).copied().unwrap_or_else(|| {
+    fn binding(&self, proc: ProcId) -> Option<&'a Binding> {
+        self.slots.mod_ref.bindings.get(&proc).filter(|_| self.uses_terms)
+    }
+
+    fn formals(&self, proc: ProcId) -> &'a [Formal] {
+        self.binding(proc).map_or(&[], |binding| &binding.formals)
+    }
+
+    fn callee(&mut self, node: NodeId, proc: ProcId) -> CalleeId {
+        let key = (
+            proc,
+            self.formals(proc)
+                .iter()
+                .map(|formal| self.actual(node, proc, formal))
+                .collect::<Vec<_>>(),
+        );
+        self.callee_ids.get(&key).copied().unwrap_or_else(|| {
             let name = self.slots.mod_ref.call_graph.name(proc).clone();
-            let id = self.callees.push(Callee { name, interface: self.interface(proc) });
-            *self.callee_ids.entry(proc).or_insert(id)
+            let id = self.callees.push(Callee { name, interface: self.interface(proc, &key.1) });
+            *self.callee_ids.entry(key).or_insert(id)
         })
     }
 
-    fn interface(&self, proc: ProcId) -> Interface {
+    /// What the call at `node` passes for a formal of `callee`.
+    fn actual(&mut self, node: NodeId, callee: ProcId, formal: &Formal) -> Slot {
+        let terms = &self.slots.mod_ref.memory.terms;
+        let resolve = |&term: &TermId| {
+            let actual = &terms[&self.id].actuals[&(node, callee)][term];
+            actual.term.and_then(|term| self.slots.resolve_term(self.id, term)).unwrap_or_else(
+                || {
+                    let locations = within(&actual.touched.locations, &formal.locations).into();
+                    self.slots.resolve(&Touched { locations, ..actual.touched })
+                },
+            )
+        };
+        let parts: Vec<Resolved> = formal.terms.iter().map(resolve).collect();
+        let is_fixed = parts.len() == 1 && terms[&callee].terms[formal.terms[0]].is_fixed();
+        let mut accesses = distinct(&parts);
+        accesses.iter_mut().for_each(|access| access.definite &= is_fixed);
+        let is_integer =
+            matches!(terms[&callee].terms[formal.terms[0]].extent, Extent::Value(Shape::Int(_)));
+        self.slots.of_actual(Resolved { accesses, exact: is_fixed && parts[0].exact }, is_integer)
+    }
+
+    /// The interface of `proc`, where its formals are in these `slots`.
+    fn interface(&self, proc: ProcId, slots: &[Slot]) -> Interface {
         let mod_ref = self.slots.mod_ref;
-        let footprint = mod_ref.footprint(proc);
+        let footprint = self.binding(proc).map_or(mod_ref.footprint(proc), |binding| &binding.rest);
+        let formals = self.formals(proc).iter().zip(slots);
+        let formals = formals.map(|(formal, &slot)| Shared {
+            slot,
+            read: formal.read,
+            written: formal.written,
+        });
         let shared = footprint.mentioned().into_iter().map(|location| Shared {
             slot: self.slots.of_location(location),
             read: footprint.referenced.binary_search(&location).is_ok(),
@@ -190,7 +219,12 @@ impl Builder<'_> {
                 && mod_ref.survives_return(location),
         });
         let (params, results) = mod_ref.arities[proc];
-        Interface { params, results, shared: shared.collect(), may_halt: footprint.may_halt }
+        Interface {
+            params,
+            results,
+            shared: formals.chain(shared).collect(),
+            may_halt: footprint.may_halt,
+        }
     }
 
     fn uses<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr>) -> Accesses {

@@ -13,14 +13,14 @@ index_vec::define_index_type! {
 }
 
 index_vec::define_index_type! {
-    /// One of the distinct procedures that one procedure calls.
+    /// One of the distinct procedures that one procedure calls, with one binding of its terms.
     pub struct CalleeId = u32;
 }
 
 /// What each node of one procedure defines and uses.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Effects {
-    /// Its own variables, then the shared locations by name. The main program has all globals.
+    /// Its own variables, then the shared locations by name, then terms and actuals. The main program has all globals.
     pub slots: IndexVec<Slot, SlotInfo>,
     /// What naming each variable touches.
     pub vars: IndexVec<VarId, Resolved>,
@@ -36,6 +36,8 @@ pub struct Effects {
     pub interface: Interface,
     /// What its callees share with it.
     pub callees: IndexVec<CalleeId, Callee>,
+    /// See [`Effects::unbound`].
+    pub(crate) unbound: Option<Box<Effects>>,
 }
 
 /// What a [`Slot`] stands for.
@@ -47,6 +49,22 @@ pub struct SlotInfo {
     pub ty: Option<IntType>,
     /// The name of the shared location. None for a variable of the procedure's own.
     pub location: Option<Name>,
+    /// How it comes to be in the procedure.
+    pub kind: SlotKind,
+}
+
+/// The kinds of slots.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum SlotKind {
+    /// A variable or a location.
+    Plain,
+    /// A location that the procedure touches only under the name of a term, if at all.
+    Behind,
+    /// What a parameter points to, such as `*place`. At any one call it is some of these slots.
+    Term(Vec<Slot>),
+    /// What a call passes for a term of its callee, where that is not just one slot. It holds no
+    /// value: to use or define it is to make these accesses.
+    Actual(Resolved),
 }
 
 /// A definition or a use.
@@ -130,6 +148,26 @@ pub struct Callee {
 }
 
 impl Effects {
+    /// The same without terms: each access touches all that it may at any call. That is for the
+    /// analyses whose facts name a variable of the whole program. Its slots are the first of these.
+    pub fn unbound(&self) -> &Effects {
+        self.unbound.as_deref().unwrap_or(self)
+    }
+
+    /// The accesses that passing `slot` to or from a callee makes.
+    pub fn passed(&self, slot: Slot) -> impl Iterator<Item = Access> {
+        let (itself, others) = match &self.slots[slot].kind {
+            SlotKind::Actual(actual) => (None, &actual.accesses[..]),
+            _ => (Some(Access { slot, definite: true }), &[][..]),
+        };
+        itself.into_iter().chain(others.iter().copied())
+    }
+
+    /// Whether `term` is a term that may stand for `slot`.
+    pub fn may_stand_for(&self, term: Slot, slot: Slot) -> bool {
+        matches!(&self.slots[term].kind, SlotKind::Term(slots) if slots.contains(&slot))
+    }
+
     /// What a store touches.
     pub fn target(&self, target: &Target) -> &Resolved {
         match target {
@@ -151,7 +189,8 @@ impl Effects {
     /// Whether `node` of `cfg` may define `slot`. A return node stands for all that its callee did.
     pub fn may_change(&self, cfg: &Cfg, node: NodeId, slot: Slot) -> bool {
         let writes = |callee: &Callee| {
-            callee.interface.shared.iter().any(|shared| shared.written && shared.slot == slot)
+            let written = callee.interface.shared.iter().filter(|shared| shared.written);
+            written.flat_map(|shared| self.passed(shared.slot)).any(|access| access.slot == slot)
         };
         self.nodes[node].defs.iter().any(|def| def.slot == slot)
             || matches!(cfg[node], Stmt::Return) && self.callees_at(node - 1).any(writes)
@@ -159,21 +198,21 @@ impl Effects {
 
     /// The slot that holds the shared location of this name.
     pub fn slot_of_location(&self, name: &str) -> Option<Slot> {
-        self.slots.binary_search_by(|slot| slot.location.as_deref().cmp(&Some(name))).ok()
+        self.unbound().slots.binary_search_by(|slot| slot.location.as_deref().cmp(&Some(name))).ok()
     }
 }
 
 impl SlotInfo {
     /// Whether tables of variables show it.
     pub fn is_visible(&self) -> bool {
-        is_visible(&self.name)
+        matches!(self.kind, SlotKind::Plain | SlotKind::Term(_)) && is_visible(&self.name)
     }
 
     /// How little its name tells a reader of the procedure: least for its own variables, and most
     /// for those that the user did not write.
     pub fn obscurity(&self) -> usize {
         match &self.location {
-            _ if !self.is_visible() => 4,
+            _ if !is_visible(&self.name) => 4,
             None => 0,
             Some(_) if self.name.contains("::") => 3,
             Some(_) if self.name.starts_with("heap@") => 2,

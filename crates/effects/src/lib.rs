@@ -5,6 +5,7 @@
 //! modify or reference, its callees included. [`Effects`] restates that for one procedure in its
 //! own numbering, and is all that an analysis needs to know about variables.
 
+mod bindings;
 mod budget;
 mod builder;
 mod call_graph;
@@ -14,11 +15,12 @@ mod memory;
 mod mod_ref;
 mod model;
 mod outline;
+mod slots;
 
 pub use call_graph::CallGraph;
 pub use effects::{
     Access, Accesses, CallEffects, Callee, CalleeId, Effects, Interface, NodeEffects, Resolved,
-    Shared, Slot, SlotInfo,
+    Shared, Slot, SlotInfo, SlotKind,
 };
 pub use flow::{Flow, InterFlow, PathError, PathStep, Walk};
 pub use memory::{Location, LocationId, Memory, Pointer};

@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
 use interflow_ir::{Globals, ProcId, Procedure, Program, Stmt, Target, VarId, is_visible};
 
+use crate::bindings::{Bindings, bind};
 use crate::budget::{MAX_PARAMETERS, Victims, parameter_count};
 use crate::memory::Touched;
 use crate::{CallGraph, LocationId, Memory, sorted};
@@ -22,6 +23,7 @@ pub struct ModRef {
     pub memory: Memory,
     /// The procedures of one component share their footprint.
     footprints: Footprints,
+    pub(crate) bindings: Bindings,
     /// The numbers of `val` and `res` parameters.
     pub(crate) arities: IndexVec<ProcId, (usize, usize)>,
     pub(crate) main: Option<ProcId>,
@@ -42,8 +44,7 @@ pub struct Footprint {
 impl ModRef {
     /// Analyses `program`.
     pub fn new(program: &Program) -> ModRef {
-        let mut memory = Memory::new(program);
-        let call_graph = CallGraph::new(program, &memory);
+        let (mut memory, call_graph) = Memory::new(program);
         let mut footprints = footprints_of(program, &call_graph, &memory);
         // Without pointers every answer is to be exact, whatever it costs.
         let has_pointers = memory.locations.iter().any(|location| location.is_pointed_to);
@@ -55,6 +56,7 @@ impl ModRef {
         }
         let arities = program.procs().iter().map(|p| (p.params.len(), p.results.len())).collect();
         ModRef {
+            bindings: bind(program, &call_graph, &memory, &footprints),
             call_graph,
             memory,
             footprints,
@@ -142,7 +144,7 @@ impl OwnersBelow {
 }
 
 impl Footprint {
-    fn add_own(&mut self, proc: &Procedure, accesses: &[Touched], memory: &Memory) {
+    pub(crate) fn add_own(&mut self, proc: &Procedure, accesses: &[Touched], memory: &Memory) {
         let vars: IndexVec<VarId, _> =
             proc.vars.iter().map(|v| memory.variable(&proc.name, v)).collect();
         let (mut read, mut written) = (Vec::new(), Vec::new());
@@ -175,7 +177,7 @@ impl Footprint {
         self.modified.extend(written.iter().flat_map(|touched| touched.locations.iter()));
     }
 
-    fn add(&mut self, callee: &Footprint) {
+    pub(crate) fn add(&mut self, callee: &Footprint) {
         self.modified.extend(&callee.modified);
         self.referenced.extend(&callee.referenced);
         self.may_halt |= callee.may_halt;

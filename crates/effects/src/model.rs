@@ -5,7 +5,7 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use interflow_ir::{Point, ProcId, Program};
 
-use crate::{CallGraph, Callee, Effects, ModRef, Slot};
+use crate::{CallGraph, Callee, Effects, ModRef, Slot, SlotKind};
 
 /// A program, and what its nodes define and use.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -45,7 +45,8 @@ impl Model {
         let memory = &self.mod_ref.memory;
         let location =
             self.effects[proc].slots[slot].location.as_deref().and_then(|name| memory.find(name));
-        location.is_none_or(|location| memory.locations[location].owner == Some(proc))
+        matches!(self.effects[proc].slots[slot].kind, SlotKind::Plain | SlotKind::Behind)
+            && location.is_none_or(|location| memory.locations[location].owner == Some(proc))
     }
 
     /// The procedures that the call node `call` may call, each with the caller's view of it.

@@ -10,7 +10,7 @@ use interflow_ir::{Call, Callee, Expr, Op, Procedure, Scope, Shape, Stmt, VarId,
 /// do with addresses: then what any statement of the program does may matter.
 pub fn outline(proc: &Procedure) -> Option<Procedure> {
     let is_plain = |var: &Variable| matches!(var.scope, Scope::Local | Scope::Global);
-    if !proc.accesses.is_empty() || !proc.vars.iter().all(is_plain) {
+    if proc.trusts_pointers || !proc.accesses.is_empty() || !proc.vars.iter().all(is_plain) {
         return None;
     }
     let (mut read, mut written) = (vec![false; proc.vars.len()], vec![false; proc.vars.len()]);
@@ -55,7 +55,7 @@ pub fn outline(proc: &Procedure) -> Option<Procedure> {
     }
     stmts.extend(callees.into_iter().map(|name| {
         let callee = Callee::Named(name.clone());
-        Stmt::Call(Box::new(Call { callee, args: Vec::new(), results: Vec::new() }))
+        Stmt::Call(Box::new(Call { callee, args: Vec::new(), results: Vec::new(), block: None }))
     }));
     stmts.into_iter().for_each(|stmt| _ = outline.cfg.add_node(stmt));
     Some(outline)

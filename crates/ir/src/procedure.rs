@@ -30,6 +30,14 @@ pub struct Procedure {
     pub any_arity: bool,
     /// The bits of an address, if those are fewer than 64. Arithmetic of that width may yield one.
     pub narrow_addresses: Option<u8>,
+    /// Whether an access through a pointer may be taken to succeed. In C a run is undefined if it
+    /// does not; in WHILE that is a fault like any other.
+    pub trusts_pointers: bool,
+    /// Whether it returns `void *`, and so may be an allocator. See [`Call::block`](crate::Call::block).
+    pub returns_block: bool,
+    /// For the procedure that starts the program: whether no code is missing, so that what it does
+    /// not reach never runs.
+    pub starts_whole_program: bool,
 }
 
 /// A variable, as one procedure sees it.

@@ -44,6 +44,8 @@ pub struct Call {
     pub args: Vec<Expr>,
     /// One variable for each of its [`results`](crate::Procedure::results), assigned in order.
     pub results: Vec<VarId>,
+    /// The heap object that the result points to if the callee turns out to be an allocator.
+    pub block: Option<crate::Variable>,
 }
 
 /// What a call calls.

@@ -1,6 +1,6 @@
 //! Calls, and the built-in operations that look like them.
 
-use interflow_ir::{Call, Callee, Edge, Expr, Mix, Op, Stmt, Target, Update, VarId};
+use interflow_ir::{Call, Callee, Edge, Expr, Mix, Op, Stmt, Target, Update, VarId, Variable};
 use rucc_sema::{ExprId, ExprKind, JumpAsk};
 use rucc_types::{TypeId, TypeKind};
 
@@ -96,7 +96,9 @@ impl Builder<'_, '_> {
             values.push(mix(Mix::Either, rest));
         }
         self.note_arguments(args);
-        self.emit_call(callee, values, result, self.may_unwind(named), at);
+        let block = (result.is_some() && self.is_untyped_pointer(self.ty(call)))
+            .then(|| self.heap_object(pointee, &at));
+        self.emit_call(callee, values, result, block, self.may_unwind(named), at);
     }
 
     pub(super) fn emit_call(
@@ -104,6 +106,7 @@ impl Builder<'_, '_> {
         callee: Callee,
         args: Vec<Code>,
         result: Option<VarId>,
+        block: Option<Variable>,
         may_unwind: bool,
         at: Stretch,
     ) {
@@ -111,6 +114,7 @@ impl Builder<'_, '_> {
             callee,
             args: args.into_iter().map(Expr::new).collect(),
             results: result.into_iter().collect(),
+            block,
         };
         self.node(Stmt::Call(Box::new(call)), at.clone());
         let back = self.node(Stmt::Return, at);
@@ -144,7 +148,7 @@ impl Builder<'_, '_> {
                 mix(Mix::Number, args.iter().cloned().chain(more).chain([vec![Op::Var(result)]]));
             let choice = self.node(Stmt::Test(Expr::new(more)), at.clone());
             self.repeatedly(choice, |builder| {
-                builder.emit_call(callee, args, Some(result), builder.may_unwind(None), at)
+                builder.emit_call(callee, args, Some(result), None, builder.may_unwind(None), at)
             });
             result
         })

@@ -174,7 +174,8 @@ impl<'a, 's> Builder<'a, 's> {
             Default::default();
         let unit = &shared.linked.units[index];
         let narrow_addresses = Some(unit.target.pointer_width as u8).filter(|&bits| bits < 64);
-        let proc = Procedure { name, narrow_addresses, ..Procedure::default() };
+        let proc =
+            Procedure { name, narrow_addresses, trusts_pointers: true, ..Procedure::default() };
         Builder {
             shared,
             unit,

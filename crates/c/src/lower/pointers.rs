@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use interflow_ir::{Expr, Extent, IntType, Mix, Op, Scope, Shape};
+use interflow_ir::{Expr, Extent, IntType, Mix, Op, Scope, Shape, Variable};
 use rucc_types::{TypeId, TypeKind};
 
 use super::library::{Argument, Modelled};
@@ -109,6 +109,23 @@ impl Builder<'_, '_> {
 
     /// The address of the objects that one call allocates: elements of `pointee`, if that is known.
     fn allocate(&mut self, pointee: Option<TypeId>, at: &Stretch) -> Code {
+        let Variable { name, scope, shape } = self.heap_object(pointee, at);
+        let address = vec![Op::Address(self.global(&name, scope, shape.clone()))];
+        match shape {
+            Shape::Array(array) => self.field(
+                address,
+                interflow_ir::Field { name: "".into(), offset: 0, shape: array.0.clone() },
+            ),
+            _ => address,
+        }
+    }
+
+    pub(super) fn is_untyped_pointer(&self, ty: TypeId) -> bool {
+        matches!(self.unit.kind(ty), TypeKind::Pointer(to) if self.unit.kind(to) == TypeKind::Void)
+    }
+
+    /// All that the call at `at` allocates, as one object.
+    pub(super) fn heap_object(&mut self, pointee: Option<TypeId>, at: &Stretch) -> Variable {
         let line = self
             .unit
             .tokens
@@ -123,24 +140,11 @@ impl Builder<'_, '_> {
         let element = element.map(|ty| self.shape(ty));
         // What follows a record that ends in an array is that array, and not another record.
         let is_open = |shape: &Shape| matches!(shape, Shape::Record(r) if r.fields.last().is_some_and(|f| matches!(&f.shape, Shape::Array(a) if a.1.is_none_or(|n| n == 1))));
-        match element {
-            Some(element) if !is_open(&element) => {
-                let heap = self.global(
-                    &name,
-                    Scope::Heap,
-                    Shape::Array(Arc::new((element.clone(), None))),
-                );
-                self.field(
-                    vec![Op::Address(heap)],
-                    interflow_ir::Field { name: "".into(), offset: 0, shape: element },
-                )
-            }
-            other => vec![Op::Address(self.global(
-                &name,
-                Scope::Heap,
-                other.unwrap_or(Shape::Opaque(Shape::UNBOUNDED)),
-            ))],
-        }
+        let shape = match element {
+            Some(element) if !is_open(&element) => Shape::Array(Arc::new((element, None))),
+            other => other.unwrap_or(Shape::Opaque(Shape::UNBOUNDED)),
+        };
+        Variable { name: name.into(), scope: Scope::Heap, shape }
     }
 }
 

@@ -76,6 +76,7 @@ impl Builder<'_, '_> {
             let result = self.local("return", shape, false);
             self.proc.results.push(result);
         }
+        self.proc.returns_block = self.is_untyped_pointer(signature.ret);
         self.proc.any_arity =
             !signature.prototyped || self.shared.linked.survey.recast.contains(&symbol);
     }

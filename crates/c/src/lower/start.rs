@@ -41,6 +41,7 @@ pub(super) fn start(shared: &mut Shared<'_>, entry: Option<&str>) {
 
     let mut builder = Builder::new(shared, "(start)".into(), 0, piece);
     builder.implicit = true;
+    builder.proc.starts_whole_program = !linked.survey.has_missing_code;
     builder.node(Stmt::Entry, 0..0);
     // A process that is forked reads what another one wrote, wherever that one ends. So with
     // `fork`, each end of the program leads to its start again.
@@ -179,7 +180,7 @@ impl Builder<'_, '_> {
         let result = (!is_main).then(|| self.temporary(self.unit.pointer()));
         self.jumps.handed_out.extend(result);
         let callee = Callee::Named(self.shared.linked.symbols[function].name.clone());
-        self.emit_call(callee, args, result, self.shared.linked.survey.forks, at);
+        self.emit_call(callee, args, result, None, self.shared.linked.survey.forks, at);
     }
 
     /// Tells points-to analysis what the callers can reach. That analysis ignores control flow, so

@@ -117,7 +117,7 @@ impl Universe {
         point: Point,
         op: Op<Option<ExpressionId>>,
     ) -> Option<ExpressionId> {
-        let (proc, effects) = (&model.program[point.proc], &model.effects[point.proc]);
+        let (proc, effects) = (&model.program[point.proc], model.effects[point.proc].unbound());
         let is_steady =
             |shape: &Shape| matches!(shape, Shape::Int(_) | Shape::Pointer(_) | Shape::Word);
         let read: Option<&Resolved> = match op {

@@ -55,6 +55,7 @@ impl Universe {
             memory.locations.iter().map(|_| RoaringBitmap::new()).collect();
         let (mut variables, mut slots) = (IndexVec::new(), HashMap::new());
         for (proc, effects) in model.effects.iter_enumerated() {
+            let effects = effects.unbound();
             let variable = |(slot, info): (Slot, &interflow_effects::SlotInfo)| {
                 let shared = info.location.as_deref().and_then(|name| memory.find(name));
                 let variable = shared.map_or_else(
@@ -96,8 +97,9 @@ impl Universe {
         proc: ProcId,
         slots: impl IntoIterator<Item = Slot>,
     ) -> Vec<Variable> {
-        let visible =
-            slots.into_iter().filter(|&slot| model.effects[proc].slots[slot].is_visible());
+        let visible = slots
+            .into_iter()
+            .filter(|&slot| model.effects[proc].unbound().slots[slot].is_visible());
         visible.map(|slot| self.variable(proc, slot)).collect()
     }
 
@@ -162,8 +164,9 @@ impl Universe {
 
     /// The elements of `set` that make sense in `proc`, in its names.
     pub(super) fn describe(&self, model: &Model, proc: ProcId, set: &RoaringBitmap) -> Fact {
-        let name =
-            |variable| Some(model.effects[proc].slots[self.slot(proc, variable)?].name.clone());
+        let name = |variable| {
+            Some(model.effects[proc].unbound().slots[self.slot(proc, variable)?].name.clone())
+        };
         let item = |id| match self[ElementId::from_raw(id)] {
             Element::Variable(variable) => name(variable).map(Item::Text),
             Element::Definition(variable, point) => Some(Item::Definition(name(variable)?, point)),

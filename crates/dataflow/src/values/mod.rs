@@ -6,7 +6,7 @@ mod env;
 
 use std::marker::PhantomData;
 
-use interflow_effects::Model;
+use interflow_effects::{Model, SlotKind};
 use interflow_ir::{Edge, Point, ProcId, Stmt};
 
 pub use self::domain::Domain;
@@ -78,8 +78,12 @@ impl<D: Domain> Analysis for ValueAnalysis<'_, D> {
             (&self.model.effects[site.call.proc], &self.model.effects[site.callee]);
         let mut env = self.initial(site.callee);
         for (actual, formal) in site.interface.shared.iter().zip(&inner.interface.shared) {
+            let passed = || match &outer.slots[actual.slot].kind {
+                SlotKind::Actual(source) => caller.read(outer, source).0,
+                _ => caller.get(actual.slot),
+            };
             // Two states that differ only past a type's bounds must be one context.
-            let value = inner.slots[formal.slot].ty.map(|ty| caller.get(actual.slot).within(ty));
+            let value = inner.slots[formal.slot].ty.map(|ty| passed().within(ty));
             env.set(formal.slot, value.unwrap_or(D::TOP));
         }
         let call = site.call(self.model);
@@ -92,10 +96,16 @@ impl<D: Domain> Analysis for ValueAnalysis<'_, D> {
     }
 
     fn leave(&self, site: CallSite<'_>, caller: &mut Env<D>, callee: &Env<D>) {
-        let formals = &self.model.effects[site.callee].interface.shared;
-        for (actual, formal) in site.interface.shared.iter().zip(formals) {
-            if actual.written {
-                caller.set(actual.slot, callee.get(formal.slot));
+        let (outer, inner) =
+            (&self.model.effects[site.call.proc], &self.model.effects[site.callee]);
+        for (actual, formal) in site.interface.shared.iter().zip(&inner.interface.shared) {
+            let value = callee.get(formal.slot);
+            match &outer.slots[actual.slot].kind {
+                _ if !actual.written => {}
+                SlotKind::Actual(target) => {
+                    caller.write(outer, target, Typed(value, inner.slots[formal.slot].ty), false)
+                }
+                _ => caller.set(actual.slot, value),
             }
         }
     }

@@ -30,6 +30,8 @@ impl Memory {
         if chosen.len() < 2 {
             return;
         }
+        // They would only add parameters, of which there are too many.
+        self.terms.clear();
         let is_chosen = |id: LocationId| chosen.binary_search(&id).is_ok();
         let cells: Vec<_> = self.cells.iter().filter(|&&(_, id)| is_chosen(id)).collect();
         let merged = Location::merged(&cells[0].0, cells.len());

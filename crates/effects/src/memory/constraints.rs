@@ -4,15 +4,18 @@
 
 use std::ops::Range;
 
+use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 use interflow_ir::{
-    AccessId, Call, Callee, Expr, Mix, Op, Point, ProcId, Program, Scope, Stmt, Target, UnaryOp,
-    VarId,
+    AccessId, Call, Callee, Cfg, Expr, Mix, Op, Point, ProcId, Program, Scope, Stmt, Target,
+    UnaryOp, VarId,
 };
 
 use super::objects::{CellId, ObjectId, Objects, PartId, Reach, Step};
+use super::results::{Results, has_origins};
 use super::sets::{SetId, Sets};
 use super::solver::{Node, Solver, Way};
+use super::webs::Webs;
 
 /// What a value may point to.
 #[derive(Debug, Clone, Copy)]
@@ -27,11 +30,19 @@ pub(super) enum Value {
 pub(super) type VarObjects = IndexVec<ProcId, IndexVec<VarId, Option<ObjectId>>>;
 
 pub(super) struct Constraints<'a> {
-    program: &'a Program,
-    objects: &'a Objects,
+    pub(super) program: &'a Program,
+    pub(super) objects: &'a Objects,
     var_objects: &'a VarObjects,
+    pub(super) results: Results,
+    webs: IndexVec<ProcId, Webs>,
+    web_nodes: HashMap<(ProcId, usize), Node>,
+    /// The stores through a pointer which may not have been assigned. Harrold,
+    /// Rothermel and Orso's figure 17 is one: with a single target, its store is still only possible.
+    pub(super) unsure: HashSet<(ProcId, AccessId)>,
+    /// The arguments of each call.
+    pub(super) arguments: HashMap<Point, Vec<Value>>,
     pub(super) solver: Solver<'a>,
-    /// The nodes of the variables that have no object.
+    /// The nodes of the variables that have no object, each for all its webs.
     pub(super) var_nodes: IndexVec<ProcId, IndexVec<VarId, Option<Node>>>,
     /// The address of each access.
     pub(super) addresses: IndexVec<ProcId, IndexVec<AccessId, Value>>,
@@ -57,6 +68,11 @@ impl<'a> Constraints<'a> {
             program,
             objects,
             var_objects,
+            results: Results::default(),
+            arguments: HashMap::new(),
+            webs: procs.iter().map(|proc| Webs::new(proc)).collect(),
+            web_nodes: HashMap::new(),
+            unsure: HashSet::new(),
             solver: Solver::new(objects),
             var_nodes: procs.iter().map(|proc| proc.vars.iter().map(|_| None).collect()).collect(),
             addresses: procs
@@ -70,12 +86,16 @@ impl<'a> Constraints<'a> {
             |expr: &Expr| expr.terms().iter().any(|term| matches!(term, Op::Address(_)));
         if procs.iter().any(|p| p.cfg.nodes().any(|node| p.cfg[node].exprs().any(has_address))) {
             for (proc, procedure) in procs.iter_enumerated() {
+                if has_origins(procedure) {
+                    this.start_origins(proc);
+                }
                 procedure.cfg.nodes().for_each(|node| this.stmt(Point { proc, node }));
             }
         }
         while !this.solver.is_settled() {
             this.solver.wave();
             (0..this.indirect_calls.len()).for_each(|index| this.resolve(index));
+            this.pass_arguments();
         }
         this
     }
@@ -83,40 +103,49 @@ impl<'a> Constraints<'a> {
     fn stmt(&mut self, point: Point) {
         let proc = point.proc;
         match self.program.stmt(point) {
-            Stmt::Assign(var, value) => {
-                let value = self.expr(proc, value);
-                self.assign(proc, *var, value);
+            Stmt::Assign(var, expr) => {
+                let value = self.expr(point, expr);
+                self.trace(point, *var, expr, value);
+                self.assign(point, *var, value);
             }
             Stmt::Update(update) => {
-                update.uses.iter().for_each(|expr| _ = self.expr(proc, expr));
-                for (target, value) in &update.stores {
-                    let value = self.expr(proc, value);
+                update.uses.iter().for_each(|expr| _ = self.expr(point, expr));
+                for (target, expr) in &update.stores {
+                    let value = self.expr(point, expr);
                     match target {
-                        Target::Var(var) => self.assign(proc, *var, value),
+                        Target::Var(var) => {
+                            self.trace(point, *var, expr, value);
+                            self.assign(point, *var, value);
+                        }
                         Target::Memory(access, address) => {
-                            let address = self.expr(proc, address);
+                            self.unsure.extend(
+                                self.may_be_unassigned(point, address).then_some((proc, *access)),
+                            );
+                            let address = self.expr(point, address);
                             self.store(proc, *access, address, value);
                         }
                     }
                 }
             }
             Stmt::Call(call) => {
-                let args: Vec<Value> = call.args.iter().map(|arg| self.expr(proc, arg)).collect();
-                self.program.callee(call).inspect(|&callee| self.bind(proc, call, &args, callee));
-                let address = call.callee.address().map(|address| self.expr(proc, address));
+                let args: Vec<Value> = call.args.iter().map(|arg| self.expr(point, arg)).collect();
+                self.program.callee(call).inspect(|&callee| self.bind(point, call, &args, callee));
+                self.arguments.insert(point, args.clone());
+                let address = call.callee.address().map(|address| self.expr(point, address));
                 if let Some(address) = address.and_then(|address| self.node(address)) {
                     let (seen, callees) = (Sets::EMPTY, Vec::new());
                     self.indirect_calls.push(IndirectCall { point, address, args, seen, callees });
                 }
             }
-            stmt => stmt.exprs().for_each(|expr| _ = self.expr(proc, expr)),
+            stmt => stmt.exprs().for_each(|expr| _ = self.expr(point, expr)),
         }
     }
 
-    fn expr(&mut self, proc: ProcId, expr: &Expr) -> Value {
+    pub(super) fn expr(&mut self, point: Point, expr: &Expr) -> Value {
+        let proc = point.proc;
         let address_bits = self.program[proc].narrow_addresses.unwrap_or(64);
         expr.fold(|op| match op {
-            Op::Var(var) => self.var(proc, var),
+            Op::Var(var) => self.read(point, var),
             Op::Address(var) => {
                 let object = self.var_objects[proc][var].expect("a local has no address");
                 Value::Address(self.objects.objects[object].root)
@@ -163,7 +192,7 @@ impl<'a> Constraints<'a> {
         }
     }
 
-    fn node(&mut self, value: Value) -> Option<Node> {
+    pub(super) fn node(&mut self, value: Value) -> Option<Node> {
         match value {
             Value::Nothing => None,
             Value::Node(node) => Some(node),
@@ -175,7 +204,28 @@ impl<'a> Constraints<'a> {
         }
     }
 
-    fn var(&mut self, proc: ProcId, var: VarId) -> Value {
+    /// The value of `var` at `point`.
+    fn read(&mut self, point: Point, var: VarId) -> Value {
+        match self.webs[point.proc].uses.get(&(point.node, var)) {
+            Some(&web) => Value::Node(self.web_node(point.proc, web)),
+            None => self.var(point.proc, var),
+        }
+    }
+
+    fn web_node(&mut self, proc: ProcId, web: usize) -> Node {
+        *self.web_nodes.entry((proc, web)).or_insert_with(|| self.solver.node())
+    }
+
+    fn may_be_unassigned(&self, point: Point, address: &Expr) -> bool {
+        let webs = &self.webs[point.proc];
+        address
+            .vars()
+            .filter_map(|var| webs.uses.get(&(point.node, var)))
+            .any(|web| webs.unassigned.contains(web))
+    }
+
+    /// The value of `var` anywhere in `proc`.
+    pub(super) fn var(&mut self, proc: ProcId, var: VarId) -> Value {
         match self.var_objects[proc][var] {
             Some(object) => {
                 self.gather(self.objects.parts[self.objects.objects[object].root].cells.clone())
@@ -186,13 +236,18 @@ impl<'a> Constraints<'a> {
         }
     }
 
-    fn assign(&mut self, proc: ProcId, var: VarId, value: Value) {
+    pub(super) fn assign(&mut self, point: Point, var: VarId, value: Value) {
+        let proc = point.proc;
         let Some(from) = self.node(value) else { return };
         if let Some(object) = self.var_objects[proc][var] {
             let cells = self.objects.parts[self.objects.objects[object].root].cells.clone();
             self.connect(Way::Store, cells, from);
         } else if let Value::Node(to) = self.var(proc, var) {
             self.solver.copy(from, to);
+            if let Some(&web) = self.webs[proc].definitions.get(&(point.node, var)) {
+                let to = self.web_node(proc, web);
+                self.solver.copy(from, to);
+            }
         }
     }
 
@@ -239,14 +294,20 @@ impl<'a> Constraints<'a> {
         }
     }
 
-    fn bind(&mut self, caller: ProcId, call: &Call, args: &[Value], callee: ProcId) {
-        let procedure = &self.program[callee];
+    fn bind(&mut self, point: Point, call: &Call, args: &[Value], callee: ProcId) {
+        let (caller, procedure) = (point.proc, &self.program[callee]);
         for (position, &param) in procedure.params.iter().enumerate() {
-            call.argument_for(position).inspect(|&index| self.assign(callee, param, args[index]));
+            call.argument_for(position).inspect(|&index| {
+                self.assign(Point { proc: callee, node: Cfg::ENTRY }, param, args[index])
+            });
+        }
+        if has_origins(procedure) && call.results.len() == 1 {
+            return self.bind_result(point, call, args, callee);
         }
         for (&target, &result) in call.results.iter().zip(&procedure.results) {
             let value = self.var(callee, result);
-            self.assign(caller, target, value);
+            self.assign(point.with_node(point.node + 1), target, value);
+            self.add_origin(caller, target, value);
         }
     }
 
@@ -272,7 +333,7 @@ impl<'a> Constraints<'a> {
             {
                 self.indirect_calls[index].callees.insert(position, callee);
                 let args = self.indirect_calls[index].args.clone();
-                self.bind(point.proc, call, &args, callee);
+                self.bind(point, call, &args, callee);
             }
         }
     }

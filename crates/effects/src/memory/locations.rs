@@ -24,11 +24,11 @@ const MAX_ACCESSES: usize = 20_000_000;
 const LARGE_SET: usize = 24;
 
 /// Numbers the locations, and says which ones each variable and access touches.
-pub(super) fn assign(
+pub(super) fn assign<'a>(
     program: &Program,
-    objects: &Objects,
+    objects: &'a Objects,
     constraints: &mut Constraints<'_>,
-) -> Memory {
+) -> (Memory, Resolver<'a>) {
     let (solver, addresses) = (&mut constraints.solver, &constraints.addresses);
     let mut pointed_to = HashSet::new();
     for (proc, addresses) in program.procs().iter().zip(addresses) {
@@ -58,20 +58,33 @@ pub(super) fn assign(
         memory.variables.insert(object.name.clone(), touched);
     }
     for ((id, proc), addresses) in program.procs().iter_enumerated().zip(addresses) {
-        let touched = proc.accesses.iter().zip(addresses).map(|(extent, &address)| match address {
-            Value::Nothing => Touched { locations: Arc::default(), definite: false, exact: false },
-            Value::Address(part) => {
-                let exact = resolver.is_exact(part, extent);
-                resolver.direct(part, extent.into(), objects.is_covered(part, extent), exact)
-            }
-            Value::Node(node) => {
-                let set = solver.set(node);
-                resolver.indirect(&mut solver.sets, set, extent)
-            }
-        });
+        let touched =
+            proc.accesses.iter_enumerated().zip(addresses).map(|((access, extent), &address)| {
+                match address {
+                    Value::Nothing => {
+                        Touched { locations: Arc::default(), definite: false, exact: false }
+                    }
+                    Value::Address(part) => {
+                        let exact = resolver.is_exact(part, extent);
+                        resolver.direct(
+                            part,
+                            extent.into(),
+                            objects.is_covered(part, extent),
+                            exact,
+                        )
+                    }
+                    Value::Node(node) => {
+                        let set = solver.set(node);
+                        let touched = resolver.indirect(&mut solver.sets, set, extent);
+                        let is_sure =
+                            proc.trusts_pointers && !constraints.unsure.contains(&(id, access));
+                        Touched { definite: touched.definite && is_sure, ..touched }
+                    }
+                }
+            });
         memory.accesses.extend((!addresses.is_empty()).then(|| (id, touched.collect())));
     }
-    memory
+    (memory, resolver)
 }
 
 /// For each cell, a number that it shares with the cells that it is merged with.
@@ -143,7 +156,7 @@ fn number(objects: &Objects, classes: &[usize]) -> (Memory, IndexVec<CellId, Loc
     (memory, of_cell)
 }
 
-struct Resolver<'a> {
+pub(super) struct Resolver<'a> {
     objects: &'a Objects,
     of_cell: IndexVec<CellId, LocationId>,
     known: HashMap<CellsId, Arc<[LocationId]>>,
@@ -159,14 +172,16 @@ impl Resolver<'_> {
         }
     }
 
-    fn indirect(&mut self, sets: &mut Sets<'_>, set: SetId, extent: &Extent) -> Touched {
+    /// With one target, the access is as sure as one by name.
+    pub(super) fn indirect(&mut self, sets: &mut Sets<'_>, set: SetId, extent: &Extent) -> Touched {
         let cells = sets.cells(set, extent.into());
         let locations = self.known.entry(cells).or_insert_with(|| {
             crate::sorted(sets.get_cells(cells).iter().map(|&cell| self.of_cell[cell])).into()
         });
         let locations = locations.clone();
         let exact = sets.get(set).iter().all(|&part| self.is_exact(part, extent));
-        Touched { locations, definite: false, exact }
+        let definite = matches!(*sets.get(set), [part] if self.objects.is_covered(part, extent));
+        Touched { locations, definite, exact }
     }
 
     fn is_exact(&self, part: PartId, extent: &Extent) -> bool {

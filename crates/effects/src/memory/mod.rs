@@ -4,8 +4,11 @@ mod coarsen;
 mod constraints;
 mod locations;
 mod objects;
+mod results;
 mod sets;
 mod solver;
+mod terms;
+mod webs;
 
 use std::sync::Arc;
 
@@ -18,6 +21,8 @@ use interflow_ir::{
 use self::constraints::{Constraints, VarObjects};
 use self::objects::Objects;
 use self::solver::Solver;
+pub(crate) use self::terms::{TermId, Terms};
+use crate::CallGraph;
 
 index_vec::define_index_type! {
     /// A location of the whole program.
@@ -38,6 +43,8 @@ pub struct Memory {
     accesses: HashMap<ProcId, IndexVec<AccessId, Touched>>,
     indirect_callees: HashMap<Point, Vec<ProcId>>,
     pointers: Vec<Pointer>,
+    /// Only for the procedures that have any, or call one that does.
+    pub(crate) terms: HashMap<ProcId, Terms>,
 }
 
 /// Something that holds a value, and that more than one procedure may touch.
@@ -62,7 +69,7 @@ pub struct Location {
 pub(crate) struct Touched {
     /// Sorted.
     pub(crate) locations: Arc<[LocationId]>,
-    /// It goes by name, and covers each location in full.
+    /// It has one target, and covers each location in full.
     pub(crate) definite: bool,
     /// It reads or writes any one of them as an integer of its own type.
     pub(crate) exact: bool,
@@ -83,14 +90,16 @@ impl Memory {
     /// The input position, which WHILE's `read` uses and defines.
     pub(crate) const INPUT: &str = "<input>";
 
-    pub(crate) fn new(program: &Program) -> Memory {
+    pub(crate) fn new(program: &Program) -> (Memory, CallGraph) {
         let (objects, var_objects) = collect_objects(program);
         let mut constraints = Constraints::solve(program, &objects, &var_objects);
-        let mut memory = locations::assign(program, &objects, &mut constraints);
+        let (mut memory, mut resolver) = locations::assign(program, &objects, &mut constraints);
         memory.pointers = pointers(program, &objects, &constraints);
-        let calls = constraints.indirect_calls.into_iter();
+        let calls = std::mem::take(&mut constraints.indirect_calls).into_iter();
         memory.indirect_callees = calls.map(|call| (call.point, call.callees)).collect();
-        memory
+        let call_graph = CallGraph::new(program, &memory);
+        memory.terms = terms::find(&mut constraints, &mut resolver, &memory, &call_graph);
+        (memory, call_graph)
     }
 
     /// The location of this name.
@@ -161,6 +170,23 @@ fn collect_objects(program: &Program) -> (Objects, VarObjects) {
             }))
         };
         var_objects.push(proc.vars.iter().map(object).collect());
+        for (node, call) in proc.cfg.calls() {
+            if let Some(Variable { name, scope, shape }) = &call.block {
+                let object = objects.add(name.clone(), *scope, None, shape);
+                objects.blocks.insert(Point { proc: id, node }, object);
+            }
+        }
+    }
+    for position in (0..=results::MARKED_ARGUMENTS)
+        .filter(|_| program.procs().iter().any(|proc| proc.trusts_pointers))
+    {
+        let marker = objects.add(
+            format!("<origin {position}>").into(),
+            Scope::Constant,
+            None,
+            &Shape::Opaque(0),
+        );
+        objects.markers.push(objects.objects[marker].root);
     }
     (objects, var_objects)
 }

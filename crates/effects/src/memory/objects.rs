@@ -7,8 +7,9 @@
 
 use std::ops::Range;
 
+use hashbrown::HashMap;
 use index_vec::IndexVec;
-use interflow_ir::{Extent, Field, IntType, Name, ProcId, Scope, Shape};
+use interflow_ir::{Extent, Field, IntType, Name, Point, ProcId, Scope, Shape};
 
 /// An object with more parts is one cell.
 const MAX_PARTS: usize = 1024;
@@ -30,6 +31,10 @@ pub(super) struct Objects {
     pub(super) objects: IndexVec<ObjectId, Object>,
     pub(super) parts: IndexVec<PartId, Part>,
     pub(super) cells: IndexVec<CellId, Cell>,
+    /// The object of each call that has a [`block`](interflow_ir::Call::block).
+    pub(super) blocks: HashMap<Point, ObjectId>,
+    /// The [markers](super::results), in order. They come last, and have no cells.
+    pub(super) markers: Vec<PartId>,
 }
 
 #[derive(Debug)]
@@ -86,6 +91,8 @@ pub(super) enum Step {
     },
     /// By elements of so many bytes, or with 0 to anywhere.
     Offset(u32),
+    /// From a callee's [result](super::results) to its caller: a fresh block becomes this part.
+    Return(Option<PartId>),
 }
 
 /// An [`Extent`], as far as it matters here.
@@ -96,7 +103,7 @@ pub(super) enum Reach {
 }
 
 impl Sort {
-    fn of(shape: &Shape) -> Sort {
+    pub(super) fn of(shape: &Shape) -> Sort {
         match shape {
             Shape::Array(_) => Sort::Array,
             Shape::Record(_) => Sort::Record,
@@ -194,6 +201,9 @@ impl Objects {
     /// Where a pointer to `part` points after `step`.
     pub(super) fn step(&self, part: PartId, step: Step) -> PartId {
         let found = match step {
+            Step::Return(block) => {
+                return block.filter(|_| part == self.markers[0]).unwrap_or(part);
+            }
             // A pointer to a first field is one to the record too, so the search may go up.
             Step::Field { offset, bits, sort } => {
                 let up = |&part: &PartId| {

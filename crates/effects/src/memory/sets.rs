@@ -86,7 +86,11 @@ impl<'a> Sets<'a> {
         if let Some(&known) = self.steps.get(&(set, step)) {
             return known;
         }
-        let moved = self.sets[set].iter().map(|&part| self.objects.step(part, step)).collect();
+        let moved = self.sets[set].iter().map(|&part| self.objects.step(part, step));
+        // What the markers of arguments stand for goes its own way to the caller.
+        let is_marker =
+            |part: &PartId| matches!(step, Step::Return(_)) && *part > self.objects.markers[0];
+        let moved = moved.filter(|part| !is_marker(part)).collect();
         let moved = self.intern(moved);
         self.steps.insert((set, step), moved);
         moved

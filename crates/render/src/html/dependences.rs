@@ -78,7 +78,7 @@ impl Report<'_> {
                 };
                 pdg.neighbours(vertex.id, Direction::Backward)
                     .for_each(|(id, d)| add(SdgVertex { proc, id }, d));
-                sdg.for_each_above(vertex, Direction::Backward, &mut add);
+                sdg.climb(vertex, Direction::Backward, &mut add);
                 sdg.for_each_below(vertex, Direction::Backward, &mut add);
             }
             for [ins, outs] in groups(proc) {

@@ -109,7 +109,7 @@ impl<'a> Report<'a> {
 
     /// The [`SETS`] of a node. What a callee may do is possible at its call and its return.
     fn sets(&self, point: Point) -> [Vec<&'a str>; 4] {
-        let effects = &self.view.model.effects[point.proc];
+        let effects = self.view.model.effects[point.proc].unbound();
         let (mut defs, mut uses) =
             (effects.nodes[point.node].defs.to_vec(), effects.nodes[point.node].uses.to_vec());
         if let Some((call, _)) = self.view.model.program[point.proc].cfg.call_at(point.node) {

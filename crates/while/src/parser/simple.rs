@@ -170,8 +170,12 @@ impl Parser<'_> {
         let args = if self.at(Kind::OpenParen) { self.arguments()? } else { Vec::new() };
         let (args, spans) = args.into_iter().unzip();
         // Which arguments are results is settled once every header is known.
-        let call =
-            Call { callee: Callee::Named(self.text(name).into()), args, results: Vec::new() };
+        let call = Call {
+            callee: Callee::Named(self.text(name).into()),
+            args,
+            results: Vec::new(),
+            block: None,
+        };
         let span = self.span_from(first);
         let node = self.add_block(Stmt::Call(Box::new(call)), span);
         self.add_block(Stmt::Return, span);
