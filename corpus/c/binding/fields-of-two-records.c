@@ -15,3 +15,4 @@ int main(void) {
 // expect: slice --calls printf => keeps lines 5 10 12; drops lines 6 11
 // expect: analyze cp => at line 13: mine.total = 12, mine.items = 2, yours.items = 1
 // expect: slice --at 6 --var main::mine.total => keeps lines 5 10
+// expect: slice --at 7 --var 'c->items' => keeps lines 6 9; drops lines 5

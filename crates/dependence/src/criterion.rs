@@ -1,7 +1,7 @@
 //! Slicing criteria, and the vertices from which a slice on one starts.
 
 use hashbrown::HashSet;
-use interflow_effects::{Access, LocationId, Memory, Model, Slot};
+use interflow_effects::{Access, LocationId, Memory, Model, Slot, SlotInfo, SlotKind};
 use interflow_ir::{Cfg, Name, Point, ProcId, Scope};
 
 use crate::{Dependence, Direction, Parameter, Role, Sdg, SdgVertex};
@@ -88,6 +88,11 @@ impl<'a> Variable<'a> {
     /// What `name`, or a part such as `name.field`, means at `point`.
     fn resolve(model: &'a Model, point: Point, name: &str) -> Vec<Variable<'a>> {
         let (proc, memory) = (&model.program[point.proc], &model.mod_ref.memory);
+        let is_term =
+            |info: &SlotInfo| matches!(info.kind, SlotKind::Term(_)) && *info.name == *name;
+        if let Some(term) = model.effects[point.proc].slots.position(is_term) {
+            return vec![Variable::Own(term)];
+        }
         let (root, path) = name.split_at(name.find(['.', '[']).unwrap_or(name.len()));
         let object = match proc.lookup(root, point.node) {
             Some(var) if proc.vars[var].scope == Scope::Local => {

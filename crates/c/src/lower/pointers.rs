@@ -144,7 +144,7 @@ impl Builder<'_, '_> {
             Some(element) if !is_open(&element) => Shape::Array(Arc::new((element, None))),
             other => other.unwrap_or(Shape::Opaque(Shape::UNBOUNDED)),
         };
-        Variable { name: name.into(), scope: Scope::Heap, shape }
+        Variable { name, scope: Scope::Heap, shape }
     }
 }
 
