@@ -232,7 +232,7 @@ fn a_model_gives_an_allocator_one_object_for_each_call() {
     let folder = Folder::new();
     folder.write(
         "a.c",
-        "void *malloc(unsigned long);\nvoid *grab(int n) { return malloc(n); }\nint main(void) {\n\
+        "void *malloc(unsigned long);\nvoid *last; void *grab(int n) { return last = malloc(n); }\nint main(void) {\n\
         int *a = grab(4), *b = grab(4);\n*a = 1;\n*b = 2;\nreturn *a;\n}",
     );
     folder.write("rows", "# ours\r\ngrab: return new\r\n");
@@ -242,10 +242,7 @@ fn a_model_gives_an_allocator_one_object_for_each_call() {
     };
     assert!(keeps_line_6("") && !keeps_line_6("--model rows"));
     assert!(
-        folder
-            .run("slice a.c --at 7 --format source --model rows")
-            .ok()
-            .contains("return malloc(n);")
+        folder.run("slice a.c --at 7 --format source --model rows").ok().contains("malloc(n);")
     );
     folder.write("rows", "\ngrab: retrun new");
     folder.run("check a.c --model rows").fails(1, "rows:2").fails(1, "retrun");

@@ -72,7 +72,8 @@ export function showSource(state, mark) {
   const [span] = all(`#source [data-statement="${state.focus < 0 ? first : state.focus}"]`);
   const [box, frame] = [span, pane].map((element) => element?.getBoundingClientRect());
   const isHidden =
-    box && (box.top < frame.top + 32 || box.bottom > frame.bottom || box.left < frame.left || box.left > frame.right - 40);
+    box &&
+    (box.top < frame.top + 32 || box.bottom > frame.bottom || box.left < frame.left || box.left > frame.right - 40);
   if (isHidden) span.scrollIntoView({ block: "center" });
   listedProc = state.proc;
 }
