@@ -40,6 +40,12 @@ pub trait Analysis {
         false
     }
 
+    /// Whether a recursion can make new entry states without end, as `f(n + 1)` does with constants, and
+    /// widening is not there to stop it. The analysis must then go forward.
+    fn has_endless_states(&self) -> bool {
+        false
+    }
+
     /// The procedures in which the analysis starts.
     fn entries<'m>(&self, model: &'m Model) -> &'m [ProcId] {
         model.call_graph().entries()

@@ -11,6 +11,10 @@
 //! functional      context(call) = the state in which the callee starts
 //! ```
 //!
+//! `valid-paths` mixes two of them, as Noll's equations do. A procedure's own states are those of one instance,
+//! into which all calls are joined. But no call returns from that one. It also enters an *auxiliary* instance,
+//! chosen as under `functional`, and takes its result from there.
+//!
 //! # Example
 //!
 //! ```text
@@ -33,7 +37,7 @@
 //!
 //! A recursion can make entry states without end, as `f(n + 1)` does. So each procedure has a cap. Past it,
 //! the calls from one call node share an instance, in which their states are joined. That loses precision, and
-//! is still sound.
+//! is still sound. The solver then looks for a [shorter solution](crate::solver::recursion).
 //!
 //! # Source
 //!
@@ -61,6 +65,9 @@ pub enum Policy {
     Insensitive,
     /// The last K calls on the stack.
     CallString(usize),
+    /// Nothing inside the procedure, whose entry states are joined. But each return goes by the procedure's
+    /// transfer function, applied to the state at its own call. This solves Noll's equations.
+    ValidPaths,
     /// The state at the entry. This tabulates the procedure's transfer function on demand.
     #[default]
     Functional,
@@ -75,6 +82,9 @@ pub struct ContextOptions {
     pub max_contexts: usize,
     /// How many of the solver's first steps are recorded.
     pub traced_steps: usize,
+    /// Whether the contexts themselves are wanted. Otherwise a bit-vector analysis, which gains nothing
+    /// from entry states, makes none for them.
+    pub lists_contexts: bool,
 }
 
 /// Why a procedure is analysed one more time.
@@ -103,7 +113,7 @@ pub struct Instance {
     /// The context.
     pub context: Context,
     /// Whether runs start here.
-    pub(crate) is_root: bool,
+    pub is_root: bool,
     /// The calls that lead here, each with the instance that makes it.
     pub callers: Vec<(Point, InstanceId)>,
 }
@@ -117,6 +127,24 @@ pub struct Contexts {
     pub instances: IndexVec<InstanceId, Instance>,
     /// For each procedure, those that the final states call.
     pub live: IndexVec<ProcId, Vec<InstanceId>>,
+    /// Under [`Policy::ValidPaths`], those that only give calls their results.
+    pub auxiliary: IndexVec<ProcId, Vec<InstanceId>>,
+    /// Set if a recursion met the cap, and was solved again with fewer contexts.
+    pub unsettled: Option<Unsettled>,
+}
+
+/// How recursions whose entry states do not settle were cut short.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Unsettled {
+    /// The procedures that had met the cap.
+    pub procs: Vec<ProcId>,
+    /// So many nested calls of a procedure have their own entry states.
+    pub depth: usize,
+    /// The deeper calls, each with the instance that it enters. That one's entry state is more general than
+    /// the call asks for. There may be none, if the endless states arose only on the way to the fixpoint.
+    pub calls: Vec<(Point, InstanceId)>,
+    /// Whether every label is proved to have the state that it would have with no cap at all.
+    pub loses_nothing: bool,
 }
 
 impl Policy {
@@ -126,6 +154,11 @@ impl Policy {
     /// What `compare` sets side by side unless told otherwise, least precise first.
     pub const COMPARED: [Policy; 4] =
         [Policy::Insensitive, Policy::CallString(1), Policy::CallString(2), Policy::Functional];
+
+    /// Whether returns go by the callee's transfer function, tabulated for the entry states that occur.
+    pub fn tabulates(self) -> bool {
+        matches!(self, Policy::ValidPaths | Policy::Functional)
+    }
 }
 
 impl ContextOptions {
@@ -138,6 +171,7 @@ impl ContextOptions {
             policy,
             max_contexts: ContextOptions::DEFAULT_MAX_CONTEXTS,
             traced_steps: 0,
+            lists_contexts: false,
         }
     }
 }
@@ -148,10 +182,23 @@ impl Contexts {
         self.live.iter().map(Vec::len).sum()
     }
 
-    /// The procedures that met the cap.
+    /// The procedures that met the cap, and may have lost precision by that.
     pub fn capped(&self) -> impl Iterator<Item = ProcId> {
         let is_merged = |&id: &InstanceId| matches!(self.instances[id].context, Context::Merged(_));
-        self.live.indices().filter(move |&proc| self.live[proc].iter().any(is_merged))
+        let cut_short = self.unsettled.as_ref().filter(|unsettled| !unsettled.loses_nothing);
+        self.live.indices().filter(move |&proc| {
+            self.live[proc].iter().chain(&self.auxiliary[proc]).any(is_merged)
+                || cut_short.is_some_and(|unsettled| unsettled.procs.contains(&proc))
+        })
+    }
+
+    /// The instances whose entry and exit states are the table of the transfer function of `proc`.
+    /// The policies that mix the results of different calls have none.
+    pub fn tabulating(&self, proc: ProcId) -> &[InstanceId] {
+        match self.options.policy {
+            Policy::Functional => &self.live[proc],
+            _ => &self.auxiliary[proc],
+        }
     }
 }
 
@@ -191,7 +238,10 @@ impl<'a, S: Lattice> ContextTable<'a, S> {
         let mut key = match self.options.policy {
             Policy::Insensitive => (proc, self.call_string(caller, 0), None),
             Policy::CallString(k) => (proc, self.call_string(caller, k), None),
-            Policy::Functional => (proc, Context::EntryState, Some(state.clone())),
+            Policy::ValidPaths if caller.is_none() => return self.joined_instance(proc),
+            Policy::ValidPaths | Policy::Functional => {
+                (proc, Context::EntryState, Some(state.clone()))
+            }
         };
         if let Some((call, _)) = caller {
             let overflow = if self.is_unrolled(call, proc) {
@@ -205,7 +255,32 @@ impl<'a, S: Lattice> ContextTable<'a, S> {
                 key = (proc, context, None);
             }
         }
-        let context = key.1.clone();
+        self.find_or_add(key)
+    }
+
+    /// Under [`Policy::ValidPaths`], the instance into which all calls of `proc` are joined.
+    pub(crate) fn joined_instance(&mut self, proc: ProcId) -> InstanceId {
+        self.find_or_add((proc, Context::CallString(Arc::default()), None))
+    }
+
+    /// Whether `instance` is one of those.
+    pub(crate) fn is_joined(&self, instance: InstanceId) -> bool {
+        self.options.policy == Policy::ValidPaths
+            && matches!(self.instances[instance].context, Context::CallString(_))
+    }
+
+    /// Whether `instance` only gives calls their results.
+    pub(crate) fn is_auxiliary(&self, instance: InstanceId) -> bool {
+        self.options.policy == Policy::ValidPaths && !self.is_joined(instance)
+    }
+
+    /// Whether `proc` has an instance for this entry state already.
+    pub(crate) fn has_entry_state(&self, proc: ProcId, state: &S) -> bool {
+        self.ids.contains_key(&(proc, Context::EntryState, Some(state.clone())))
+    }
+
+    fn find_or_add(&mut self, key: (ProcId, Context, Option<S>)) -> InstanceId {
+        let (proc, context) = (key.0, key.1.clone());
         *self.ids.entry(key).or_insert_with(|| {
             self.counts[proc] += 1;
             self.budget = self.budget.saturating_sub(self.model.program[proc].cfg.node_count());
@@ -217,7 +292,7 @@ impl<'a, S: Lattice> ContextTable<'a, S> {
     /// recursion does there, so unlike the cap this draws no warning.
     fn is_unrolled(&self, call: Point, callee: ProcId) -> bool {
         S::NEEDS_WIDENING
-            && self.options.policy == Policy::Functional
+            && self.options.policy.tabulates()
             && self.counts[callee] >= MAX_UNROLLED
             && [call.proc, callee].iter().all(|&proc| self.model.call_graph().is_recursive(proc))
     }
@@ -250,10 +325,13 @@ impl FromStr for Policy {
     fn from_str(text: &str) -> Result<Policy, String> {
         match (text, text.strip_prefix("callstring:").map(str::parse)) {
             ("insensitive", _) => Ok(Policy::Insensitive),
+            ("valid-paths", _) => Ok(Policy::ValidPaths),
             ("functional", _) => Ok(Policy::Functional),
             (_, Some(Ok(k))) if k <= Policy::MAX_CALL_STRING => Ok(Policy::CallString(k)),
             (_, Some(_)) => Err(format!("K must be from 0 to {}", Policy::MAX_CALL_STRING)),
-            _ => Err("expected `insensitive`, `callstring:K` or `functional`".into()),
+            _ => {
+                Err("expected `insensitive`, `callstring:K`, `valid-paths` or `functional`".into())
+            }
         }
     }
 }
@@ -263,6 +341,7 @@ impl fmt::Display for Policy {
         match self {
             Policy::Insensitive => f.write_str("insensitive"),
             Policy::CallString(k) => write!(f, "callstring:{k}"),
+            Policy::ValidPaths => f.write_str("valid-paths"),
             Policy::Functional => f.write_str("functional"),
         }
     }
@@ -281,6 +360,7 @@ mod tests {
     #[case::one_instance_of_each(Policy::Insensitive, "p=⊤ q=⊤", 3)]
     #[case::two_of_wrap_and_one_of_id(Policy::CallString(1), "p=⊤ q=⊤", 4)]
     #[case::two_of_each(Policy::CallString(2), "p=1 q=2", 5)]
+    #[case::one_of_each_and_matched_returns(Policy::ValidPaths, "p=1 q=2", 3)]
     #[case::two_entry_states_of_each(Policy::Functional, "p=1 q=2", 5)]
     fn a_call_string_must_be_as_long_as_the_chain_of_calls(
         #[case] policy: Policy,

@@ -116,6 +116,18 @@ impl fmt::Display for Value {
     }
 }
 
+/// What a call does to a set. The callee starts with `δ ∩ passed`. If it ends with δ′, the caller goes on with
+/// `(δ \ blocked) ∪ (δ′ ∩ returned)`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct CallSets {
+    /// In the caller's names.
+    pub passed: Fact,
+    /// In the caller's names. None stands for all elements.
+    pub blocked: Option<Fact>,
+    /// In the callee's names.
+    pub returned: Fact,
+}
+
 /// How states of type `S` are shown.
 pub trait Describe<S> {
     /// A state of `proc`, in the user's terms.
@@ -133,6 +145,16 @@ pub trait Describe<S> {
 
     /// The two sets of a node, in a bit-vector analysis.
     fn gen_kill(&self, _model: &Model, _point: Point) -> Option<[Fact; 2]> {
+        None
+    }
+
+    /// See [`Results::procedure_gen_kill`].
+    fn procedure_gen_kill(&self, _model: &Model, _proc: ProcId) -> Option<[Fact; 2]> {
+        None
+    }
+
+    /// See [`Results::call_sets`].
+    fn call_sets(&self, _model: &Model, _caller: ProcId, _callee: ProcId) -> Option<CallSets> {
         None
     }
 }
@@ -153,6 +175,16 @@ pub trait Results {
 
     /// The two sets of a node, in a bit-vector analysis.
     fn gen_kill(&self, model: &Model, point: Point) -> Option<[Fact; 2]>;
+
+    /// The same for a whole procedure with its callees, from its start up to its last node. None if it
+    /// never runs or never returns.
+    fn procedure_gen_kill(&self, model: &Model, proc: ProcId) -> Option<[Fact; 2]>;
+
+    /// What crosses a call, in a bit-vector analysis.
+    fn call_sets(&self, model: &Model, caller: ProcId, callee: ProcId) -> Option<CallSets>;
+
+    /// The extremal value, if the analysis starts in `proc`.
+    fn initial(&self, model: &Model, proc: ProcId) -> Option<Fact>;
 
     /// How many nodes the solver visited.
     fn steps(&self) -> usize;

@@ -43,10 +43,10 @@ mod values;
 
 pub use analysis::{Analysis, CallSite, Lattice};
 pub use compare::{Comparison, Difference, Measure, Subject, Totals};
-pub use context::{Context, ContextOptions, Contexts, Instance, InstanceId, Policy};
+pub use context::{Context, ContextOptions, Contexts, Instance, InstanceId, Policy, Unsettled};
 pub use coverage::{Coverage, CoverageCriterion, Requirement};
 pub use def_use::{DefUse, def_use_pairs, with_pairs_of_uncalled};
-pub use fact::{Describe, Fact, Facts, Item, Results, Scheme, Side, Step, Value};
+pub use fact::{CallSets, Describe, Fact, Facts, Item, Results, Scheme, Side, Step, Value};
 pub use mop::{MOP_BUDGET, NoMop, solve_mop};
 pub use solution::Solution;
 pub use solver::{solve, solve_round_robin};

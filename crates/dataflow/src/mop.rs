@@ -111,10 +111,13 @@ pub fn solve_mop<A: Analysis>(
         options: ContextOptions::new(Policy::Functional),
         instances: procs.indices().map(instance).collect(),
         live: states.indices().map(|id| Vec::from_iter(Some(id).filter(is_reached))).collect(),
+        auxiliary: index_vec![Vec::new(); procs.len()],
+        unsettled: None,
     };
     Ok(Solution {
         contexts,
         states,
+        initial: entries.iter().map(|&proc| (proc, analysis.initial(proc))).collect(),
         steps: seen.len(),
         trace: Vec::new(),
         is_mop: true,

@@ -4,13 +4,17 @@ use index_vec::IndexVec;
 use interflow_effects::Model;
 use interflow_ir::{NodeId, Point, ProcId};
 
-use crate::{Contexts, Describe, Fact, Facts, InstanceId, Lattice, Results, Scheme, Side, Step};
+use crate::{
+    CallSets, Contexts, Describe, Fact, Facts, InstanceId, Lattice, Results, Scheme, Side, Step,
+};
 
 /// The state before and after every node, in every context.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Solution<S, L = ()> {
     pub(crate) contexts: Contexts,
     pub(crate) states: IndexVec<InstanceId, IndexVec<NodeId, Facts<S>>>,
+    /// The extremal value of each procedure in which the analysis starts.
+    pub(crate) initial: Vec<(ProcId, S)>,
     pub(crate) steps: usize,
     pub(crate) trace: Vec<(Step, Facts<S>)>,
     pub(crate) is_mop: bool,
@@ -20,9 +24,10 @@ pub struct Solution<S, L = ()> {
 
 impl<S: Lattice, L> Solution<S, L> {
     pub(crate) fn with_legend<M>(self, legend: M) -> Solution<S, M> {
-        let Solution { contexts, states, steps, trace, is_mop, .. } = self;
-        Solution { contexts, states, steps, trace, is_mop, legend }
+        let Solution { contexts, states, initial, steps, trace, is_mop, .. } = self;
+        Solution { contexts, states, initial, steps, trace, is_mop, legend }
     }
+
     /// The states at `node` in one live instance.
     pub fn in_instance(&self, instance: InstanceId, node: NodeId) -> &Facts<S> {
         &self.states[instance][node]
@@ -110,5 +115,18 @@ impl<S: Lattice, L: Describe<S>> Results for Solution<S, L> {
 
     fn gen_kill(&self, model: &Model, point: Point) -> Option<[Fact; 2]> {
         self.legend.gen_kill(model, point)
+    }
+
+    fn procedure_gen_kill(&self, model: &Model, proc: ProcId) -> Option<[Fact; 2]> {
+        self.legend.procedure_gen_kill(model, proc)
+    }
+
+    fn call_sets(&self, model: &Model, caller: ProcId, callee: ProcId) -> Option<CallSets> {
+        self.legend.call_sets(model, caller, callee)
+    }
+
+    fn initial(&self, model: &Model, proc: ProcId) -> Option<Fact> {
+        let (_, state) = self.initial.iter().find(|(start, _)| *start == proc)?;
+        Some(self.legend.describe(model, proc, state))
     }
 }

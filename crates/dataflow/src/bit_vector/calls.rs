@@ -25,10 +25,10 @@ pub(super) struct Crossing {
     /// The elements that go into the callee: those that mention only variables which the callee shares.
     pub(super) passed: RoaringBitmap,
     /// The elements that are taken from the callee's last state.
-    returned: Rc<RoaringBitmap>,
+    pub(super) returned: Rc<RoaringBitmap>,
     /// The elements that the callee may kill. All others of the caller's bypass the call. None means that all
     /// are blocked.
-    blocked: Option<Rc<RoaringBitmap>>,
+    pub(super) blocked: Option<Rc<RoaringBitmap>>,
 }
 
 impl<'a> BitVectorAnalysis<'a> {

@@ -20,7 +20,7 @@ mod summaries;
 mod universe;
 
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
 use interflow_effects::Model;
@@ -30,9 +30,10 @@ use roaring::RoaringBitmap;
 use self::calls::BitVectorAnalysis;
 pub use self::expressions::ExpressionId;
 pub use self::subexpressions::{Evaluation, Subexpression};
+use self::summaries::Summaries;
 pub use self::universe::{Element, ElementId, Universe};
 use crate::{
-    ContextOptions, Describe, Fact, Lattice, NoMop, Policy, Scheme, Solution, solve, solve_mop,
+    CallSets, ContextOptions, Describe, Fact, Lattice, NoMop, Scheme, Solution, solve, solve_mop,
 };
 
 index_vec::define_index_type! {
@@ -64,6 +65,8 @@ pub struct Problem {
     pub universe: Universe,
     generated: HashMap<Point, RoaringBitmap>,
     initial: HashMap<ProcId, RoaringBitmap>,
+    /// Computed when they are first needed, which is after the problem is complete.
+    summaries: OnceLock<Summaries>,
 }
 
 /// A set of elements, with the join of its analysis.
@@ -89,6 +92,7 @@ impl Problem {
             universe: Universe::new(model),
             generated: HashMap::new(),
             initial: HashMap::new(),
+            summaries: OnceLock::new(),
         }
     }
 
@@ -117,13 +121,14 @@ impl Problem {
         self.initial.entry(proc).or_default().insert(self.universe.intern(element).raw());
     }
 
-    /// The least solution. The functional policy goes by gen/kill summaries, and so needs no cap.
+    /// The least solution. `functional` and `valid-paths` go by gen/kill summaries, and so lose nothing to a cap.
     pub fn solve(mut self, model: &Model, options: ContextOptions) -> Sets {
         self.universe.pack();
         let analysis = BitVectorAnalysis::new(model, &self);
-        let solution = match options.policy {
-            Policy::Functional => summaries::solve(&analysis, options),
-            _ => solve(model, &analysis, options),
+        let solution = if options.policy.tabulates() {
+            summaries::solve(&analysis, options)
+        } else {
+            solve(model, &analysis, options)
         };
         solution.with_legend(self)
     }
@@ -131,6 +136,10 @@ impl Problem {
     /// The join over all valid paths.
     pub fn solve_mop(self, model: &Model) -> Result<Sets, NoMop> {
         Ok(solve_mop(model, &BitVectorAnalysis::new(model, &self), false)?.with_legend(self))
+    }
+
+    fn summaries(&self, model: &Model) -> &Summaries {
+        self.summaries.get_or_init(|| Summaries::new(&BitVectorAnalysis::new(model, self)))
     }
 
     fn bits(&self, set: RoaringBitmap) -> Bits {
@@ -195,6 +204,22 @@ impl Describe<Bits> for Problem {
         let killed = self.killed(model, point).fold(RoaringBitmap::new(), |all, part| all | part);
         Some([generated, killed].map(|set| self.universe.describe(model, point.proc, &set)))
     }
+
+    fn procedure_gen_kill(&self, model: &Model, proc: ProcId) -> Option<[Fact; 2]> {
+        let sets = self.summaries(model).gen_kill(&BitVectorAnalysis::new(model, self), proc)?;
+        Some(sets.map(|set| self.universe.describe(model, proc, &set)))
+    }
+
+    fn call_sets(&self, model: &Model, caller: ProcId, callee: ProcId) -> Option<CallSets> {
+        let analysis = BitVectorAnalysis::new(model, self);
+        let crossing = analysis.crossing(callee);
+        let describe = |proc, set: &RoaringBitmap| self.universe.describe(model, proc, set);
+        Some(CallSets {
+            passed: describe(caller, &crossing.passed),
+            blocked: crossing.blocked.as_ref().map(|blocked| describe(caller, blocked)),
+            returned: describe(callee, &crossing.returned),
+        })
+    }
 }
 
 impl Lattice for Bits {
@@ -237,7 +262,7 @@ mod tests {
     use super::*;
     use crate::analyses::{Observed, available_expressions, live_variables, reaching_definitions};
     use crate::example::Example;
-    use crate::solve_round_robin;
+    use crate::{Policy, solve_round_robin};
 
     const FUNCTIONAL: ContextOptions = ContextOptions::new(Policy::Functional);
 

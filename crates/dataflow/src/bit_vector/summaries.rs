@@ -22,19 +22,47 @@ use crate::{Analysis, CallSite, ContextOptions, Lattice, Policy, Solution};
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 struct Function([Bits; 2]);
 
+/// The result of phase one.
+#[derive(Debug)]
+pub(super) struct Summaries {
+    /// From each procedure's start up to its last node, which concerns only the procedure's own variables.
+    /// None for a procedure that never returns.
+    functions: IndexVec<ProcId, Option<Function>>,
+    steps: usize,
+}
+
 pub(super) fn solve(sets: &BitVectorAnalysis<'_>, options: ContextOptions) -> Solution<Bits> {
-    let model = sets.model;
-    let once_each = ContextOptions::new(Policy::Insensitive);
-    let functions = crate::solve(model, &Summarise(sets), once_each);
-    let flow = DirectedFlow { model, direction: sets.direction() };
-    let summary =
-        |proc| flow.output(&mut functions.at(Point { proc, node: flow.end(proc) })).take();
-    let apply = Apply { sets, summaries: model.effects.indices().map(summary).collect() };
-    let mut solution =
-        crate::solve(model, &apply, ContextOptions { policy: Policy::Insensitive, ..options });
+    let summaries = sets.problem.summaries(sets.model);
+    let policy = if options.lists_contexts { options.policy } else { Policy::Insensitive };
+    let apply = Apply { sets, summaries };
+    let mut solution = crate::solve(sets.model, &apply, ContextOptions { policy, ..options });
     solution.contexts.options = options;
-    solution.steps += functions.steps;
+    solution.steps += summaries.steps;
     solution
+}
+
+impl Summaries {
+    pub(super) fn new(sets: &BitVectorAnalysis<'_>) -> Summaries {
+        let (model, once_each) = (sets.model, ContextOptions::new(Policy::Insensitive));
+        let solution = crate::solve(model, &Summarise(sets), once_each);
+        let flow = DirectedFlow { model, direction: sets.direction() };
+        let function =
+            |proc| flow.input(&mut solution.at(Point { proc, node: flow.end(proc) })).take();
+        Summaries {
+            functions: model.effects.indices().map(function).collect(),
+            steps: solution.steps,
+        }
+    }
+
+    /// The function of `proc` in the form `(S \ kill) ∪ gen`.
+    pub(super) fn gen_kill(
+        &self,
+        sets: &BitVectorAnalysis<'_>,
+        proc: ProcId,
+    ) -> Option<[RoaringBitmap; 2]> {
+        let Function([generated, preserved]) = self.functions[proc].as_ref()?;
+        Some([(*generated.set).clone(), &sets.crossing(proc).passed - &*preserved.set])
+    }
 }
 
 impl Function {
@@ -109,8 +137,7 @@ impl Analysis for Summarise<'_> {
 /// Phase two: the sets themselves.
 struct Apply<'a> {
     sets: &'a BitVectorAnalysis<'a>,
-    /// None for a procedure that never returns.
-    summaries: IndexVec<ProcId, Option<Function>>,
+    summaries: &'a Summaries,
 }
 
 impl Analysis for Apply<'_> {
@@ -153,7 +180,7 @@ impl Analysis for Apply<'_> {
     }
 
     fn leave(&self, site: CallSite<'_>, caller: &mut Bits, _: &Bits) {
-        self.summaries[site.callee]
+        self.summaries.functions[site.callee]
             .as_ref()
             .expect("it has returned")
             .cross(self.sets, site, caller);

@@ -109,8 +109,7 @@ impl Shapes {
     /// is already as precise as the functional policy.
     pub fn solve(model: &Model, options: ContextOptions) -> Shapes {
         let vocabulary = Vocabulary::new(model);
-        let policy =
-            if options.policy == Policy::Functional { Policy::Insensitive } else { options.policy };
+        let policy = if options.policy.tabulates() { Policy::Insensitive } else { options.policy };
         let analysis = ShapeAnalysis::new(model, &vocabulary);
         let mut solution = solve(model, &analysis, ContextOptions { policy, ..options });
         solution.contexts.options = options;

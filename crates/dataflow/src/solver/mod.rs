@@ -43,6 +43,7 @@
 //! Kildall, "A unified approach to global program optimization" (1973). Nielson, Nielson and Hankin,
 //! *Principles of Program Analysis*, sections 2.3 to 2.5.
 
+pub(crate) mod recursion;
 mod round_robin;
 mod widening;
 
@@ -54,6 +55,7 @@ use interflow_effects::Model;
 use interflow_ir::{NodeId, Point, ProcId, checkpoint};
 use smallvec::SmallVec;
 
+use self::recursion::DeepCalls;
 pub use self::round_robin::solve_round_robin;
 use self::widening::Widenings;
 use crate::context::ContextTable;
@@ -67,10 +69,21 @@ pub fn solve<A: Analysis>(
     analysis: &A,
     options: ContextOptions,
 ) -> Solution<A::State> {
+    let run = |deep_calls| run(model, analysis, options, deep_calls);
+    recursion::shortened(model, analysis, run(DeepCalls::Followed), run)
+}
+
+fn run<A: Analysis>(
+    model: &Model,
+    analysis: &A,
+    options: ContextOptions,
+    deep_calls: DeepCalls,
+) -> Solution<A::State> {
     let mut solver = Solver {
         flow: DirectedFlow { model, direction: analysis.direction() },
         analysis,
         table: ContextTable::new(model, options),
+        deep_calls,
         states: IndexVec::new(),
         queued: IndexVec::new(),
         worklist: BinaryHeap::new(),
@@ -82,8 +95,11 @@ pub fn solve<A: Analysis>(
         combined_at: HashMap::new(),
         widenings: Widenings::new(&model.program),
     };
-    for &entry in analysis.entries(model) {
-        let root = solver.start(entry, None, analysis.initial(entry));
+    let entries = analysis.entries(model).iter();
+    let initial: Vec<_> = entries.map(|&entry| (entry, analysis.initial(entry))).collect();
+    for (entry, state) in &initial {
+        let root = solver.table.instance(*entry, None, state);
+        solver.start(root, None, state.clone());
         solver.table.instances[root].is_root = true;
     }
     let mut trace = Vec::new();
@@ -99,11 +115,12 @@ pub fn solve<A: Analysis>(
             trace.push((solver.step(instance, node), solver.states[instance][node].clone()));
         }
     }
-    let live = solver.keep_live_instances();
-    let contexts = Contexts { options, instances: solver.table.instances, live };
+    let [live, auxiliary] = solver.keep_live_instances();
+    let instances = solver.table.instances;
     Solution {
-        contexts,
+        contexts: Contexts { options, instances, live, auxiliary, unsettled: None },
         states: solver.states,
+        initial,
         steps: solver.steps,
         trace,
         is_mop: false,
@@ -123,6 +140,7 @@ struct Solver<'a, A: Analysis> {
     flow: DirectedFlow<'a>,
     analysis: &'a A,
     table: ContextTable<'a, A::State>,
+    deep_calls: DeepCalls,
     states: IndexVec<InstanceId, IndexVec<NodeId, Facts<A::State>>>,
     queued: IndexVec<InstanceId, IndexVec<NodeId, bool>>,
     /// The newest instance goes first, so a callee settles before its caller goes on. Within one,
@@ -170,6 +188,9 @@ impl<A: Analysis> Solver<'_, A> {
     }
 
     fn resume_callers(&mut self, instance: InstanceId) {
+        if self.table.is_joined(instance) {
+            return;
+        }
         self.returned_at[instance] = self.steps;
         for index in 0..self.table.instances[instance].callers.len() {
             let (call, caller) = self.table.instances[instance].callers[index];
@@ -178,13 +199,27 @@ impl<A: Analysis> Solver<'_, A> {
     }
 
     fn call(&mut self, instance: InstanceId, call: Point, state: &A::State) {
-        let known = self.callees.remove(&(call, instance)).unwrap_or_default();
+        let link = (call, instance);
+        let mut entries = SmallVec::<[_; 2]>::new();
+        for site in self.flow.sites(call) {
+            let entry = self.analysis.enter(site, state);
+            let Some(entry) = self.limit_depth(instance, site.callee, entry) else { return };
+            entries.push((site.callee, entry));
+        }
+        let known = self.callees.remove(&link).unwrap_or_default();
         let mut callees = SmallVec::new();
-        for (index, site) in self.flow.sites(call).enumerate() {
-            let callee =
-                self.start(site.callee, Some((call, instance)), self.analysis.enter(site, state));
+        for (index, (proc, entry)) in entries.into_iter().enumerate() {
+            if self.table.is_joined(instance) {
+                let joined = self.table.joined_instance(proc);
+                self.start(joined, Some(link), entry.clone());
+                if known.is_empty() {
+                    self.table.instances[joined].callers.push(link);
+                }
+            }
+            let callee = self.table.instance(proc, Some(link), &entry);
+            self.start(callee, Some(link), entry);
             if known.get(index) != Some(&callee) {
-                self.table.instances[callee].callers.push((call, instance));
+                self.table.instances[callee].callers.push(link);
             }
             callees.push(callee);
         }
@@ -230,14 +265,14 @@ impl<A: Analysis> Solver<'_, A> {
         after
     }
 
-    /// Lets `state` flow into `proc`, in the instance that the policy chooses.
+    /// Lets `state` flow into `instance`, which may be new.
     fn start(
         &mut self,
-        proc: ProcId,
+        instance: InstanceId,
         caller: Option<(Point, InstanceId)>,
         state: A::State,
-    ) -> InstanceId {
-        let instance = self.table.instance(proc, caller, &state);
+    ) {
+        let proc = self.table.instances[instance].proc;
         if instance == self.states.next_idx() {
             let cfg = &self.flow.model.program[proc].cfg;
             self.states.push(index_vec![Facts::UNREACHED; cfg.node_count()]);
@@ -257,7 +292,6 @@ impl<A: Analysis> Solver<'_, A> {
         } else {
             self.flow_into(instance, self.flow.start(proc), Some(state));
         }
-        instance
     }
 
     fn flow_into(&mut self, instance: InstanceId, node: NodeId, state: Option<A::State>) {
@@ -306,21 +340,36 @@ impl<A: Analysis> Solver<'_, A> {
         Step { instance, point: self.point(instance, node), worklist }
     }
 
+    /// The instances that a call enters in its present state. Those are the ones that it returns from and, under
+    /// `valid-paths`, the joined ones too.
+    fn entered_by(&mut self, link: (Point, InstanceId)) -> SmallVec<[InstanceId; 2]> {
+        let mut entered = self.callees.get(&link).cloned().unwrap_or_default();
+        if self.table.is_joined(link.1) {
+            for callee in entered.clone() {
+                entered.push(self.table.joined_instance(self.table.instances[callee].proc));
+            }
+        }
+        entered
+    }
+
     /// The functional policy makes an instance for every state that a call passes through on its
-    /// way up the lattice. Only those that the final states call belong to the solution.
-    fn keep_live_instances(&mut self) -> IndexVec<ProcId, Vec<InstanceId>> {
-        let instances = &mut self.table.instances;
-        for instance in instances.iter_mut() {
+    /// way up the lattice. Only those that the final states call belong to the solution. The result has
+    /// them by procedure: first the live ones, and then the auxiliary ones.
+    fn keep_live_instances(&mut self) -> [IndexVec<ProcId, Vec<InstanceId>>; 2] {
+        for instance in &mut self.table.instances {
             instance.callers.clear();
         }
-        let mut is_live: IndexVec<InstanceId, bool> = instances.iter().map(|i| i.is_root).collect();
-        let mut pending: Vec<_> = instances.indices().filter(|&id| is_live[id]).collect();
+        // Each state that arose is a part of a lower bound, even if no final state leads to it.
+        let keeps_all = matches!(self.deep_calls, DeepCalls::Dropped(_));
+        let mut is_live: IndexVec<InstanceId, bool> =
+            self.table.instances.iter().map(|instance| instance.is_root || keeps_all).collect();
+        let mut pending: Vec<_> = is_live.indices().filter(|&id| is_live[id]).collect();
         while let Some(caller) = pending.pop() {
-            let proc = instances[caller].proc;
+            let proc = self.table.instances[caller].proc;
             for (node, _) in self.flow.model.program[proc].cfg.calls() {
                 let link = (Point { proc, node }, caller);
-                for &callee in self.callees.get(&link).into_iter().flatten() {
-                    instances[callee].callers.push(link);
+                for callee in self.entered_by(link) {
+                    self.table.instances[callee].callers.push(link);
                     if !std::mem::replace(&mut is_live[callee], true) {
                         pending.push(callee);
                     }
@@ -328,15 +377,19 @@ impl<A: Analysis> Solver<'_, A> {
             }
         }
         let mut live = index_vec![Vec::new(); self.flow.model.program.procs().len()];
-        for (id, instance) in instances.iter_mut_enumerated() {
-            instance.callers.sort_unstable();
-            if is_live[id] {
-                live[instance.proc].push(id);
-            } else {
+        let mut auxiliary = live.clone();
+        for id in is_live.indices() {
+            self.table.instances[id].callers.sort_unstable();
+            let proc = self.table.instances[id].proc;
+            if !is_live[id] {
                 self.states[id] = IndexVec::new();
+            } else if self.table.is_auxiliary(id) {
+                auxiliary[proc].push(id);
+            } else {
+                live[proc].push(id);
             }
         }
-        live
+        [live, auxiliary]
     }
 }
 

@@ -18,7 +18,7 @@ use hashbrown::{HashMap, HashSet};
 use interflow_ir::{Cfg, NodeId, Point, Program, Stmt};
 
 use super::Solver;
-use crate::{Analysis, Context, Facts, InstanceId, Lattice};
+use crate::{Analysis, CallSite, Context, Facts, InstanceId, Lattice};
 
 /// So many growths of a state are plain joins.
 const DELAY: u8 = 1;
@@ -140,7 +140,8 @@ impl<A: Analysis> Solver<'_, A> {
             (Stmt::Call(_), Some(state)) if has_changed => self.call(instance, point, &state),
             (Stmt::Call(_), None) => {
                 self.combined_at.remove(&(point, instance));
-                let callees = self.callees.remove(&(point, instance)).unwrap_or_default();
+                let callees = self.entered_by((point, instance));
+                self.callees.remove(&(point, instance));
                 self.widenings.loose.extend(callees.into_iter().map(|callee| (callee, Cfg::ENTRY)));
             }
             (Stmt::Exit, _) if has_changed => self.resume_callers(instance),
@@ -314,7 +315,11 @@ impl<A: Analysis> Solver<'_, A> {
         let mut joined = info.is_root.then(|| self.analysis.initial(info.proc));
         for link @ &(call, caller) in &info.callers {
             let sites = self.flow.sites(call).zip(self.callees.get(link).into_iter().flatten());
-            for (site, _) in sites.filter(|&(_, &callee)| callee == instance) {
+            let is_joined = self.table.is_joined(instance);
+            let leads_here = |(site, callee): &(CallSite<'_>, &InstanceId)| {
+                **callee == instance || is_joined && site.callee == info.proc
+            };
+            for (site, _) in sites.filter(leads_here) {
                 let state = self.states[caller][call.node].exit.as_ref();
                 joined.join(&state.map(|state| self.analysis.enter(site, state)));
             }

@@ -44,6 +44,10 @@ impl<'a, D: Domain> ValueAnalysis<'a, D> {
 impl<D: Domain> Analysis for ValueAnalysis<'_, D> {
     type State = Env<D>;
 
+    fn has_endless_states(&self) -> bool {
+        !D::NEEDS_WIDENING
+    }
+
     fn initial(&self, proc: ProcId) -> Env<D> {
         let slots = self.model.effects[proc].slots.len();
         self.unknown[proc].get_or_init(|| Env(SharedVec::filled(D::TOP, slots))).clone()

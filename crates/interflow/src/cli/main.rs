@@ -4,6 +4,7 @@ mod advice;
 mod args;
 mod choose_format;
 mod commands;
+mod context_limits;
 mod corpus;
 mod draw;
 mod fit;

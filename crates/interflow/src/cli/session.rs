@@ -7,12 +7,12 @@ use interflow_check::{Kind, select};
 use interflow_dataflow::Results;
 use interflow_db::{AnalysisKind, Database, SolverOptions, Source, Stage};
 use interflow_dependence::{Narrowing, Sdg};
-use interflow_ir::{Diagnostic, ProcId, SourceFile, count};
+use interflow_ir::{Diagnostic, ProcId, SourceFile};
 use interflow_project::{Error, Result};
 use interflow_render::View;
-use itertools::Itertools;
 
 use crate::args::Common;
+use crate::context_limits::context_limit;
 use crate::format::Format;
 use crate::monitor::Monitor;
 use crate::project;
@@ -163,7 +163,6 @@ impl Session {
 
     /// Runs the solver, and warns if it met a limit.
     pub(crate) fn solve(&self, kind: AnalysisKind, options: SolverOptions) -> &dyn Results {
-        const MAX_NAMES: usize = 5;
         let policy = options.contexts.policy;
         let results =
             self.phase(&format!("solver, {policy}"), || self.db.analysis(kind.clone(), options));
@@ -174,24 +173,8 @@ impl Session {
         }
         self.count(&format!("contexts, {policy}"), results.contexts().count());
         self.count(&format!("solver steps, {policy}"), results.steps());
-        let capped: Vec<ProcId> = results.contexts().capped().collect();
-        if let Some(&first) = capped.first() {
-            let program = self.db.program();
-            let mut names =
-                capped.iter().take(MAX_NAMES).map(|&p| format!("`{}`", program[p].name)).join(", ");
-            if capped.len() > MAX_NAMES {
-                names += &format!(" and {}", count(capped.len() - MAX_NAMES, "other"));
-            }
-            let span = self.db.source_map().span(program.entry(first));
-            let cap = options.contexts.max_contexts;
-            self.report(
-                Diagnostic::warning()
-                    .with_message(format!("{names} reached the cap on contexts under `{policy}`"))
-                    .with_label(span.primary("the states of further calls are joined"))
-                    .with_note(format!(
-                        "the result is sound; the cap is {cap}; `--max-contexts` raises it"
-                    )),
-            );
+        if let Some(diagnostic) = context_limit(&self.db, &kind, options) {
+            self.report(diagnostic);
         }
         results
     }

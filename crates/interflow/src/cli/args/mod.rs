@@ -344,7 +344,8 @@ fn kinds() -> PossibleValuesParser {
     PossibleValuesParser::new(Kind::ALL.map(Kind::name).into_iter().chain(["all"]))
 }
 
-const CONTEXT_HELP: &str = "Which calls are told apart: insensitive, callstring:K or functional";
+const CONTEXT_HELP: &str =
+    "Which calls are told apart: insensitive, callstring:K, valid-paths or functional";
 
 impl ProgramCommand {
     pub(crate) fn common(&self) -> &Common {

@@ -33,12 +33,12 @@ pub(super) fn analyze(
     procs.retain(|&proc| only.is_empty() || only.iter().any(|point| point.proc == proc));
     let procs = &procs;
     let AnalyzeArgs { by_context, stacks, gen_kill, blocks, equations, trace, .. } = *args;
-    let is_brief = matches!(session.db.source(), Source::C(_))
-        && !args.all
-        && only.is_empty()
-        && format == Format::Text;
-    let parts = Parts { by_context, stacks, gen_kill, blocks, equations, trace, is_brief };
+    let is_c = matches!(session.db.source(), Source::C(_));
+    let is_brief = is_c && !args.all && only.is_empty() && format == Format::Text;
     let mut options = args.solver.precision.options(args.context);
+    let prunes = options.conditional
+        || matches!(args.name, AnalysisName::Sign | AnalysisName::Interval | AnalysisName::Shape);
+    let parts = Parts { by_context, stacks, gen_kill, blocks, equations, trace, is_brief, prunes };
     let is_mop = args.solver.solver == Solver::Mop;
     let Some(kind) = kind(session, args.name, &statement)? else {
         if !only.is_empty() {
@@ -80,15 +80,27 @@ pub(super) fn analyze(
     } else if is_mop && (trace || by_context || stacks) {
         return Err(Error::usage("`--solver mop` has no worklist, contexts or stacks to show"));
     }
+    options.contexts.lists_contexts = by_context || stacks || (equations && !is_c);
+    if is_mop && equations {
+        let message = "the equations are those of the fixpoint, and the join over all paths may lie below their least solution";
+        session.report(Diagnostic::note().with_message(message));
+    }
     options.contexts.traced_steps = if trace { MAX_TRACED_STEPS } else { 0 };
     let results = solve(session, kind, args.solver.solver, options)?;
+    let contexts = results.contexts();
+    let is_above = args.name == AnalysisName::Interval || contexts.capped().next().is_some();
+    if equations && is_above && !is_mop {
+        let message =
+            "widening or the cap may leave a state above its right-hand side, so read `=` as ⊒";
+        session.report(Diagnostic::note().with_message(message));
+    }
     if trace && results.steps() > MAX_TRACED_STEPS {
         let message =
             format!("the trace shows the first {MAX_TRACED_STEPS} of {} steps", results.steps());
         session.report(Diagnostic::note().with_message(message));
     }
     if only.is_empty() {
-        check_size(view, results, procs, by_context)?;
+        check_size(view, results, procs, by_context || equations)?;
     }
     note_uncalled(session, view, procs);
     let report = Report { view, name: &name_of(&args.name), results, procs, only, parts };

@@ -1,16 +1,20 @@
 //! The solution of a dataflow analysis.
 
 mod blocks;
+mod equations;
+mod formulas;
 mod functions;
+mod notation;
 mod solving;
 
-use interflow_dataflow::{Context, Fact, Facts, InstanceId, Results, Stack, Stacks};
-use interflow_ir::{Direction, Label, Point, ProcId, Stmt};
+use interflow_dataflow::{Fact, Facts, InstanceId, Results, Stack, Stacks};
+use interflow_ir::{Label, Point, ProcId, Stmt};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use self::solving::Equations;
+use self::equations::Equations;
 use crate::json::{document, merged};
+use crate::notation::context::context_text;
 use crate::notation::fact::{UNREACHED, brief_text, fact_json, fact_text};
 use crate::table::Table;
 use crate::{Markup, View};
@@ -49,6 +53,8 @@ pub struct Parts {
     pub trace: bool,
     /// Less: in the table of states, only what each statement mentions and a few things that are known.
     pub is_brief: bool,
+    /// Whether the analysis lets tests prune or refine their branches. The equations must then say so.
+    pub prunes: bool,
 }
 
 impl Report<'_> {
@@ -57,9 +63,10 @@ impl Report<'_> {
         let Parts { by_context, stacks, gen_kill, blocks, equations, trace, .. } = self.parts;
         let tables = [
             (gen_kill && !blocks).then(|| self.gen_kill_table()),
-            equations.then(|| self.equation_table()),
+            equations.then(|| Equations::new(self).table()),
             self.has_functions().then(|| self.function_table()),
-            self.has_functions().then(|| self.solved_function_table()).flatten(),
+            (gen_kill || equations).then(|| self.summary_table()).flatten(),
+            equations.then(|| self.solved_function_table()).flatten(),
             trace.then(|| self.trace_table()),
             blocks.then(|| self.block_table()),
             (by_context || !stacks && !blocks).then(|| self.state_table()),
@@ -95,6 +102,9 @@ impl Report<'_> {
             fields["functions"] = self.functions_json();
             fields["solved_functions"] = self.solved_functions_json();
         }
+        if (self.parts.gen_kill || self.parts.equations) && self.is_of_sets() {
+            fields["procedures"] = self.summaries_json();
+        }
         if self.parts.trace {
             fields["trace"] = self.trace_json();
         }
@@ -125,9 +135,9 @@ impl Report<'_> {
                     table.row([label.to_string(), self.view.text(point)].into_iter().chain(states));
                 }
             };
-            if self.parts.by_context && !live.is_empty() {
+            if (self.parts.by_context && !live.is_empty()) || self.has_copies(proc) {
                 for &instance in live {
-                    section(format!("{name} in context {}", self.context(instance)), &[instance]);
+                    section(self.section_title(instance), &[instance]);
                 }
             } else {
                 section(name.into(), live);
@@ -189,11 +199,16 @@ impl Report<'_> {
             json!({ "entry": fact_json(self.view, entry.as_ref()), "exit": fact_json(self.view, exit.as_ref()) })
         };
         let mut entry = merged(self.view.point_json(point), states(live));
-        if self.parts.by_context {
-            let each = live
-                .iter()
-                .map(|&id| merged(json!({ "context": self.context(id) }), states(&[id])));
-            entry["contexts"] = each.collect();
+        if self.parts.by_context || self.has_copies(point.proc) {
+            let in_context = |&id: &InstanceId| {
+                let mut fields = merged(json!({ "context": self.context(id) }), states(&[id]));
+                if let Some(equations) = equations.filter(|_| self.has_copies(point.proc)) {
+                    fields["name"] = json!(self.copy_name(id));
+                    fields["equations"] = json!(equations.at(point, Some(id)));
+                }
+                fields
+            };
+            entry["contexts"] = live.iter().map(in_context).collect();
         }
         if let Some(sets) =
             self.parts.gen_kill.then(|| self.results.gen_kill(self.view.model, point)).flatten()
@@ -203,7 +218,7 @@ impl Report<'_> {
             }
         }
         if let Some(equations) = equations {
-            entry["equations"] = json!(equations.at(point));
+            entry["equations"] = json!(equations.of_all_contexts(point));
         }
         if let Some(stacks) = stacks {
             let each = self.stacks_at(stacks, point).into_iter().map(|(stack, states)| {
@@ -221,28 +236,7 @@ impl Report<'_> {
         self.results.facts_in(self.view.model, instances, point)
     }
 
-    /// `[9,4]` for a call string, and `(x=2, y=⊤)` for an entry state.
     pub(super) fn context(&self, id: InstanceId) -> String {
-        let instance = &self.results.contexts().instances[id];
-        match &instance.context {
-            Context::CallString(calls) => {
-                format!("[{}]", calls.iter().map(|&call| self.view.label(call)).format(","))
-            }
-            Context::Merged(call) | Context::Widened(call) => {
-                format!("[…,{}]", self.view.label(*call))
-            }
-            // A context that the solver gave up has no states left.
-            Context::EntryState if !self.results.contexts().live[instance.proc].contains(&id) => {
-                "(superseded)".into()
-            }
-            Context::EntryState => {
-                let program = &self.view.model.program;
-                let entry = match self.results.scheme().direction {
-                    Direction::Forward => self.facts(&[id], program.entry(instance.proc)).entry,
-                    Direction::Backward => self.facts(&[id], program.exit(instance.proc)).exit,
-                };
-                format!("({})", fact_text(self.view, entry.as_ref()))
-            }
-        }
+        context_text(self.view, self.results, id)
     }
 }
