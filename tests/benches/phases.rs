@@ -11,6 +11,7 @@ use interflow_tests::workloads::{self, Shape};
 const FUNCTIONAL: SolverOptions = SolverOptions {
     contexts: ContextOptions {
         policy: Policy::Functional,
+        lists_contexts: false,
         max_contexts: ContextOptions::DEFAULT_MAX_CONTEXTS,
         traced_steps: 0,
     },

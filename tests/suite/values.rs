@@ -1,12 +1,12 @@
 //! Constants, signs and intervals, on generated programs against their runs.
 
-use interflow_dataflow::{ContextOptions, Fact, Results, Value};
+use interflow_dataflow::{ContextOptions, Fact, Policy, Results, Value};
 use interflow_db::{AnalysisKind, SolverOptions};
 use interflow_ir::Globals;
 use rstest::rstest;
 
 use crate::generated::{
-    POLICIES, constants, covers, each_claim, number_in, points, programs, setup,
+    POLICIES, constants, covers, each_claim, number_in, options, points, programs, setup,
 };
 
 #[rstest]
@@ -22,7 +22,9 @@ fn every_value_in_a_run_is_one_that_the_analysis_allows(
     let mut telling = 0;
     for (text, db) in programs(100, globals) {
         // A cap of 2 makes most programs meet it.
-        for (policy, max_contexts) in POLICIES.into_iter().flat_map(|p| [(p, 2), (p, 40)]) {
+        for (policy, max_contexts) in
+            POLICIES.into_iter().chain([Policy::ValidPaths]).flat_map(|p| [(p, 2), (p, 40)])
+        {
             let contexts = ContextOptions { max_contexts, ..ContextOptions::new(policy) };
             let results = db.analysis(kind.clone(), SolverOptions { contexts, conditional });
             each_claim(
@@ -62,13 +64,15 @@ fn every_value_in_a_run_is_one_that_the_analysis_allows(
 fn more_context_is_never_less_precise(
     #[values(Globals::Shared, Globals::Restored)] globals: Globals,
     #[values(false, true)] conditional: bool,
+    #[values(&POLICIES[..], &[Policy::Insensitive, Policy::ValidPaths, Policy::Functional][..])]
+    policies: &[Policy],
 ) {
     let mut gains = 0;
     for (text, db) in programs(150, globals) {
         let solve = |policy| {
             db.constants(SolverOptions { contexts: ContextOptions::new(policy), conditional })
         };
-        let solutions = POLICIES.map(solve);
+        let solutions = Vec::from_iter(policies.iter().copied().map(solve));
         let uncapped: Vec<_> =
             solutions.iter().filter(|s| s.contexts().capped().count() == 0).collect();
         for (pair, point) in
@@ -84,4 +88,27 @@ fn more_context_is_never_less_precise(
         }
     }
     assert!(gains > 10, "context mattered only {gains} times");
+}
+
+#[test]
+fn a_recursion_that_is_cut_short_at_no_cost_is_as_precise_as_any_call_string() {
+    let mut cut_short = 0;
+    for (text, db) in programs(150, Globals::Shared) {
+        let short = db.constants(options(Policy::Functional));
+        if !short.contexts().unsettled.as_ref().is_some_and(|unsettled| unsettled.loses_nothing) {
+            continue;
+        }
+        cut_short += 1;
+        let long = db.constants(options(Policy::CallString(12)));
+        for point in points(&db) {
+            let [long, short] = [long, short].map(|s| constants(s.facts(db.model(), point).exit));
+            if let Some(short) = short {
+                assert!(
+                    long.unwrap().iter().all(|known| short.contains(known)),
+                    "{point:?}\n{text}"
+                );
+            }
+        }
+    }
+    assert!(cut_short >= 5, "only {cut_short} recursions were cut short");
 }

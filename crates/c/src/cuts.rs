@@ -162,7 +162,7 @@ impl Cuts {
             pieces[piece].needs.push(flushes);
         }
         let pinned = vec![pieces.push(fixed_text)];
-        Pieces { pieces, of_node: self.of_node.clone(), pinned }
+        Pieces { pieces, of_node: self.of_node.clone(), pinned, blanks_arguments: false }
     }
 
     /// The pieces that declare the names among the tokens `own` of `cut`.

@@ -8,6 +8,7 @@ use interflow_ir::Diagnostic;
 pub enum Kind {
     UndefinedUse,
     UnassignedResult,
+    CopiedBack,
     Inputs,
     UnusedAssignment,
     HarmlessAssignment,
@@ -25,9 +26,10 @@ pub enum Kind {
 
 impl Kind {
     /// Every kind.
-    pub const ALL: [Kind; 15] = [
+    pub const ALL: [Kind; 16] = [
         Kind::UndefinedUse,
         Kind::UnassignedResult,
+        Kind::CopiedBack,
         Kind::Inputs,
         Kind::UnusedAssignment,
         Kind::HarmlessAssignment,
@@ -60,6 +62,9 @@ impl Kind {
             }
             Kind::UnassignedResult => {
                 ("unassigned-result", "A procedure may end without a value for its result.")
+            }
+            Kind::CopiedBack => {
+                ("copied-back", "A parameter with no mode is copied back to its argument.")
             }
             Kind::Inputs => ("inputs", "Nothing assigns some globals, so they are inputs."),
             Kind::UnusedAssignment => ("unused-assignment", "An assigned value is never used."),

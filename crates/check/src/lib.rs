@@ -74,10 +74,15 @@ pub fn check(
     checker.constants();
     checker.assertions();
     checker.nil_dereferences();
+    in_text_order(checker.found)
+}
+
+/// `found`, sorted by place, and with those that have none last.
+pub fn in_text_order(mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
     let place = |d: &Diagnostic| d.labels.first().map(|label| (label.file_id, label.range.start));
-    checker.found.sort_by_key(|diagnostic| (diagnostic.labels.is_empty(), place(diagnostic)));
-    checker.found.dedup();
-    checker.found
+    found.sort_by_key(|diagnostic| (diagnostic.labels.is_empty(), place(diagnostic)));
+    found.dedup();
+    found
 }
 
 struct Checker<'a> {

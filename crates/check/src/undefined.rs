@@ -86,11 +86,11 @@ impl Checker<'_> {
     fn unassigned_result(&self, (exit, slot, last): Exit) -> Diagnostic {
         let proc = &self.model.program[exit.proc];
         let message = match self.language {
-            Language::While => format!(
+            Language::While if self.name(exit, slot) != "return" => format!(
                 "the `res` parameter `{}` is not assigned on some path",
                 self.name(exit, slot)
             ),
-            Language::C => format!(
+            _ => format!(
                 "`{}` returns no value on some path",
                 interflow_ir::written_name(&proc.name)
             ),

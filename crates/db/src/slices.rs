@@ -125,11 +125,9 @@ fn sliced_sources(db: &dyn Db, project: Project, query: SliceQuery) -> Vec<Strin
     let (sdg, slice) = (graph(db, project, query.narrowing), slice(db, project, query));
     match syntax(db, project) {
         Syntax::While(syntax, map) => {
-            vec![syntax.sliced_source(&map.files[0], &executable(sdg, slice, None))]
+            vec![syntax.sliced_source(&map.files[0], &executable(sdg, slice, &syntax.pieces()))]
         }
-        Syntax::C(syntax) => {
-            syntax.sliced_sources(&executable(sdg, slice, Some(&syntax.pieces()))).raw
-        }
+        Syntax::C(syntax) => syntax.sliced_sources(&executable(sdg, slice, &syntax.pieces())).raw,
     }
 }
 

@@ -8,7 +8,7 @@ use interflow_ir::{Diagnostic, Point};
 use salsa::Database as Db;
 
 use crate::analyses::{constants, intervals, shapes};
-use crate::queries::{Project, language, model, source_map};
+use crate::queries::{Project, Syntax, language, model, source_map, syntax};
 use crate::{Database, Progress, SolverOptions, Stage};
 
 const CONSTANTS: SolverOptions = SolverOptions { contexts: Evidence::CONSTANTS, conditional: true };
@@ -72,5 +72,11 @@ fn warnings(db: &dyn Db, project: Project) -> Vec<Diagnostic> {
         undefined: undefined(db, project).as_ref(),
         dead_assignments: dead_assignments(db, project),
     };
-    interflow_check::check(model, source_map(db, project), language, evidence)
+    let lints = match syntax(db, project) {
+        Syntax::While(syntax, _) => syntax.lints.clone(),
+        Syntax::C(_) => Vec::new(),
+    };
+    let mut found = interflow_check::check(model, source_map(db, project), language, evidence);
+    found.extend(lints);
+    interflow_check::in_text_order(found)
 }

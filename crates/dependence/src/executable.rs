@@ -15,9 +15,9 @@ const BACKWARD: Direction = Direction::Backward;
 /// The statements of a program that runs, and that behaves at the criterion of the backward
 /// `slice` as the original does.
 ///
-/// Without `pieces`, any node can be dropped and any argument blanked. With them, all the nodes of
-/// a kept piece run, and so do all its arguments.
-pub fn executable(sdg: &Sdg, slice: &Slice, pieces: Option<&Pieces>) -> Selection {
+/// All the nodes of a kept piece run, and so do all its arguments. In WHILE most nodes are in a piece with
+/// no points, so that each can be dropped by itself and each argument blanked.
+pub fn executable(sdg: &Sdg, slice: &Slice, pieces: &Pieces) -> Selection {
     let mut closure = Closure {
         sdg,
         pieces,
@@ -27,7 +27,7 @@ pub fn executable(sdg: &Sdg, slice: &Slice, pieces: Option<&Pieces>) -> Selectio
     };
     // The criterion's statements stay whole, so they need their other variables too.
     closure.pending.extend(slice.query.criterion.points.iter().map(|&p| SdgVertex::statement(p)));
-    for &piece in pieces.into_iter().flat_map(|pieces| &pieces.pinned) {
+    for &piece in &pieces.pinned {
         closure.keep_piece(piece);
     }
     while let Some(vertex) = closure.pending.pop() {
@@ -35,7 +35,7 @@ pub fn executable(sdg: &Sdg, slice: &Slice, pieces: Option<&Pieces>) -> Selectio
     }
 
     let Closure { kept, mut selection, .. } = closure;
-    for &point in selection.points.iter().filter(|_| pieces.is_none()) {
+    for &point in selection.points.iter().filter(|_| pieces.blanks_arguments) {
         for (actual, position, arg) in arguments(sdg, point) {
             let mut sources = sdg.pdgs[point.proc].neighbours(actual.id, BACKWARD);
             // An argument that takes an input must go on taking it. The call node needs all that it uses.
@@ -52,7 +52,7 @@ pub fn executable(sdg: &Sdg, slice: &Slice, pieces: Option<&Pieces>) -> Selectio
 
 struct Closure<'a> {
     sdg: &'a Sdg,
-    pieces: Option<&'a Pieces>,
+    pieces: &'a Pieces,
     kept: VertexSet,
     selection: Selection,
     pending: Vec<SdgVertex>,
@@ -64,11 +64,9 @@ impl Closure<'_> {
         if !self.kept.insert(sdg, vertex) {
             return;
         }
-        if sdg[vertex].role != Role::Join
-            && self.selection.points.insert(point)
-            && let Some(pieces) = &self.pieces
-        {
-            self.keep_piece(pieces.of_node[point.proc][point.node]);
+        let piece = self.pieces.of_node[point.proc][point.node];
+        if sdg[vertex].role != Role::Join && self.selection.points.insert(point) {
+            self.keep_piece(piece);
         }
         let (kept, pending) = (&self.kept, &mut self.pending);
         let mut keep = |next, _| {
@@ -99,20 +97,23 @@ impl Closure<'_> {
                         }
                     });
                 }
-                let risky = arguments(sdg, point).filter(|(_, _, arg)| arg.may_fault(false));
-                pending
-                    .extend(risky.filter(|_| self.pieces.is_some()).map(|(actual, _, _)| actual));
+                // In WHILE, which can blank arguments, an overflow is a fault too.
+                let can_blank = self.pieces.blanks_arguments;
+                if !can_blank || !self.pieces.pieces[piece].points.is_empty() {
+                    let risky =
+                        arguments(sdg, point).filter(|(_, _, arg)| arg.may_fault(can_blank));
+                    pending.extend(risky.map(|(actual, _, _)| actual));
+                }
             }
             _ => {}
         }
     }
 
     fn keep_piece(&mut self, piece: PieceId) {
-        let Some(pieces) = self.pieces else { return };
         let mut needed = vec![piece];
         while let Some(piece) = needed.pop() {
             if self.selection.pieces.insert(piece) {
-                let piece = &pieces.pieces[piece];
+                let piece = &self.pieces.pieces[piece];
                 self.pending.extend(piece.points.iter().map(|&point| SdgVertex::statement(point)));
                 needed.extend(&piece.needs);
             }

@@ -89,6 +89,18 @@ impl Slice {
         Slice::of(query, vertices, anchors)
     }
 
+    /// The part of this slice that phase 1 found. Phase 2 added the rest.
+    pub fn first_phase(&self, sdg: &Sdg) -> Slice {
+        let (direction, seeds) = (self.query.direction, self.query.seeds(sdg));
+        let whole = VertexSet::in_two_phases(sdg, &seeds, direction, None);
+        let possible = PossibleCalls::new(sdg, &self.anchors, &whole, direction);
+        let (found, _) = VertexSet::in_phase_one(sdg, &seeds, direction, possible.as_ref());
+        // A depth or a procedure may have limited the slice since.
+        let mut vertices = VertexSet::new(sdg);
+        vertices.extend(sdg, found.iter().filter(|&vertex| self.contains(vertex)));
+        Slice::of(self.query.clone(), vertices, self.anchors.clone())
+    }
+
     pub(crate) fn of(query: SliceQuery, vertices: VertexSet, anchors: Vec<Point>) -> Slice {
         Slice { query, vertices, anchors, ends: Vec::new(), distances: None }
     }

@@ -67,8 +67,7 @@ impl VertexSet {
         direction: Direction,
         possible: Option<&PossibleCalls>,
     ) -> VertexSet {
-        let mut vertices = VertexSet::new(sdg);
-        let below = vertices.search(sdg, seeds.to_vec(), direction, Traversal::Ascending, possible);
+        let (mut vertices, below) = VertexSet::in_phase_one(sdg, seeds, direction, possible);
         match direction {
             Direction::Backward => vertices.descend(sdg, below, possible),
             Direction::Forward => {
@@ -76,6 +75,18 @@ impl VertexSet {
             }
         }
         vertices
+    }
+
+    /// What phase one finds, and the vertices in callees at which phase two starts.
+    pub(crate) fn in_phase_one(
+        sdg: &Sdg,
+        seeds: &[SdgVertex],
+        direction: Direction,
+        possible: Option<&PossibleCalls>,
+    ) -> (VertexSet, Vec<SdgVertex>) {
+        let mut vertices = VertexSet::new(sdg);
+        let below = vertices.search(sdg, seeds.to_vec(), direction, Traversal::Ascending, possible);
+        (vertices, below)
     }
 
     /// All that can be reached from `starts`.

@@ -7,7 +7,7 @@ use index_vec::IndexVec;
 
 use crate::{NodeId, PieceId, Point, ProcId};
 
-/// How a program's text can be cut, where that is not node by node.
+/// How a program's text can be cut.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Pieces {
     /// All pieces.
@@ -16,6 +16,8 @@ pub struct Pieces {
     pub of_node: IndexVec<ProcId, IndexVec<NodeId, PieceId>>,
     /// The pieces that every slice keeps.
     pub pinned: Vec<PieceId>,
+    /// Whether a call that is in a piece with no points may have an argument replaced by 0.
+    pub blanks_arguments: bool,
 }
 
 /// Text that is kept or dropped whole.

@@ -29,6 +29,7 @@ mod checkpoint;
 mod cores;
 mod diagnostic;
 mod edit;
+mod expectation;
 mod expr;
 mod guess;
 mod ids;
@@ -47,6 +48,9 @@ pub use checkpoint::{checkpoint, on_checkpoint};
 pub use cores::map_on_all_cores;
 pub use diagnostic::{Diagnostic, Severity, count, has_errors, nearest_name};
 pub use edit::{Edits, Piece, Pieces, Rewrite, Selection};
+pub use expectation::{
+    CLAIM_WORDS, COMMENT_MARKS, EXPECT, VisibleLines, expectations, without_expectations,
+};
 pub use expr::{Expr, Mix, Op, Term};
 pub use guess::{Guess, GuessKind};
 pub use ids::{AccessId, FieldId, FileId, Label, Name, NodeId, PieceId, Point, ProcId, VarId};

@@ -72,13 +72,12 @@ impl Text {
     fn apply(&mut self, pass: impl FnOnce(&Model) -> Rewrite) -> bool {
         let syntax = interflow_while::parse(FileId::new(0), &self.source);
         let rewrite = pass(&Model::new(syntax.program(self.globals)));
-        let changed = rewrite != Rewrite::default();
-        if changed {
-            self.source = SourceFile::new(
-                self.source.name(),
-                &syntax.rewritten_source(&self.source, &rewrite),
-            );
+        if rewrite == Rewrite::default() {
+            return false;
         }
+        let text = syntax.rewritten_source(&self.source, &rewrite);
+        let changed = text != self.source.text();
+        self.source = SourceFile::new(self.source.name(), &text);
         changed
     }
 

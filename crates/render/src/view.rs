@@ -121,7 +121,7 @@ impl<'a> View<'a> {
     }
 
     /// The keys that identify a statement in every document.
-    pub(crate) fn point_json(self, point: Point) -> Value {
+    pub fn point_json(self, point: Point) -> Value {
         json!({
             "label": self.map.label(point),
             "proc": self.proc_name(point.proc),
@@ -133,11 +133,8 @@ impl<'a> View<'a> {
     /// A vertex as the assignment that it stands for: `x := a + 1` passes an argument to `x`.
     pub(crate) fn vertex_text(self, sdg: &Sdg, vertex: SdgVertex) -> String {
         let point = sdg.point(vertex);
-        let program = &self.model.program;
-        let proc = &program[point.proc];
-        let call = || proc.cfg.call_at(point.node).expect("actuals belong to calls").1;
-        let role = sdg[vertex].role;
-        let text = match role {
+        let proc = &self.model.program[point.proc];
+        let text = match sdg[vertex].role {
             Role::Statement | Role::Store | Role::Join => return self.text(point),
             Role::FormalIn(Parameter::Position(i)) => {
                 format!("{} in", proc.vars[proc.params[i as usize]].name)
@@ -145,18 +142,11 @@ impl<'a> View<'a> {
             Role::FormalOut(Parameter::Position(i)) => {
                 format!("{} out", proc.vars[proc.results[i as usize]].name)
             }
-            Role::ActualIn(site, Parameter::Position(i)) => {
-                let callee = &program[sdg.callee(point.proc, site)];
-                let position =
-                    vertex.id.index() - sdg.pdgs[point.proc].sites[site].actuals.ins.start;
-                let arg = call().args.get(i as usize).map_or("?".into(), |arg| proc.print(arg));
-                format!("{} := {arg}", callee.vars[callee.params[position]].name)
+            Role::ActualIn(..) if let Some((formal, arg)) = self.passing(sdg, vertex) => {
+                format!("{formal} := {arg}")
             }
-            Role::ActualOut(site, Parameter::Position(i)) => {
-                let callee = &program[sdg.callee(point.proc, site)];
-                let target =
-                    call().results.get(i as usize).map_or("_", |&var| &proc.vars[var].name);
-                format!("{target} := {}", callee.vars[callee.results[i as usize]].name)
+            Role::ActualOut(..) if let Some((formal, target)) = self.passing(sdg, vertex) => {
+                format!("{target} := {formal}")
             }
             Role::FormalIn(parameter) | Role::ActualIn(_, parameter) => {
                 self.implicit(point.proc, parameter, "in")
@@ -166,6 +156,28 @@ impl<'a> View<'a> {
             }
         };
         one_line(&text, MAX_TEXT)
+    }
+
+    /// For the actual of an explicit parameter: the parameter's name, and the argument.
+    pub(crate) fn passing(self, sdg: &Sdg, vertex: SdgVertex) -> Option<(&'a str, String)> {
+        let (point, program) = (sdg.point(vertex), &self.model.program);
+        let proc = &program[point.proc];
+        let (_, call) = proc.cfg.call_at(point.node)?;
+        match sdg[vertex].role {
+            Role::ActualIn(site, Parameter::Position(i)) => {
+                let callee = &program[sdg.callee(point.proc, site)];
+                let position =
+                    vertex.id.index() - sdg.pdgs[point.proc].sites[site].actuals.ins.start;
+                let arg = call.args.get(i as usize).map_or("?".into(), |arg| proc.print(arg));
+                Some((&callee.vars[callee.params[position]].name, arg))
+            }
+            Role::ActualOut(site, Parameter::Position(i)) => {
+                let callee = &program[sdg.callee(point.proc, site)];
+                let target = call.results.get(i as usize).map_or("_", |&var| &proc.vars[var].name);
+                Some((&callee.vars[callee.results[i as usize]].name, target.into()))
+            }
+            _ => None,
+        }
     }
 
     /// What to write on an edge from `source`: the branch that it stands for, or its variable.

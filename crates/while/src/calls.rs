@@ -14,6 +14,7 @@ struct Header {
     span: Span,
     /// None if the header could not be read.
     parameters: Option<Vec<(Mode, Name)>>,
+    has_result: bool,
 }
 
 struct Headers {
@@ -58,7 +59,11 @@ fn collect_headers(syntax: &mut Syntax) -> Headers {
             Entry::Vacant(entry) => {
                 let named = body.signature.iter().map(|&(m, var)| (m, body.vars[var].name.clone()));
                 let parameters = layout.header_is_whole.then(|| named.collect());
-                entry.insert(Header { span: layout.name, parameters });
+                entry.insert(Header {
+                    span: layout.name,
+                    parameters,
+                    has_result: body.result.is_some(),
+                });
                 headers.names.push(body.name.clone());
             }
         }
@@ -115,6 +120,16 @@ impl Headers {
                         .with_label(header.span.secondary("declared here")),
                 ),
             }
+        }
+        call.results.extend(site.target);
+        if site.target.is_some() && !header.has_result {
+            errors.push(
+                Diagnostic::error()
+                    .with_message(format!("`{name}` has no result"))
+                    .with_label(site.callee.primary("its result is taken here"))
+                    .with_label(header.span.secondary("it has no `return` with a value"))
+                    .with_note("give it a `return e`, or make the call a statement of its own"),
+            );
         }
         if errors.is_empty() { Ok(()) } else { Err(errors) }
     }

@@ -31,6 +31,8 @@ pub(crate) struct Meanings {
     pub(crate) nil: bool,
     /// `malloc(x)` is no call.
     pub(crate) malloc: bool,
+    /// `is1` and `end3` are words with their labels, as text that is pasted from slides has them.
+    pub(crate) glued_labels: bool,
     /// Which of the [`OPERAND_WORDS`] are no variables.
     pub(crate) operands: [bool; OPERAND_WORDS.len()],
 }
@@ -52,6 +54,8 @@ pub(crate) struct Habits {
     numbered_lines: bool,
     /// The file has numbers in its margin.
     pub(crate) has_margin: bool,
+    /// Some `return` seems to have a value, so that an expression may hold a call.
+    pub(crate) has_results: bool,
 }
 
 /// What the parser can accept next.
@@ -89,6 +93,12 @@ impl<'a> Lexer<'a> {
         };
         lexer.habits.has_margin =
             text.lines().filter_map(split_margin).any(|(_, rest)| starts_statement(rest));
+        lexer.habits.has_results = text.lines().any(|line| {
+            let code = line.split("//").next().unwrap_or_default().as_bytes();
+            let word = code.windows(6).position(|word| word.eq_ignore_ascii_case(b"return"));
+            let next = word.and_then(|start| code[start + 6..].trim_ascii_start().first());
+            next.is_some_and(|next| !b";])}^%#".contains(next))
+        });
         if text.contains('%') {
             for (before, after) in text.lines().filter_map(|line| line.split_once('%')) {
                 let after_statement = before.trim_end().ends_with(';');
@@ -149,6 +159,11 @@ impl<'a> Lexer<'a> {
         std::iter::successors(Some(Lexer::origin()), next).skip(1)
     }
 
+    /// Whether the file has a name such as `is1` or `end3`.
+    pub(crate) fn has_glued_label(self) -> bool {
+        self.tokens().any(|token| glued_word(&self.text[token.start..token.end]).is_some())
+    }
+
     /// Where the number in the margin ends, if one comes after this `gap` between two tokens.
     fn margin_end(&self, previous: Token, gap: Range<usize>) -> Option<usize> {
         if !self.habits.has_margin || (gap.start > 0 && !self.text[gap.clone()].contains('\n')) {
@@ -171,6 +186,13 @@ impl<'a> Lexer<'a> {
         let Some(kind) = lexer.next() else {
             return (Kind::EndOfFile, self.text.len()..self.text.len());
         };
+        if self.meanings.glued_labels
+            && !starts_with_assign(lexer.remainder())
+            && let Some(word) = glued_word(lexer.slice())
+        {
+            let start = from + lexer.span().start;
+            return (Kind::of_word(word), start..start + word.len());
+        }
         let kind = match kind.unwrap_or(Kind::Unknown) {
             Kind::Name => match Kind::of_word(lexer.slice()) {
                 Kind::Name => Kind::Name,
@@ -242,6 +264,17 @@ impl<'a> Lexer<'a> {
                 {
                     (from, after_operand) = (from + 2, true);
                 }
+                (true, Kind::OpenParen) if touches && self.habits.has_results => {
+                    if self.text[from..].starts_with(')') {
+                        from += 1;
+                    } else {
+                        (depth, after_operand) = (depth + 1, false);
+                    }
+                }
+                // A call with its labels, as `flow` writes it.
+                (false, Kind::OpenBracket) if self.habits.has_results && self.at_call(from) => {
+                    return Rest::Code;
+                }
                 (true, Kind::OpenBracket) if touches => {
                     (depth, after_operand, has_subscript) = (depth + 1, false, true);
                 }
@@ -265,6 +298,12 @@ impl<'a> Lexer<'a> {
         Rest::Code
     }
 
+    /// Whether a name and then `(` come at `from`.
+    fn at_call(&self, from: usize) -> bool {
+        let (kind, name) = self.scan(from);
+        kind.is_name() && self.text[name.end..].starts_with('(')
+    }
+
     fn rest_of_line(&self, from: usize) -> &'a str {
         self.text[from..].split('\n').next().unwrap_or_default()
     }
@@ -282,6 +321,12 @@ pub(crate) fn is_among(word: &str, words: &[&str]) -> bool {
 pub(crate) fn is_comment(text: &str) -> bool {
     let text = split_margin(text).map_or(text, |(_, rest)| rest);
     Lexer::new(text).next(Lexer::origin(), Expect::Anything).0.kind == Kind::EndOfFile
+}
+
+/// The `is` of `is1`, or the `end` of `end3`.
+fn glued_word(name: &str) -> Option<&str> {
+    let word = name.trim_end_matches(|character: char| character.is_ascii_digit());
+    (word.len() < name.len() && is_among(word, &["is", "end"])).then_some(word)
 }
 
 fn is_number(text: &str) -> bool {

@@ -23,6 +23,7 @@ mod lower;
 mod margin;
 mod nesting;
 mod parser;
+mod pieces;
 mod reparse;
 mod replace;
 mod rewrite;
@@ -32,7 +33,9 @@ mod token;
 mod value_result;
 mod words;
 
-use interflow_ir::{Diagnostic, FileId, Globals, Program, SourceFile, SourceMap, has_errors};
+use interflow_ir::{
+    Diagnostic, FileId, Globals, Program, Severity, SourceFile, SourceMap, has_errors,
+};
 pub use lower::lower;
 pub use syntax::{Body, Syntax};
 
@@ -58,7 +61,22 @@ pub fn read(text: &str) -> Result<(Program, SourceMap), Vec<Diagnostic>> {
 /// Reads a WHILE program in any of the accepted spellings. Errors do not stop it: they are in
 /// [`Syntax::diagnostics`], and the result leaves out the statements that had them.
 pub fn parse(file: FileId, source: &SourceFile) -> Syntax {
-    parse_with(file, source, Meanings::default())
+    let plain = parse_with(file, source, Meanings::default());
+    let errors = |syntax: &Syntax| {
+        syntax
+            .diagnostics
+            .iter()
+            .filter(|diagnostic| diagnostic.severity == Severity::Error)
+            .count()
+    };
+    if errors(&plain) > 0 && Lexer::new(source.text()).has_glued_label() {
+        let glued =
+            parse_with(file, source, Meanings { glued_labels: true, ..Meanings::default() });
+        if errors(&glued) < errors(&plain) {
+            return glued;
+        }
+    }
+    plain
 }
 
 /// Whether a word such as `nil` is a variable shows only in the parsed file. If it is none, the file

@@ -20,6 +20,10 @@ pub fn lower(body: &Body) -> Procedure {
     for stmt in &body.stmts {
         cfg.add_node(stmt.clone());
     }
+    for &call in &body.inner_calls {
+        cfg.add_edge(call, call + 1, Edge::Next);
+        cfg.add_edge(call + 1, call + 2, Edge::Next);
+    }
     let mut flow = Flow { body, cfg, loops: Vec::new() };
     let mut finals = flow.tree(body.root(), vec![(Cfg::ENTRY, Edge::Next)]);
     for &node in &body.final_uses {
@@ -30,7 +34,7 @@ pub fn lower(body: &Body) -> Procedure {
         name: body.name.clone(),
         vars: body.vars.clone(),
         params: body.parameters(Mode::Val),
-        results: body.parameters(Mode::Res),
+        results: body.parameters(Mode::Res).into_iter().chain(body.result).collect(),
         cfg: flow.cfg,
         accesses: body.accesses.clone(),
         fields: body.fields.clone(),
@@ -60,7 +64,9 @@ impl Flow<'_> {
                 self.connect(before, node);
                 match (jump, self.loops.last_mut()) {
                     (Jump::Break, Some((_, breaks))) => breaks.push((node, Edge::Next)),
-                    (Jump::Continue, Some((next, _))) => self.cfg.add_edge(node, *next, Edge::Next),
+                    (Jump::Continue, Some((next, _))) => {
+                        self.cfg.add_edge(node, self.body.first_node(*next), Edge::Next);
+                    }
                     _ => {
                         let end = self.body.final_uses.first().copied().unwrap_or(self.cfg.exit());
                         self.cfg.add_edge(node, end, Edge::Next);
@@ -120,7 +126,7 @@ impl Flow<'_> {
     /// Leads `edges` to `target`, and hands back the emptied list for reuse.
     fn connect(&mut self, mut edges: Finals, target: NodeId) -> Finals {
         for (node, edge) in edges.drain(..) {
-            self.cfg.add_edge(node, target, edge);
+            self.cfg.add_edge(node, self.body.first_node(target), edge);
         }
         edges
     }

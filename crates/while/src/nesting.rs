@@ -93,5 +93,9 @@ pub(crate) fn whole_statements(body: &Body, layout: &Layout) -> IndexVec<NodeId,
             }
         }
     }
+    for &call in body.inner_calls.iter().rev() {
+        statements[call] = statements[call + 2];
+        statements[call + 1] = statements[call + 2];
+    }
     statements
 }

@@ -96,7 +96,13 @@ impl Layout {
             exprs,
             paraphrases: _,
             final_uses,
+            plain_parameters,
+            is_like_pascal: _,
+            closing_return: _,
         } = self;
+        for (_, span) in plain_parameters {
+            visit(span);
+        }
         visit(span);
         visit(name);
         for span in final_uses.iter_mut().flatten() {

@@ -66,7 +66,13 @@ impl Syntax {
             }
         });
         let statement = |(child, is_lone): (TreeId, bool)| match trees[child] {
-            Tree::Simple(node) | Tree::If { test: node, .. } | Tree::For { init: node, .. } => {
+            // A call in the statement would run after the new one, and might change its operands.
+            Tree::Simple(node)
+            | Tree::Jump(node, _)
+            | Tree::If { test: node, .. }
+            | Tree::For { init: node, .. }
+                if !self.bodies[proc].has_inner_call(node) =>
+            {
                 Some((node, (extents[child].span.range(), is_lone)))
             }
             _ => None,
@@ -78,6 +84,10 @@ impl Syntax {
     fn expression(&self, point: Point, position: usize, new: &str) -> Option<Range<usize>> {
         let (layout, stmt) =
             (&self.layouts[point.proc], &self.bodies[point.proc].stmts[point.node]);
+        // The IR has a temporary where the text has a call.
+        if self.bodies[point.proc].has_inner_call(point.node) {
+            return None;
+        }
         if let Ok(call) = layout.calls.binary_search_by_key(&point.node, |call| call.node) {
             // A value-result argument is assigned if it is a variable, so it must not become or cease to be one.
             let span = layout.calls[call].args[position];

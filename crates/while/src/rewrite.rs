@@ -1,5 +1,8 @@
 //! Back to source. The user's text is edited, not printed anew, so spelling and comments survive.
 
+use std::sync::Arc;
+
+use hashbrown::HashSet;
 use index_vec::IndexVec;
 use interflow_ir::{Edits, FileId, NodeId, Point, ProcId, Selection, SourceFile, Stmt};
 
@@ -53,8 +56,18 @@ impl Syntax {
         sliced
     }
 
+    /// The names of the procedures that keep a `return e`.
+    fn procedures_with_results(&self, selection: &Selection) -> HashSet<&str> {
+        let keeps_one = |(proc, body): &(ProcId, &Arc<Body>)| {
+            body.valued_returns()
+                .any(|node| selection.points.contains(&Point { proc: *proc, node }))
+        };
+        self.bodies.iter_enumerated().filter(keeps_one).map(|(_, body)| &*body.name).collect()
+    }
+
     fn pruned(&self, source: &SourceFile, selection: &Selection, adds_brackets: bool) -> String {
         let mut edits = Edits::default();
+        let with_results = self.procedures_with_results(selection);
         for (proc, body) in self.bodies.iter_enumerated() {
             let layout = &self.layouts[proc];
             let keeps = |node| selection.points.contains(&Point { proc, node });
@@ -62,7 +75,23 @@ impl Syntax {
                 edits.delete(layout.span.range());
                 continue;
             }
-            let kept = kept_trees(body, keeps);
+            let mut kept = kept_trees(body, keeps);
+            if let Some(tree) = layout.closing_return.filter(|&tree| !kept[tree]) {
+                kept[tree] = true;
+                edits.replace(layout.extents[tree].span.range(), "return");
+            }
+            // `x := p(7)` may be kept for what else `p` does, when all its `return`s are gone.
+            for call in layout.calls.iter().filter(|call| call.target.is_some() && keeps(call.node))
+            {
+                let callee = &source.text()[call.callee.range()];
+                if !with_results.contains(callee) {
+                    let block = layout.blocks[call.node].span.range();
+                    let is_bracketed =
+                        source.text()[block.start..call.callee.range().start].contains('[');
+                    let word = if is_bracketed { "[call " } else { "call " };
+                    edits.replace(block.start..call.callee.range().start, word);
+                }
+            }
             let text = source.text();
             Pruner { text, body, layout, kept, keeps: &keeps, adds_brackets, edits: &mut edits }
                 .procedure();
@@ -92,6 +121,9 @@ fn blank_arguments(proc: ProcId, layout: &Layout, selection: &Selection, edits: 
 
 /// Which trees hold a block that is kept.
 fn kept_trees(body: &Body, keeps: impl Fn(NodeId) -> bool) -> IndexVec<TreeId, bool> {
+    let keeps = |node: NodeId| {
+        (body.first_node(node).index()..=node.index()).any(|part| keeps(NodeId::new(part)))
+    };
     let mut kept = IndexVec::<TreeId, bool>::new();
     for tree in &body.trees {
         kept.push(match *tree {

@@ -21,6 +21,8 @@ pub struct Syntax {
     pub main: Option<ProcId>,
     /// Errors and warnings, in the order of the text.
     pub diagnostics: Vec<Diagnostic>,
+    /// Warnings that only `check` gives.
+    pub lints: Vec<Diagnostic>,
     pub(crate) layouts: IndexVec<ProcId, Arc<Layout>>,
     pub(crate) reading: Option<Reading>,
 }
@@ -44,6 +46,10 @@ pub struct Body {
     pub(crate) final_uses: Vec<NodeId>,
     /// The parameters in the order of the header.
     pub(crate) signature: Vec<(Mode, VarId)>,
+    /// The variable that `return e` assigns, if the procedure has such a statement.
+    pub(crate) result: Option<VarId>,
+    /// The calls that stand inside expressions, in order. Their nodes come right before their statement's.
+    pub(crate) inner_calls: Vec<NodeId>,
     /// The elementary blocks in the order of the text, numbered as in the control flow graph.
     pub(crate) stmts: IndexVec<NodeId, Stmt>,
     /// How the blocks nest. Children come before their parent, so the root is last.
@@ -119,6 +125,12 @@ pub(crate) struct Layout {
     pub(crate) paraphrases: Vec<(NodeId, String)>,
     /// The `end` and the `(x, y)` of `end(x, y)`.
     pub(crate) final_uses: Option<[Span; 2]>,
+    /// The parameters that are written with no mode.
+    pub(crate) plain_parameters: Vec<(VarId, Span)>,
+    /// Whether the header has no `is` and the body starts with `begin`, as in Pascal.
+    pub(crate) is_like_pascal: bool,
+    /// The `return e` that ends a procedure which has no `end`.
+    pub(crate) closing_return: Option<TreeId>,
 }
 
 /// Where an elementary block stands.
@@ -166,6 +178,8 @@ pub(crate) struct CallLayout {
     pub(crate) args: Vec<Span>,
     /// Once the call is resolved, the arguments for parameters that may be copied out.
     pub(crate) outs: Vec<OutArgument>,
+    /// The variable that takes the procedure's result: `x` in `x := p(7)`, or a temporary in an expression.
+    pub(crate) target: Option<VarId>,
 }
 
 /// The argument for a `res` or a value-result parameter.
@@ -185,7 +199,30 @@ impl Body {
     pub(crate) fn has_header_of(&self, other: &Body) -> bool {
         let mode = |&(mode, _): &(Mode, VarId)| mode;
         self.name == other.name
+            && self.result.is_some() == other.result.is_some()
             && self.signature.iter().map(mode).eq(other.signature.iter().map(mode))
+    }
+
+    /// Where the block at `node` starts to run: at the first call in its expressions, or else at `node`.
+    pub(crate) fn first_node(&self, mut node: NodeId) -> NodeId {
+        while node.index() >= 2 && self.inner_calls.binary_search(&(node - 2)).is_ok() {
+            node -= 2;
+        }
+        node
+    }
+
+    /// Whether `node` is a call inside an expression, or has one in its own.
+    pub(crate) fn has_inner_call(&self, node: NodeId) -> bool {
+        self.first_node(node) != node || self.inner_calls.binary_search(&node).is_ok()
+    }
+
+    /// The nodes of its `return e` statements.
+    pub(crate) fn valued_returns(&self) -> impl Iterator<Item = NodeId> {
+        let assigns_result = |stmt: &Stmt| self.result.is_some_and(|var| stmt.assigned() == [var]);
+        self.stmts
+            .iter_enumerated()
+            .filter(move |(_, stmt)| assigns_result(stmt))
+            .map(|(node, _)| node)
     }
 
     pub(crate) fn root(&self) -> TreeId {

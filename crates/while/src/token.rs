@@ -148,7 +148,7 @@ impl Kind {
             b"and" => Kind::And,
             b"or" => Kind::Or,
             b"not" => Kind::Not,
-            b"proc" | b"procedure" => Kind::Proc,
+            b"proc" | b"procedure" | b"function" => Kind::Proc,
             b"is" => Kind::Is,
             b"val" => Kind::Val,
             b"res" => Kind::Res,

@@ -30,6 +30,7 @@ pub(crate) fn copy_out(syntax: &mut Syntax) {
         return;
     }
     let Modification { calls, is_copied_out, .. } = Modification::solve(syntax);
+    warn_of_copies(syntax, &calls, &is_copied_out);
     for (proc, calls) in calls.into_iter_enumerated() {
         let body = Arc::make_mut(&mut syntax.bodies[proc]);
         for ((mode, _), &is_copied) in body.signature.iter_mut().zip(&is_copied_out[proc]) {
@@ -57,7 +58,51 @@ pub(crate) fn copy_out(syntax: &mut Syntax) {
                     .push(out.var.unwrap_or_else(|| *discarded.get_or_insert_with(&mut discard)));
             }
             if let Stmt::Call(call) = &mut body.stmts[site.node] {
-                call.results = results;
+                call.results = results.into_iter().chain(site.target).collect();
+            }
+        }
+    }
+}
+
+/// Most languages pass a plain parameter by value, so a reader may not expect its argument to change. Where
+/// the program looks like Pascal that is likely to be a misreading, and every command says so.
+fn warn_of_copies(
+    syntax: &mut Syntax,
+    calls: &IndexVec<ProcId, Vec<(CallLayout, ProcId)>>,
+    is_copied_out: &IndexVec<ProcId, Vec<bool>>,
+) {
+    let mut warned = HashSet::new();
+    for (site, callee) in calls.iter().flatten() {
+        let (body, layout) = (&syntax.bodies[*callee], &syntax.layouts[*callee]);
+        for out in &site.outs {
+            let (_, parameter) = body.signature[out.position];
+            let plain = layout.plain_parameters.iter().find(|&&(var, _)| var == parameter);
+            let Some(&(_, declaration)) = plain else { continue };
+            if out.var.is_none()
+                || !is_copied_out[*callee][out.position]
+                || warned.len() == MAX_ERRORS
+                || !warned.insert((*callee, parameter))
+            {
+                continue;
+            }
+            let name = &body.vars[parameter].name;
+            let warning = Diagnostic::warning()
+                .with_message(format!(
+                    "`{name}` is copied back to its argument when `{}` returns",
+                    body.name
+                ))
+                .with_code("copied-back")
+                .with_label(
+                    declaration.primary("a parameter with no mode is passed by value-result"),
+                )
+                .with_label(out.span.secondary("so the call assigns this variable"))
+                .with_note(format!(
+                    "write `val {name}` to pass it by value, or `val res {name}` to keep the copy"
+                ));
+            if layout.is_like_pascal {
+                syntax.diagnostics.push(warning);
+            } else {
+                syntax.lints.push(warning);
             }
         }
     }

@@ -52,8 +52,10 @@ fn offered(command: &ProgramCommand) -> &'static [Format] {
             &[Text, Json, Dot, Svg, Mermaid, Graphml, Tikz, Pdf, Png, Markdown, Latex, Csv]
         }
         ProgramCommand::Slice(args) if args.why.is_some() || args.each => &[Text, Json],
-        // These are no programs: they lack the other inputs, or the other runs.
-        ProgramCommand::Slice(args) if args.forward || args.is_chop() || args.dynamic => {
+        // These are no programs: they lack the other inputs or the other runs, or have two parts.
+        ProgramCommand::Slice(args)
+            if args.forward || args.is_chop() || args.dynamic || args.phases =>
+        {
             &[Text, Json, Dot, Svg, Mermaid, Graphml, Tikz, Pdf, Png]
         }
         ProgramCommand::Slice(_) => {

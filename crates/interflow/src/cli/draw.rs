@@ -31,6 +31,9 @@ pub(crate) fn draw(
     format: Format,
     layout: Layout,
 ) -> Result<Output> {
+    if !format.is_data() {
+        picture.join_calls_to_returns();
+    }
     session.count("nodes drawn", picture.node_count());
     session.count("edges drawn", picture.edge_count());
     session.phase("drawing", || {
@@ -39,7 +42,14 @@ pub(crate) fn draw(
             Format::Mermaid => mermaid(session, &picture),
             Format::Graphml => picture.graphml(),
             _ if format.is_laid_out() => return lay_out(session, &mut picture, format, layout),
-            _ => picture.dot(),
+            _ => match layout {
+                Layout::Auto => picture.dot(),
+                Layout::Builtin if LAYERED.holds(&picture) => {
+                    picture.placed_dot().unwrap_or_else(|| picture.dot())
+                }
+                Layout::Builtin => picture.dot(),
+                Layout::Dot => picture.free_dot(),
+            },
         }))
     })
 }

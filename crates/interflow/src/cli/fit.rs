@@ -22,7 +22,7 @@ pub(crate) struct Capacity {
 
 /// A tree that fits on a slide. It must also be no wider than [`MAX_TREE_WIDTH`].
 const SMALL_TREE: Capacity = Capacity { nodes: 90, edges: 200 };
-const MAX_TREE_WIDTH: f64 = 1500.0;
+const MAX_TREE_WIDTH: f64 = 1800.0;
 /// A tree that was asked for.
 const TREE: Capacity = Capacity { nodes: 3000, edges: 12_000 };
 /// A listing of several procedures that one can still scroll through.
@@ -46,7 +46,7 @@ pub(crate) const MERMAID_CHARACTERS: usize = 50_000;
 const MERMAID: Capacity = Capacity { nodes: 500, edges: MERMAID_EDGES };
 
 impl Capacity {
-    fn holds(self, picture: &Picture<'_>) -> bool {
+    pub(crate) fn holds(self, picture: &Picture<'_>) -> bool {
         picture.node_count() <= self.nodes && picture.edge_count() <= self.edges
     }
 
@@ -79,6 +79,15 @@ pub(crate) fn choose_style(picture: &mut Picture<'_>, args: &LayoutArgs, format:
     }
 }
 
+/// Chooses the style again, for a picture that has grown.
+pub(crate) fn restyle(picture: &mut Picture<'_>, args: &LayoutArgs, format: Format) {
+    if picture.style != Style::Tree {
+        choose_style(picture, args, format);
+    } else if !TREE.holds(picture) {
+        picture.style = Style::Listing;
+    }
+}
+
 /// The dependence graph of `procs`, at the level asked for or else the finest that fits.
 pub(crate) fn dependence_picture<'a>(
     session: &Session,
@@ -102,7 +111,7 @@ pub(crate) fn dependence_picture<'a>(
                 TREE.require(&picture, "draw as trees")
                     .map_err(|error| error.with_note("a listing can be of any length"))?;
             }
-        } else if layout.style.is_some() || !is_small_tree(&picture) {
+        } else if layout.style.is_some() || !suits_trees(&picture, format) {
             picture.style = Style::Listing;
         }
         Ok(picture)
@@ -146,6 +155,11 @@ fn plumbing(
     let criterion = graph.slice.map(|slice| &slice.query.criterion.points[..]);
     let wanted = criterion.or(graph.around.map(|(points, _)| points));
     Plumbing::new(graph.sdg, graph.view.map, wanted.unwrap_or_default())
+}
+
+/// DOT has every parameter, which no listing could show. So it stays a tree for as long as that can be laid out.
+fn suits_trees(picture: &Picture<'_>, format: Format) -> bool {
+    if format == Format::Dot { TREE.holds(picture) } else { is_small_tree(picture) }
 }
 
 fn is_small_tree(picture: &Picture<'_>) -> bool {

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::fact::fact_text;
 use crate::View;
+use crate::text::one_line;
 
 /// `[9,4]` for a call string, and `(x=2, y=⊤)` for an entry state.
 pub(crate) fn context_text(view: View<'_>, results: &dyn Results, id: InstanceId) -> String {
@@ -27,5 +28,20 @@ pub(crate) fn context_text(view: View<'_>, results: &dyn Results, id: InstanceId
             };
             format!("({})", fact_text(view, entry.as_ref()))
         }
+    }
+}
+
+/// The same in little room. Of a long entry state, it has only the variables of which something is known.
+pub(crate) fn short_context_text(view: View<'_>, results: &dyn Results, id: InstanceId) -> String {
+    const MAX_CHARACTERS: usize = 44;
+    let whole = context_text(view, results, id);
+    let state = whole.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    match state {
+        Some(state) if whole.chars().count() > MAX_CHARACTERS => {
+            let known =
+                state.split(", ").filter(|item| !item.ends_with("=⊤")).chain(["…"]).join(", ");
+            format!("({})", one_line(&known, MAX_CHARACTERS))
+        }
+        _ => whole,
     }
 }

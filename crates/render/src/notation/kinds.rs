@@ -38,6 +38,8 @@ pub(crate) enum EdgeKind {
     /// A call that goes only through pointers. To programs it is a call with one more key.
     IndirectCall,
     Return,
+    /// From a call to its own return node. It is no flow, and only shows which two belong together.
+    CallToReturn,
     ParamIn,
     ParamOut,
     Summary,
@@ -114,6 +116,7 @@ impl EdgeKind {
             EdgeKind::Data => "data",
             EdgeKind::Call | EdgeKind::IndirectCall => "call",
             EdgeKind::Return => "return",
+            EdgeKind::CallToReturn => "call-to-return",
             EdgeKind::ParamIn => "param-in",
             EdgeKind::ParamOut => "param-out",
             EdgeKind::Summary => "summary",

@@ -37,7 +37,7 @@ impl<'a> CallGraph<'a> {
             }
             for &callee in graph.callees(proc) {
                 if let Ok(to) = procs.binary_search(&callee) {
-                    picture.edges.push(Edge { from, to, kind: EdgeKind::Call, text: None });
+                    picture.edges.push(Edge::new(from, to, EdgeKind::Call, None));
                 }
             }
         }
@@ -102,7 +102,7 @@ impl<'a> CallGraph<'a> {
             let to = picture.add_node(NodeKind::Library, calls[0].1, function.into());
             picture.nodes[to].position = usize::MAX;
             for from in calls.iter().map(|&(caller, _)| caller).dedup() {
-                picture.edges.push(Edge { from, to, kind: EdgeKind::Call, text: None });
+                picture.edges.push(Edge::new(from, to, EdgeKind::Call, None));
             }
         }
     }

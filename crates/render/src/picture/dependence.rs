@@ -55,6 +55,8 @@ pub struct DependenceGraph<'a> {
     pub with_regions: bool,
     /// What lies outside it is faded.
     pub slice: Option<&'a Slice>,
+    /// The part of that which phase 1 found, if the phases are to be told apart.
+    pub first_phase: Option<&'a Slice>,
     /// Some statements, and the most edges that may lie between them and any node.
     pub around: Option<(&'a [Point], usize)>,
 }
@@ -62,7 +64,15 @@ pub struct DependenceGraph<'a> {
 impl<'a> DependenceGraph<'a> {
     /// All of `sdg`'s edges of these kinds, with nothing marked.
     pub fn new(view: View<'a>, sdg: &'a Sdg, which: Dependences) -> DependenceGraph<'a> {
-        DependenceGraph { view, sdg, which, with_regions: false, slice: None, around: None }
+        DependenceGraph {
+            view,
+            sdg,
+            which,
+            with_regions: false,
+            slice: None,
+            first_phase: None,
+            around: None,
+        }
     }
 
     /// The picture of `procs`. It gives up past `max_edges`.
@@ -100,7 +110,7 @@ impl<'a> DependenceGraph<'a> {
             let nodes = &folded.nodes;
             folded.edges.retain(|edge| edge.from != edge.to || !self.is_compound(&nodes[edge.to]));
         }
-        let names = Names::new(self.view, self.sdg, plumbing.is_some());
+        let names = Names::new(self.view, self.sdg, plumbing.is_some(), is_for_reader);
 
         let mut picture = self.empty_picture(detail, plumbing.is_some());
         picture.nodes = folded.nodes.par_iter().map(|node| self.node(node, &names)).collect();
@@ -220,7 +230,7 @@ impl<'a> DependenceGraph<'a> {
             }
             dependence => (dependence.into(), names.edge(source, edge, in_full)),
         };
-        Edge { from: edge.from, to: edge.to, kind, text: Some(text).filter(|t| !t.is_empty()) }
+        Edge::new(edge.from, edge.to, kind, Some(text).filter(|t| !t.is_empty()))
     }
 
     /// Whether the node is a statement with several effects.
@@ -294,7 +304,8 @@ impl<'a> DependenceGraph<'a> {
                 folded.vertices().filter(counts).map(|vertex| (vertex, self.mark(slice, vertex)))
             };
             let has = |wanted: &Mark| marks().any(|(_, mark)| mark == *wanted);
-            let strongest = [Mark::Criterion, Mark::Highlighted].into_iter().find(has);
+            let strongest =
+                [Mark::Criterion, Mark::Highlighted, Mark::Secondary].into_iter().find(has);
             node.mark = strongest.unwrap_or(Mark::Faded);
             if folded.group == Group::Procedure && node.mark != Mark::Faded {
                 let map = self.view.map;
@@ -311,9 +322,19 @@ impl<'a> DependenceGraph<'a> {
         picture.mark_joins();
         for node in &mut picture.nodes {
             node.extra["in_slice"] = (node.mark != Mark::Faded).into();
+            if self.first_phase.is_some() && node.mark != Mark::Faded {
+                node.extra["phase"] = if node.mark == Mark::Secondary { 2 } else { 1 }.into();
+            }
         }
         picture.key.push((Some(Mark::Criterion), "criterion".into()));
-        picture.key.push((Some(Mark::Highlighted), "in the slice".into()));
+        if self.first_phase.is_some() {
+            picture.key.push((Some(Mark::Highlighted), "phase 1: never down into a callee".into()));
+            picture
+                .key
+                .push((Some(Mark::Secondary), "added by phase 2: never up to a caller".into()));
+        } else {
+            picture.key.push((Some(Mark::Highlighted), "in the slice".into()));
+        }
     }
 
     fn mark(&self, slice: &Slice, vertex: SdgVertex) -> Mark {
@@ -323,6 +344,7 @@ impl<'a> DependenceGraph<'a> {
             Role::Statement if at_criterion => Mark::Criterion,
             _ if !slice.contains(vertex) => Mark::Faded,
             Role::FormalOut(_) | Role::ActualOut(..) if at_criterion => Mark::Criterion,
+            _ if self.first_phase.is_some_and(|first| !first.contains(vertex)) => Mark::Secondary,
             _ => Mark::Highlighted,
         }
     }
@@ -349,17 +371,23 @@ fn name_what_leaves(picture: &mut Picture<'_>, folded: &Folded, names: &Names<'_
 }
 
 impl Picture<'_> {
-    /// A join is in a slice if it lies between two nodes that are.
+    /// A join is in a slice if it lies between two nodes that are. It is in phase 1 if both can be.
     fn mark_joins(&mut self) {
-        let mut is_linked = vec![[false; 2]; self.nodes.len()];
-        let counts = |node: &Node| node.kind == NodeKind::Join || node.mark != Mark::Faded;
+        let strength = |node: &Node| match node.mark {
+            _ if node.kind == NodeKind::Join => 2,
+            Mark::Faded => 0,
+            Mark::Secondary => 1,
+            _ => 2,
+        };
+        let mut links = vec![[0; 2]; self.nodes.len()];
         for edge in &self.edges {
-            is_linked[edge.to][0] |= counts(&self.nodes[edge.from]);
-            is_linked[edge.from][1] |= counts(&self.nodes[edge.to]);
+            links[edge.to][0] = strength(&self.nodes[edge.from]).max(links[edge.to][0]);
+            links[edge.from][1] = strength(&self.nodes[edge.to]).max(links[edge.from][1]);
         }
-        for (node, is_linked) in self.nodes.iter_mut().zip(is_linked) {
-            if node.kind == NodeKind::Join && is_linked == [true; 2] {
-                node.mark = Mark::Highlighted;
+        for (node, [before, after]) in self.nodes.iter_mut().zip(links) {
+            if node.kind == NodeKind::Join && before > 0 && after > 0 {
+                node.mark =
+                    if before.min(after) == 2 { Mark::Highlighted } else { Mark::Secondary };
             }
         }
     }

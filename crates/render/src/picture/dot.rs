@@ -9,15 +9,15 @@ use rayon::prelude::*;
 
 use super::ranks::{Guide, Ranks};
 use super::style::{self, Border, Dash, EdgeStyle, node_style};
-use super::{Boxes, Cluster, NodeKind, Picture, Style};
+use super::{Boxes, Cluster, Mark, NodeKind, Picture, Style};
 use crate::text::{escape_xml, one_line};
 
 /// Names are cut here. Graphviz refuses a string of more than 16,384 bytes.
-const MAX_NAME: usize = 120;
+pub(super) const MAX_NAME: usize = 120;
 
 impl Picture<'_> {
-    /// The picture in Graphviz's language.
-    pub fn dot(&self) -> String {
+    /// The picture in Graphviz's language, for Graphviz to lay out.
+    pub fn free_dot(&self) -> String {
         self.print_dot(false)
     }
 
@@ -28,29 +28,13 @@ impl Picture<'_> {
     }
 
     fn print_dot(&self, for_layout: bool) -> String {
-        let font = || attribute("fontname", style::FONT);
-        let defaults = [
-            Stmt::GAttribute(GraphAttributes::Graph(vec![
-                font(),
-                Attribute(plain("label"), Id::Html(self.legend_html())),
-                attribute("nodesep", "0.25"),
-                attribute("ranksep", if self.style == Style::Tree { "0.7" } else { "0.35" }),
-                attribute("newrank", "true"),
-                // Names are wide and procedures many, so these go from left to right.
-                attribute("rankdir", if self.is_of_procedures() { "LR" } else { "TB" }),
-                attribute("pad", "0.15"),
-            ])),
-            Stmt::GAttribute(GraphAttributes::Node(vec![
-                font(),
-                attribute("height", "0.3"),
-                attribute("width", "0.4"),
-            ])),
-            Stmt::GAttribute(GraphAttributes::Edge(vec![
-                font(),
-                attribute("fontsize", "12"),
-                attribute("arrowsize", "0.7"),
-            ])),
-        ];
+        let defaults = self.dot_defaults(vec![
+            attribute("nodesep", "0.25"),
+            attribute("ranksep", if self.style == Style::Tree { "0.7" } else { "0.35" }),
+            attribute("newrank", "true"),
+            // Names are wide and procedures many, so these go from left to right.
+            attribute("rankdir", if self.is_of_procedures() { "LR" } else { "TB" }),
+        ]);
         let (ranks, clusters) = (self.ranks(), self.clusters());
         let boxes = clusters.iter().enumerate().map(|(index, cluster)| {
             (cluster, ranks.rows.get(index).map_or(&[][..], Vec::as_slice))
@@ -76,8 +60,19 @@ impl Picture<'_> {
         .concat()
     }
 
+    /// What holds for the whole graph, with `layout` among it, and for every node and edge.
+    pub(super) fn dot_defaults(&self, layout: Vec<Attribute>) -> [Stmt; 3] {
+        let font = || attribute("fontname", style::FONT);
+        let legend = Attribute(plain("label"), Id::Html(self.legend_html()));
+        let graph = [vec![font(), legend], layout, vec![attribute("pad", "0.15")]].concat();
+        let nodes = vec![font(), attribute("height", "0.3"), attribute("width", "0.4")];
+        let edges = vec![font(), attribute("fontsize", "12"), attribute("arrowsize", "0.7")];
+        [GraphAttributes::Graph(graph), GraphAttributes::Node(nodes), GraphAttributes::Edge(edges)]
+            .map(Stmt::GAttribute)
+    }
+
     /// The start of the graph. Printing it also sets the printer up for a digraph.
-    fn frame(&self, printer: &mut PrinterContext) -> String {
+    pub(super) fn frame(&self, printer: &mut PrinterContext) -> String {
         let id = plain(&self.kind.replace('-', "_"));
         let empty = Graph::DiGraph { id, strict: false, stmts: Vec::new() };
         empty.print(printer.with_semi()).trim_end_matches(['\n', '}']).to_string()
@@ -85,7 +80,11 @@ impl Picture<'_> {
 
     /// The statements for all `items`, each on a new line. The syntax tree is many times the size of
     /// its text, so it is made and printed a piece at a time.
-    fn print_all<T: Sync>(&self, items: &[T], stmts: impl Fn(&T) -> Vec<Stmt> + Sync) -> String {
+    pub(super) fn print_all<T: Sync>(
+        &self,
+        items: &[T],
+        stmts: impl Fn(&T) -> Vec<Stmt> + Sync,
+    ) -> String {
         let print_chunk = |chunk: &[T]| {
             let mut printer = PrinterContext::default();
             let mut text = String::new();
@@ -100,13 +99,13 @@ impl Picture<'_> {
 
     /// The edges that look alike come together, after one statement that says how. That halves the text.
     fn print_edges(&self, ranks: &Ranks, for_layout: bool) -> String {
-        let look = |edge: &&super::Edge| (edge.kind, self.is_faded(edge));
+        let look = |edge: &&super::Edge| (edge.kind, self.edge_mark(edge));
         let edges: Vec<&super::Edge> = self.edges.iter().sorted_by_key(look).collect();
         let mut text = String::new();
         for alike in edges.chunk_by(|a, b| look(a) == look(b)) {
-            let (kind, is_faded) = look(&alike[0]);
-            text += &self
-                .print_all(&[self.edge_look(kind, is_faded)], |&look| vec![edge_defaults(look)]);
+            let (kind, mark) = look(&alike[0]);
+            text +=
+                &self.print_all(&[self.edge_look(kind, mark)], |&look| vec![edge_defaults(look)]);
             text += &self.print_all(alike, |edge| vec![self.dot_edge(edge, ranks, for_layout)]);
         }
         text
@@ -114,7 +113,7 @@ impl Picture<'_> {
 
     fn dot_cluster(&self, cluster: &Cluster, rows: &[Vec<usize>], for_layout: bool) -> Vec<Stmt> {
         let mut stmts: Vec<Stmt> =
-            cluster.nodes.iter().map(|&index| self.dot_node(index)).collect();
+            cluster.nodes.iter().map(|&index| self.dot_node(index, Vec::new())).collect();
         if self.boxes == Boxes::None {
             return stmts;
         }
@@ -140,21 +139,12 @@ impl Picture<'_> {
             stmts.push(Stmt::Node(Node::new(id(), look.map(|(k, v)| attribute(k, v)).into())));
             stmts.push(edge(id(), node_id(first), vec![attribute("style", "invis")]));
         }
-        let look = GraphAttributes::Graph(vec![
-            attribute("label", if has_label { &title } else { "" }),
-            attribute("tooltip", &title),
-            attribute("labeljust", "l"),
-            attribute("labelloc", "t"),
-            attribute("fontsize", "16"),
-            attribute("style", "rounded,filled"),
-            attribute("color", style::CLUSTER_LINE),
-            attribute("fillcolor", style::CLUSTER_FILL),
-        ]);
-        stmts.insert(0, Stmt::GAttribute(look));
-        vec![Stmt::Subgraph(Subgraph { id: plain(&format!("cluster_{}", cluster.id)), stmts })]
+        let label = attribute("label", if has_label { &title } else { "" });
+        vec![dot_box(cluster, vec![label, attribute("fontsize", "16")], stmts)]
     }
 
-    fn dot_node(&self, index: usize) -> Stmt {
+    /// A node. The attributes in `own` take the place of those that it would have.
+    pub(super) fn dot_node(&self, index: usize, own: Vec<Attribute>) -> Stmt {
         let node = &self.nodes[index];
         let look = node_style(node.kind, node.mark);
         let (shape, margin) = match look.border {
@@ -163,7 +153,7 @@ impl Picture<'_> {
             Border::Hexagon => ("octagon", "0.02,0"),
             Border::Ellipse => ("ellipse", "0.02,0.02"),
         };
-        let attributes = vec![
+        let mut attributes = vec![
             attribute("label", &self.lines(node).join("\n")),
             attribute("shape", shape),
             attribute("margin", margin),
@@ -177,11 +167,14 @@ impl Picture<'_> {
             attribute("fontsize", &look.font_size.to_string()),
             attribute("penwidth", &look.width.to_string()),
         ];
-        Stmt::Node(Node::new(node_id(index), attributes))
+        attributes.retain(|usual| own.iter().all(|other| other.0 != usual.0));
+        Stmt::Node(Node::new(node_id(index), [attributes, own].concat()))
     }
 
     fn dot_edge(&self, model: &super::Edge, ranks: &Ranks, for_layout: bool) -> Stmt {
-        let reversed = for_layout && self.style == Style::Layered && self.points_up(model);
+        let reversed = for_layout
+            && matches!(self.style, Style::Layered | Style::Columns)
+            && self.points_up(model);
         let mut attributes = vec![attribute("class", model.kind.class())];
         if let Some(text) = &model.text {
             // Graphviz loses edges within a row of a cluster if their labels take part in the layout.
@@ -203,7 +196,7 @@ impl Picture<'_> {
     /// The legend is the graph's label, so that it adds no nodes. Characters stand in for lines.
     fn legend_html(&self) -> String {
         let edges = self.edge_kinds().into_iter().map(|kind| {
-            let look = self.edge_look(kind, false);
+            let look = self.edge_look(kind, Mark::Plain);
             let sample =
                 format!("<font color=\"{}\">{}&#160;</font>", look.colour, line_sample(look));
             format!("<td>{sample}&#160;{}</td>", kind.title())
@@ -228,7 +221,21 @@ impl Picture<'_> {
     }
 }
 
-fn edge_defaults(look: EdgeStyle) -> Stmt {
+/// A box around `stmts`, with some attributes of its `own`.
+pub(super) fn dot_box(cluster: &Cluster, own: Vec<Attribute>, mut stmts: Vec<Stmt>) -> Stmt {
+    let usual = vec![
+        attribute("tooltip", &one_line(&cluster.title, MAX_NAME)),
+        attribute("labeljust", "l"),
+        attribute("labelloc", "t"),
+        attribute("style", "rounded,filled"),
+        attribute("color", style::CLUSTER_LINE),
+        attribute("fillcolor", style::CLUSTER_FILL),
+    ];
+    stmts.insert(0, Stmt::GAttribute(GraphAttributes::Graph([own, usual].concat())));
+    Stmt::Subgraph(Subgraph { id: plain(&format!("cluster_{}", cluster.id)), stmts })
+}
+
+pub(super) fn edge_defaults(look: EdgeStyle) -> Stmt {
     let dash = match look.dash {
         Dash::Solid => "solid",
         Dash::Dashed => "dashed",
@@ -261,11 +268,11 @@ fn html_text(text: &str) -> String {
     escape_xml(&one_line(text, 4 * MAX_NAME)).replace('\\', "\\\\")
 }
 
-fn edge(from: NodeId, to: NodeId, attributes: Vec<Attribute>) -> Stmt {
+pub(super) fn edge(from: NodeId, to: NodeId, attributes: Vec<Attribute>) -> Stmt {
     Stmt::Edge(Edge { ty: EdgeTy::Pair(Vertex::N(from), Vertex::N(to)), attributes })
 }
 
-fn node_id(index: usize) -> NodeId {
+pub(super) fn node_id(index: usize) -> NodeId {
     NodeId(plain(&format!("n{index}")), None)
 }
 
@@ -274,7 +281,7 @@ fn plain(name: &str) -> Id {
 }
 
 /// graphviz-rust escapes nothing. Graphviz reads `\` sequences and HTML entities in any string.
-fn attribute(name: &str, value: &str) -> Attribute {
+pub(super) fn attribute(name: &str, value: &str) -> Attribute {
     let mut quoted = String::with_capacity(value.len() + 2);
     quoted.push('"');
     for character in value.chars() {

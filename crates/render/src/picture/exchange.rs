@@ -35,7 +35,7 @@ impl Picture<'_> {
             text += if self.boxes != Boxes::None { "  end\n" } else { "" };
         }
         for edge in &self.edges {
-            let look = self.edge_look(edge.kind, false);
+            let look = self.edge_look(edge.kind, Mark::Plain);
             let arrow = match look.dash {
                 Dash::Solid if look.width > 2.0 => "==>",
                 Dash::Solid => "-->",
@@ -47,8 +47,10 @@ impl Picture<'_> {
         }
         for kind in self.edge_kinds() {
             let indices = self.edges.iter().positions(|edge| edge.kind == kind).format(",");
-            text +=
-                &format!("  linkStyle {indices} stroke:{}\n", self.edge_look(kind, false).colour);
+            text += &format!(
+                "  linkStyle {indices} stroke:{}\n",
+                self.edge_look(kind, Mark::Plain).colour
+            );
         }
         text
     }
@@ -64,6 +66,8 @@ impl Picture<'_> {
             ("line", "node", "long"),
             ("notes", "node", "string"),
             ("in_slice", "node", "boolean"),
+            ("context", "node", "string"),
+            ("phase", "node", "long"),
             ("indirect", "edge", "boolean"),
         ] {
             text += &format!(
@@ -87,6 +91,11 @@ impl Picture<'_> {
                 data("proc", json["proc"].as_str().unwrap_or_default()),
                 data("label", &number("label")),
                 data("line", &number("line")),
+                data("context", node.extra["context"].as_str().unwrap_or_default()),
+                data(
+                    "phase",
+                    &node.extra.get("phase").map(ToString::to_string).unwrap_or_default(),
+                ),
                 data("notes", &node.notes.join("\n")),
                 data(
                     "in_slice",

@@ -6,14 +6,15 @@ use interflow_dependence::Dominators;
 use interflow_ir::{Direction, Point, ProcId, Stmt};
 use itertools::Itertools;
 
-use super::{Edge, EdgeKind, NodeKind, Picture, branch_text};
+use super::{Edge, EdgeKind, NodeKind, Picture, Style, branch_text};
 use crate::View;
 
 /// The control flow graphs of `procs`. With `linked`, a call leads through its callee, if that is
 /// among them, and not straight to its return node.
 pub fn control_flow_graph<'a>(view: View<'a>, procs: &[ProcId], linked: bool) -> Picture<'a> {
     let mut picture = if linked {
-        Picture::new(view, "icfg", "Interprocedural control flow graph")
+        let picture = Picture::new(view, "icfg", "Interprocedural control flow graph");
+        Picture { style: Style::Columns, ..picture }
     } else {
         Picture::new(view, "cfg", "Control flow graph")
     };
@@ -33,7 +34,7 @@ pub fn control_flow_graph<'a>(view: View<'a>, procs: &[ProcId], linked: bool) ->
             let point = Point { proc, node };
             let (from, to) = (first_nodes[&proc] + node.index(), first_nodes[&proc] + next.index());
             let mut add = |from, to, kind, text| {
-                picture.edges.push(Edge { from, to, kind, text });
+                picture.edges.push(Edge::new(from, to, kind, text));
             };
             let mut through_callee = false;
             if linked && matches!(program.stmt(point), Stmt::Call(_)) {
@@ -59,6 +60,14 @@ pub fn control_flow_graph<'a>(view: View<'a>, procs: &[ProcId], linked: bool) ->
 }
 
 impl Picture<'_> {
+    /// Shows a reader of an ICFG which return belongs to which call. The graph itself has no such edges.
+    pub fn join_calls_to_returns(&mut self) {
+        if self.kind == "icfg" {
+            let link = |(call, ret)| Edge::new(call, ret, EdgeKind::CallToReturn, None);
+            self.edges.extend(self.above.drain(..).map(link));
+        }
+    }
+
     /// Adds an edge for each definition-use pair of the variable `name` whose two ends are drawn. The
     /// picture must have a node for each statement.
     pub fn add_dependences(&mut self, pairs: &[DefUse], name: &str) {
@@ -69,7 +78,7 @@ impl Picture<'_> {
         let ends = of_variable
             .filter_map(|pair| Some((*nodes.get(&pair.definition?.0)?, *nodes.get(&pair.usage)?)));
         for (from, to) in ends.sorted().dedup() {
-            self.edges.push(Edge { from, to, kind: EdgeKind::Data, text: Some(name.into()) });
+            self.edges.push(Edge::new(from, to, EdgeKind::Data, Some(name.into())));
         }
         self.title = format!("{}, with the data dependences of {name}", self.title);
     }
@@ -92,12 +101,9 @@ pub fn dominator_tree<'a>(
         for node in cfg.nodes() {
             let point = Point { proc, node };
             let to = picture.add_node(NodeKind::of_stmt(&cfg[node]), point, view.text(point));
-            picture.edges.extend(tree.parent(node).map(|parent| Edge {
-                from: first + parent.index(),
-                to,
-                kind,
-                text: None,
-            }));
+            picture.edges.extend(
+                tree.parent(node).map(|parent| Edge::new(first + parent.index(), to, kind, None)),
+            );
         }
         // Parents go above their children.
         let mut children = vec![Vec::new(); cfg.node_count()];

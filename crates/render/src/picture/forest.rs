@@ -1,8 +1,5 @@
 //! The control dependence trees of a picture's procedures, row by row.
 
-use hashbrown::HashMap;
-use interflow_ir::ProcId;
-
 use super::{Cluster, NodeKind, Picture};
 
 /// The trees, in the order of the picture's clusters.
@@ -63,19 +60,11 @@ impl Picture<'_> {
     /// Orders the trees as a depth-first search of the calls finishes them, last first, and notes
     /// which must stand below which.
     fn stack(&self, trees: &mut [Tree]) -> Vec<usize> {
-        let graph = self.view.model.call_graph();
-        let tree_of: HashMap<ProcId, usize> =
-            trees.iter().map(|tree| ProcId::new(tree.cluster.id)).zip(0..).collect();
-        let callees = |tree: &Tree| {
-            let callees = graph.callees(ProcId::new(tree.cluster.id));
-            callees.iter().filter_map(|callee| tree_of.get(callee).copied()).collect()
-        };
-        let callees: Vec<Vec<usize>> = trees.iter().map(callees).collect();
-
+        let clusters: Vec<Cluster> = trees.iter().map(|tree| tree.cluster.clone()).collect();
+        let (callees, roots) = self.calls_between(&clusters);
         let mut order = Vec::new();
         let mut is_seen = vec![false; trees.len()];
-        let roots = graph.entries().iter().chain(graph.components().iter().rev().flatten());
-        for &root in roots.filter_map(|proc| tree_of.get(proc)) {
+        for root in roots {
             let mut path = Vec::new();
             if !std::mem::replace(&mut is_seen[root], true) {
                 path.push((root, callees[root].iter().rev()));

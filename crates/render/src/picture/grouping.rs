@@ -96,7 +96,7 @@ impl Picture<'_> {
         branch: impl Fn(Condition) -> Option<String>,
     ) {
         let mut add = |from, to, text| {
-            self.edges.push(Edge { from, to, kind: EdgeKind::Control, text });
+            self.edges.push(Edge::new(from, to, EdgeKind::Control, text));
         };
         // The first member's old parent is one of the conditions, and keeps the tree a tree.
         let old_parent = region.members.first().and_then(|&first| self.nodes[first].parent);

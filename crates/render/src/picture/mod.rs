@@ -6,6 +6,7 @@
 
 mod around;
 mod calls;
+mod contexts;
 mod dependence;
 mod dot;
 mod exchange;
@@ -18,6 +19,8 @@ mod layout;
 mod names;
 mod notes;
 mod order;
+mod path;
+mod placed_dot;
 mod points_to;
 mod ranks;
 mod scene;
@@ -31,6 +34,7 @@ pub use calls::CallGraph;
 pub use dependence::{Audience, DependenceGraph, Dependences};
 pub use flow::{control_flow_graph, dominator_tree};
 use indexmap::IndexMap;
+use interflow_dataflow::InstanceId;
 use interflow_dependence::SdgVertex;
 use interflow_dependence::fold::Detail;
 use interflow_ir::{FileId, Point, ProcId};
@@ -64,6 +68,8 @@ pub struct Picture<'a> {
     /// Whether statements go by their lines, and not by their labels.
     numbered_by_line: bool,
     boxes: Boxes,
+    /// If the boxes are [`Boxes::Contexts`], what each stands for.
+    copies: Vec<contexts::ProcedureCopy>,
     /// Procedure by procedure, in the order of the text.
     nodes: Vec<Node>,
     edges: Vec<Edge>,
@@ -78,6 +84,8 @@ pub struct Picture<'a> {
 pub enum Style {
     /// In layers, so that most edges point down.
     Layered,
+    /// Each procedure in layers of its own, with callees to the right of their callers.
+    Columns,
     /// Each procedure as its control dependence tree.
     Tree,
     /// One below the other, with the edges in the margins.
@@ -89,6 +97,8 @@ pub enum Style {
 enum Boxes {
     None,
     Procedures,
+    /// One for each context of each procedure.
+    Contexts,
     /// With one more after the last, for the library.
     Files,
     ShapeGraphs,
@@ -101,12 +111,14 @@ struct Cluster {
     nodes: Vec<usize>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Node {
     kind: NodeKind,
     point: Point,
     /// In a dependence graph, the vertex, unless the node stands for several.
     vertex: Option<SdgVertex>,
+    /// In a picture with a copy of each procedure for each context, the one that it is in.
+    instance: Option<InstanceId>,
     /// The further nodes of a basic block or of a statement.
     rest: Vec<Point>,
     text: String,
@@ -124,20 +136,29 @@ struct Node {
     extra: Value,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Edge {
     from: usize,
     to: usize,
     kind: EdgeKind,
     text: Option<String>,
+    mark: Mark,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Mark {
     Plain,
     Faded,
     Highlighted,
+    /// A second kind of highlight, such as that of a slice's second phase.
+    Secondary,
     Criterion,
+}
+
+impl Edge {
+    fn new(from: usize, to: usize, kind: EdgeKind, text: Option<String>) -> Edge {
+        Edge { from, to, kind, text, mark: Mark::Plain }
+    }
 }
 
 impl Node {
@@ -146,6 +167,7 @@ impl Node {
             kind,
             point,
             vertex: None,
+            instance: None,
             rest: Vec::new(),
             text,
             notes: Vec::new(),
@@ -173,6 +195,7 @@ impl<'a> Picture<'a> {
             detail: None,
             numbered_by_line: false,
             boxes: Boxes::Procedures,
+            copies: Vec::new(),
             nodes: Vec::new(),
             edges: Vec::new(),
             above: Vec::new(),
@@ -271,6 +294,7 @@ impl<'a> Picture<'a> {
                 names::procedure_title(self.view, ProcId::new(id)).into()
             }
             Boxes::Procedures => self.view.proc_name(ProcId::new(id)).into(),
+            Boxes::Contexts => self.copies[id].title.clone(),
             Boxes::Files if id == self.view.map.files.len() => "library".into(),
             Boxes::Files => self.view.short_file_name(FileId::new(id)).into(),
             Boxes::ShapeGraphs => format!("graph {}", id + 1),
@@ -296,8 +320,11 @@ impl<'a> Picture<'a> {
         kinds.into_iter().collect()
     }
 
-    fn is_faded(&self, edge: &Edge) -> bool {
-        [edge.from, edge.to].iter().any(|&node| self.nodes[node].mark == Mark::Faded)
+    /// An edge fades with either of its nodes.
+    fn edge_mark(&self, edge: &Edge) -> Mark {
+        let is_faded =
+            [edge.from, edge.to].iter().any(|&node| self.nodes[node].mark == Mark::Faded);
+        if is_faded { Mark::Faded } else { edge.mark }
     }
 
     /// Keeps the nodes at the indices in `order`, in that order, and the edges between them. A node

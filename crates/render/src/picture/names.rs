@@ -32,14 +32,21 @@ pub(super) struct Names<'a> {
     sdg: &'a Sdg,
     /// Whether the front end's own names give way to those that a reader knows.
     are_readable: bool,
+    /// Whether an argument is `x in ← e`, which nobody takes for a statement. Programs get `x := e`.
+    has_arrows: bool,
     /// For each procedure, the node that gives each temporary its value.
     temporaries: IndexVec<ProcId, OnceLock<HashMap<&'a str, Point>>>,
 }
 
 impl<'a> Names<'a> {
-    pub(super) fn new(view: View<'a>, sdg: &'a Sdg, are_readable: bool) -> Names<'a> {
+    pub(super) fn new(
+        view: View<'a>,
+        sdg: &'a Sdg,
+        are_readable: bool,
+        has_arrows: bool,
+    ) -> Names<'a> {
         let temporaries = sdg.pdgs.iter().map(|_| OnceLock::new()).collect();
-        Names { view, sdg, are_readable, temporaries }
+        Names { view, sdg, are_readable, has_arrows, temporaries }
     }
 
     /// The text of a node. That of a join comes from its edges.
@@ -69,7 +76,13 @@ impl<'a> Names<'a> {
         let (program, point) = (&self.view.model.program, self.sdg.point(vertex));
         let (proc, role) = (&program[point.proc], self.sdg[vertex].role);
         if !self.are_readable {
-            return self.view.vertex_text(self.sdg, vertex);
+            return match self.view.passing(self.sdg, vertex).filter(|_| self.has_arrows) {
+                Some((formal, actual)) if matches!(role, Role::ActualIn(..)) => {
+                    one_line(&format!("{formal} in ← {actual}"), MAX_TEXT)
+                }
+                Some((formal, actual)) => one_line(&format!("{formal} out → {actual}"), MAX_TEXT),
+                None => self.view.vertex_text(self.sdg, vertex),
+            };
         }
         let call = || proc.cfg.call_at(point.node).expect("actuals belong to calls").1;
         let text = match role {
@@ -77,12 +90,15 @@ impl<'a> Names<'a> {
                 let mut formal = String::new();
                 let down = interflow_ir::Direction::Forward;
                 self.sdg.for_each_below(vertex, down, |to, _| formal = self.parameter(to).into());
-                format!("{formal} := {}", self.argument(point, position as usize, formal == "..."))
+                format!(
+                    "{formal} in ← {}",
+                    self.argument(point, position as usize, formal == "...")
+                )
             }
             Role::ActualOut(_, Parameter::Position(position)) => {
                 match call().results.get(position as usize).map(|&var| &proc.vars[var]) {
                     Some(target) if !target.is_hidden && &*target.name != "return" => {
-                        format!("{} := result", target.name)
+                        format!("result → {}", target.name)
                     }
                     _ => "result".into(),
                 }

@@ -3,12 +3,13 @@
 use hashbrown::HashSet;
 use interflow_dataflow::{Comparison, DefUse, Results, Subject};
 use interflow_effects::Access;
-use interflow_ir::Point;
+use interflow_ir::{Point, count};
 use itertools::Itertools;
 
 use super::{Mark, Node, NodeKind, Picture};
 use crate::notation::difference::difference_note;
 use crate::notation::fact::{fact_items, fact_json};
+use crate::report::compare::Slices;
 use crate::text::wrap;
 
 /// Notes on a node are wrapped at this width.
@@ -23,9 +24,13 @@ impl Picture<'_> {
     /// Writes on each statement what an analysis knows there.
     pub fn show_facts(&mut self, name: &str, results: &dyn Results) {
         for node in statements(&mut self.nodes) {
-            let mut facts = results.facts(self.view.model, node.point);
+            let facts_at = |point| match node.instance {
+                Some(instance) => results.facts_in(self.view.model, &[instance], point),
+                None => results.facts(self.view.model, point),
+            };
+            let mut facts = facts_at(node.point);
             if let Some(&last) = node.rest.last() {
-                facts.exit = results.facts(self.view.model, last).exit;
+                facts.exit = facts_at(last).exit;
             }
             // Where the node's own parts branch, the state after the last is not that after all.
             let cfg = &self.view.model.program[node.point.proc].cfg;
@@ -34,7 +39,9 @@ impl Picture<'_> {
             let has_one_exit =
                 node.kind == NodeKind::Block || node.points().tuple_windows().all(only_leads_to);
             let (entry, exit) = (facts.entry.as_ref(), facts.exit.as_ref());
-            node.notes = wrap(fact_items(self.view, entry), ", ", NOTE_WIDTH);
+            // Of a procedure that is one node, the first note names its context.
+            node.notes.truncate(usize::from(node.instance.is_some()));
+            node.notes.extend(wrap(fact_items(self.view, entry), ", ", NOTE_WIDTH));
             if has_one_exit && entry != exit {
                 let mut after = wrap(fact_items(self.view, exit), ", ", NOTE_WIDTH);
                 after[0].insert_str(0, "→ ");
@@ -47,6 +54,11 @@ impl Picture<'_> {
         }
         let policy = results.method();
         self.key.push((None, format!("{name}, {policy}: before the node, → after it")));
+        let live = &results.contexts().live;
+        if self.nodes.iter().any(|node| node.instance.is_none() && live[node.point.proc].len() > 1)
+        {
+            self.key.push((None, "contexts are joined; --by-context shows each".into()));
+        }
     }
 
     /// Writes each difference between policies where it first shows, and marks the statements that
@@ -88,14 +100,38 @@ impl Picture<'_> {
         }
     }
 
-    /// Writes on each statement that only the insensitive slice holds that this is so.
-    pub fn show_slices(&mut self, insensitive: &[Point], sensitive: &[Point]) {
+    /// Marks the criterion and its two slices, in place of the marks of [`Picture::show_differences`]. The
+    /// notes of that stay.
+    pub fn show_slices(&mut self, slices: &Slices, comparison: &Comparison) {
         for node in &mut self.nodes {
-            let holds = |slice: &[Point]| slice.binary_search(&node.point).is_ok();
-            if holds(insensitive) && !holds(sensitive) {
+            let holds = |points: &[Point]| points.binary_search(&node.point).is_ok();
+            node.mark = if holds(&slices.criterion) {
+                Mark::Criterion
+            } else if holds(&slices.sensitive) {
+                Mark::Highlighted
+            } else if holds(&slices.insensitive) {
+                Mark::Secondary
+            } else {
+                Mark::Faded
+            };
+            if node.mark == Mark::Secondary {
                 node.notes.push("only in the insensitive slice".into());
-                node.mark = Mark::Highlighted;
             }
+        }
+        self.title = format!(
+            "Backward slices on {}: the sensitive one has {}, and the insensitive one {}",
+            slices.name,
+            count(slices.sensitive.len(), "label"),
+            slices.insensitive.len(),
+        );
+        self.key = vec![
+            (Some(Mark::Criterion), "criterion".into()),
+            (Some(Mark::Highlighted), "in both slices".into()),
+            (Some(Mark::Secondary), "added by paths that are not valid".into()),
+        ];
+        if !comparison.differences.is_empty() {
+            let policies = comparison.totals.iter().map(|totals| &totals.method).join(" | ");
+            self.key.push((None, format!("values that differ: {policies}")));
         }
     }
 

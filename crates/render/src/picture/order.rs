@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 use interflow_ir::{ProcId, Stmt};
 
-use super::{Edge, Picture};
+use super::{Boxes, Cluster, Edge, Picture};
 
 impl Picture<'_> {
     /// Orders the nodes as a reader meets them: in the order of the text, with each procedure at
@@ -35,6 +35,23 @@ impl Picture<'_> {
                 }
             }
         }
+    }
+
+    /// For each of `clusters` those that it calls, and then all of them with callers first.
+    pub(super) fn calls_between(&self, clusters: &[Cluster]) -> (Vec<Vec<usize>>, Vec<usize>) {
+        let index_of: HashMap<usize, usize> = clusters.iter().map(|c| c.id).zip(0..).collect();
+        let drawn =
+            |ids: Vec<usize>| ids.iter().filter_map(|id| index_of.get(id).copied()).collect();
+        if self.boxes == Boxes::Contexts {
+            let callees = clusters.iter().map(|c| drawn(self.copies[c.id].callees.clone()));
+            return (callees.collect(), drawn((0..self.copies.len()).collect()));
+        }
+        let graph = self.view.model.call_graph();
+        let callees = |c: &Cluster| {
+            drawn(graph.callees(ProcId::new(c.id)).iter().map(|p| p.index()).collect())
+        };
+        let callers_first = graph.entries().iter().chain(graph.components().iter().rev().flatten());
+        (clusters.iter().map(callees).collect(), drawn(callers_first.map(|p| p.index()).collect()))
     }
 
     /// Orders nodes that are procedures.

@@ -40,12 +40,9 @@ pub fn points_to_graph(
         };
         let from = index(&pointer.identity);
         let targets: Vec<usize> = pointer.targets.iter().map(|target| index(target)).collect();
-        picture.edges.extend(targets.into_iter().map(|to| Edge {
-            from,
-            to,
-            kind: EdgeKind::PointsTo,
-            text: None,
-        }));
+        picture
+            .edges
+            .extend(targets.into_iter().map(|to| Edge::new(from, to, EdgeKind::PointsTo, None)));
     }
     Some(picture)
 }

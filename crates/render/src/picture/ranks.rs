@@ -35,7 +35,7 @@ impl Picture<'_> {
     pub(super) fn ranks(&self) -> Ranks {
         let mut ranks = Ranks::default();
         match self.style {
-            Style::Layered => {
+            Style::Layered | Style::Columns => {
                 for &(from, to) in &self.above {
                     let is_return = self.nodes[to].kind == NodeKind::Return;
                     ranks.guides.push((

@@ -57,7 +57,7 @@ impl Picture<'_> {
         let mut parts: Vec<Part> = layout.clusters.into_iter().map(|c| self.box_part(c)).collect();
         // Faded edges go behind the others.
         let (faded, strong): (Vec<_>, Vec<_>) =
-            layout.wires.into_iter().partition(|wire| self.is_wire_faded(wire));
+            layout.wires.into_iter().partition(|wire| wire.mark == Mark::Faded);
         parts.extend(faded.into_iter().chain(strong).map(|wire| self.wire_part(wire)));
         for (index, (placed, node)) in layout.nodes.into_iter().zip(&self.nodes).enumerate() {
             let look = self.node_look(node.kind, node.mark);
@@ -79,11 +79,6 @@ impl Picture<'_> {
         if self.style == Style::Listing { row_style(kind, mark) } else { node_style(kind, mark) }
     }
 
-    fn is_wire_faded(&self, wire: &Wire) -> bool {
-        let are_faded = |nodes: &[usize]| nodes.iter().all(|&n| self.nodes[n].mark == Mark::Faded);
-        are_faded(&wire.sources) || are_faded(&wire.targets)
-    }
-
     fn box_part(&self, Placed { rect, captions }: Placed) -> Part {
         let mut figures = Vec::new();
         if self.boxes != Boxes::None {
@@ -98,8 +93,8 @@ impl Picture<'_> {
     }
 
     /// Lines in a listing run side by side, so they are thin, and only the rarer kinds are dashed.
-    fn wire_look(&self, kind: EdgeKind, is_false_branch: bool, is_faded: bool) -> EdgeStyle {
-        let look = self.edge_look(kind, is_faded);
+    fn wire_look(&self, kind: EdgeKind, is_false_branch: bool, mark: Mark) -> EdgeStyle {
+        let look = self.edge_look(kind, mark);
         match (self.style, kind) {
             (Style::Listing, _) if is_false_branch => EdgeStyle { dash: Dash::Dashed, ..look },
             (Style::Listing, EdgeKind::Data) => EdgeStyle { dash: Dash::Solid, ..look },
@@ -107,12 +102,18 @@ impl Picture<'_> {
         }
     }
 
-    fn wire_part(&self, wire: Wire) -> Part {
-        let is_faded = self.is_wire_faded(&wire);
-        let mut look = self.wire_look(wire.kind, wire.is_false_branch, is_faded);
-        if let Some(tint) = wire.tint.filter(|_| !is_faded) {
-            look.colour = style::TINTS[tint];
+    pub(super) fn look_of(&self, wire: &Wire) -> EdgeStyle {
+        let look = self.wire_look(wire.kind, wire.is_false_branch, wire.mark);
+        match wire.tint {
+            Some(tint) if wire.mark != Mark::Faded => {
+                EdgeStyle { colour: style::TINTS[tint], ..look }
+            }
+            _ => look,
         }
+    }
+
+    fn wire_part(&self, wire: Wire) -> Part {
+        let look = self.look_of(&wire);
         let ids = |nodes: &[usize]| {
             nodes.iter().map(|node| format!("n{node}")).collect::<Vec<_>>().join(" ")
         };
@@ -156,6 +157,7 @@ impl Picture<'_> {
             let words = match (self.style, kind) {
                 _ if is_false_branch => "if false",
                 (Style::Listing, EdgeKind::Data) => "data, in the colour of its variables",
+                (_, EdgeKind::Data) if self.tints_data() => "data, in the colour of its variable",
                 (Style::Listing, EdgeKind::Call) if self.is_of_procedures() => {
                     "call, in any colour"
                 }
@@ -166,7 +168,7 @@ impl Picture<'_> {
             figures.extend(arrows(
                 vec![stroke],
                 &[head],
-                self.wire_look(kind, is_false_branch, false),
+                self.wire_look(kind, is_false_branch, Mark::Plain),
             ));
             write((x + 42.0, y), Voice::Plain, words, &mut figures);
         }

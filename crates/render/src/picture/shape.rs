@@ -27,18 +27,18 @@ pub fn shape_graphs<'a>(view: View<'a>, point: Point, heap: &Heap) -> Picture<'a
         }
         for (name, to) in variables {
             let from = picture.add_node(NodeKind::Variable, point, one_line(name, 80));
-            picture.edges.push(Edge { from, to, kind: EdgeKind::PointsTo, text: None });
+            picture.edges.push(Edge::new(from, to, EdgeKind::PointsTo, None));
         }
         // Parallel edges are drawn as one.
         let selectors =
             graph.edges.iter().map(|(from, name, to)| ((first + from, first + to), name));
         for ((from, to), names) in selectors.into_group_map().into_iter().sorted() {
-            picture.edges.push(Edge {
+            picture.edges.push(Edge::new(
                 from,
                 to,
-                kind: EdgeKind::Selector,
-                text: Some(names.iter().join(", ")),
-            });
+                EdgeKind::Selector,
+                Some(names.iter().join(", ")),
+            ));
         }
         for name in &graph.unknown {
             picture.add_node(NodeKind::Variable, point, one_line(&format!("{name}: unknown"), 80));

@@ -12,7 +12,7 @@ pub(super) const FAINT: &str = "#c8c8c8";
 pub(super) const CLUSTER_FILL: &str = "#f8f8f6";
 pub(super) const CLUSTER_LINE: &str = "#b0b0b0";
 
-/// In a listing, the variables take these colours in turn, so that the eye can follow an arc.
+/// Where data edges are many, the variables take these colours in turn, so that the eye can follow an arc.
 pub(super) const TINTS: [&str; 6] =
     ["#0072b2", "#d55e00", "#009e73", "#b0508a", "#a87400", "#5b4fc4"];
 
@@ -71,14 +71,15 @@ pub(super) fn node_style(kind: NodeKind, mark: Mark) -> NodeStyle {
         Mark::Plain => plain,
         Mark::Faded => NodeStyle { fill: "#ffffff", line: FAINT, text: "#909090", ..plain },
         Mark::Highlighted => NodeStyle { fill: "#f9f3a6", width: 1.6, ..plain },
+        Mark::Secondary => NodeStyle { fill: "#bfe0f7", width: 1.6, ..plain },
         Mark::Criterion => NodeStyle { fill: "#f5c04f", width: 3.0, ..plain },
     }
 }
 
 impl Picture<'_> {
     /// Among procedures a call is the ordinary edge, and needs no dashes to stand out.
-    pub(super) fn edge_look(&self, kind: EdgeKind, faded: bool) -> EdgeStyle {
-        let look = edge_style(kind, faded);
+    pub(super) fn edge_look(&self, kind: EdgeKind, mark: Mark) -> EdgeStyle {
+        let look = edge_style(kind, mark);
         if kind == EdgeKind::Call && self.is_of_procedures() {
             EdgeStyle { dash: Dash::Solid, width: 1.1, ..look }
         } else {
@@ -87,7 +88,7 @@ impl Picture<'_> {
     }
 }
 
-fn edge_style(kind: EdgeKind, faded: bool) -> EdgeStyle {
+fn edge_style(kind: EdgeKind, mark: Mark) -> EdgeStyle {
     let (colour, dash, width, hollow) = match kind {
         EdgeKind::Flow
         | EdgeKind::Control
@@ -99,11 +100,18 @@ fn edge_style(kind: EdgeKind, faded: bool) -> EdgeStyle {
         EdgeKind::Call => ("#d55e00", Dash::Dashed, 1.8, false),
         EdgeKind::IndirectCall => ("#5b4fc4", Dash::Dotted, 1.8, true),
         EdgeKind::Return => ("#009e73", Dash::Dashed, 1.8, true),
+        EdgeKind::CallToReturn => (MUTED, Dash::Dotted, 1.6, true),
         EdgeKind::ParamIn => ("#009e73", Dash::Dotted, 1.8, false),
         EdgeKind::ParamOut => ("#cc79a7", Dash::Dotted, 1.8, true),
         EdgeKind::Summary => ("#e69f00", Dash::Solid, 2.6, false),
     };
-    EdgeStyle { colour: if faded { FAINT } else { colour }, dash, width, hollow }
+    let plain = EdgeStyle { colour, dash, width, hollow };
+    match mark {
+        Mark::Plain | Mark::Secondary => plain,
+        Mark::Faded => EdgeStyle { colour: FAINT, ..plain },
+        Mark::Highlighted => EdgeStyle { width: width + 1.0, ..plain },
+        Mark::Criterion => EdgeStyle { colour: "#c00000", dash: Dash::Solid, width: 3.0, hollow },
+    }
 }
 
 /// A node as a row of a listing.

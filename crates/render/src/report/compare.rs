@@ -32,6 +32,10 @@ pub struct Report<'a> {
 /// The labelled statements of one criterion's two slices, in order.
 #[derive(Debug)]
 pub struct Slices {
+    /// The criterion, in words.
+    pub name: String,
+    /// Its statements.
+    pub criterion: Vec<Point>,
     /// Along all paths.
     pub insensitive: Vec<Point>,
     /// Along valid paths. It lies within the other.

@@ -1,7 +1,7 @@
 //! The flow of a program, and a path through it.
 
 use interflow_effects::{Clearness, Flow, PathError, Walk};
-use interflow_ir::{Label, Point};
+use interflow_ir::{Label, Point, without_expectations};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
@@ -30,7 +30,7 @@ impl Report<'_> {
     pub fn text(&self, labelled_source: Option<&str>, colour: Colour) -> String {
         let listing = labelled_source.map_or_else(
             || self.listing().text(colour),
-            |source| source.chars().map(printable).collect(),
+            |source| without_expectations(source, false).chars().map(printable).collect(),
         );
         let mut text = listing.trim_end().to_string();
         text.push_str("\n\n");
@@ -48,7 +48,11 @@ impl Report<'_> {
             text += &format!("{name}{}\n", lines.join(&format!("\n{:12}", "")));
         }
         if let Some(walk) = &self.walk {
-            text += &format!("\n{}\n{}\n", self.walk_table(walk).text(colour), self.verdict(walk));
+            text += &format!(
+                "\n{}\n{}\n",
+                self.walk_table(walk).text(colour),
+                verdict(self.view, walk)
+            );
         }
         for variable in &self.clearness {
             text += &format!("{}\n", self.clearness_text(variable));
@@ -75,7 +79,7 @@ impl Report<'_> {
                 "complete": walk.complete,
                 "steps": Value::from_iter(steps),
                 "invalid_at": walk.error.map(|(point, _)| self.label(point)),
-                "verdict": self.verdict(walk),
+                "verdict": verdict(self.view, walk),
                 "definition_clear": Value::from_iter(self.clearness.iter().map(|variable| json!({
                     "var": &*variable.name,
                     "clear": variable.killed_at.is_none(),
@@ -154,26 +158,26 @@ impl Report<'_> {
         }
         text + "."
     }
+}
 
-    fn verdict(&self, walk: &Walk) -> String {
-        let (Some((point, error)), Some(last)) = (walk.error, walk.steps.last()) else {
-            return if walk.complete {
-                "The path is valid and complete.".into()
-            } else {
-                "The path is valid, but it is only a part of a run.".into()
-            };
+/// Whether a path is valid, and if not then why, in a sentence.
+pub(crate) fn verdict(view: View<'_>, walk: &Walk) -> String {
+    let (Some((point, error)), Some(last)) = (walk.error, walk.steps.last()) else {
+        return if walk.complete {
+            "The path is valid and complete.".into()
+        } else {
+            "The path is valid, but it is only a part of a run.".into()
         };
-        let (from, to) = (self.label(last.point), self.label(point));
-        let reason = match error {
-            PathError::NoEdge => format!("({from},{to}) is not in the flow"),
-            PathError::NoCaller => format!("({from},{to}) returns, but no call is pending"),
-            PathError::WrongCaller { pending } => format!(
-                "({from},{to}) returns to the wrong caller. The pending call is {}, which returns \
-                 to {}",
-                self.label(pending),
-                self.label(pending.with_node(pending.node + 1)),
-            ),
-        };
-        format!("The path is not valid: {reason}.")
-    }
+    };
+    let (from, to) = (view.label(last.point), view.label(point));
+    let reason = match error {
+        PathError::NoEdge => format!("({from},{to}) is not in the flow"),
+        PathError::NoCaller => format!("({from},{to}) returns, but no call is pending"),
+        PathError::WrongCaller { pending } => format!(
+            "({from},{to}) returns to the wrong caller. The pending call is {}, which returns to {}",
+            view.label(pending),
+            view.label(pending.with_node(pending.node + 1)),
+        ),
+    };
+    format!("The path is not valid: {reason}.")
 }

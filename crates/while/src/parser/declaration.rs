@@ -17,9 +17,16 @@ impl Parser<'_> {
     pub(super) fn at_declaration(&self) -> bool {
         match self.token.kind {
             Kind::Var => self.peek().kind.is_name(),
-            Kind::Name | Kind::Bool => self.at_leading_type() || self.at_typed_names(),
+            Kind::Name | Kind::Bool => {
+                self.at_declare() || self.at_leading_type() || self.at_typed_names()
+            }
             _ => false,
         }
+    }
+
+    /// `declare x`, as Reps, Horwitz and Sagiv write it.
+    fn at_declare(&self) -> bool {
+        self.at_keyword("declare") && self.peek().kind.is_name()
     }
 
     /// `int x` or `int[3] x`.
@@ -64,7 +71,7 @@ impl Parser<'_> {
 
     fn declared_names(&mut self, initialisers: &mut Vec<TreeId>) -> Parsed<()> {
         let scope = self.scope_of_declaration();
-        if self.at(Kind::Var) {
+        if self.at(Kind::Var) || self.at_declare() {
             self.bump();
         }
         self.eat_leading_type()?;

@@ -1,7 +1,7 @@
 //! Expressions, by Dijkstra's shunting-yard algorithm: it needs no recursion, and its output is
 //! the postfix order in which the IR stores them.
 
-use interflow_ir::{Diagnostic, Expr, IntType, Op, Target, Term, UnaryOp, VarId};
+use interflow_ir::{BinaryOp, Diagnostic, Expr, IntType, Op, Target, Term, UnaryOp, VarId};
 
 use super::{Parsed, Parser};
 use crate::MAX_NESTING;
@@ -169,7 +169,9 @@ impl Parser<'_> {
                     yard.prefix(UnaryOp::Truth, SIGN_BINDING);
                 }
                 Kind::Name
-                    if self.is_word(self.token, "abs") && self.is_before(Kind::OpenParen) =>
+                    if self.is_word(self.token, "abs")
+                        && self.is_before(Kind::OpenParen)
+                        && !(self.lexer.habits.has_results && self.at_own_procedure()) =>
                 {
                     yard.prefix(UnaryOp::Abs, SIGN_BINDING);
                 }
@@ -182,6 +184,9 @@ impl Parser<'_> {
                 _ if self.at_subscripted() => {
                     let name = self.bump();
                     yard.open(Bracket::Subscript { array: self.variable(name), is_first: true });
+                }
+                _ if self.at_inner_call() && !self.at_input_call() => {
+                    return self.call_operand(yard);
                 }
                 Kind::Ellipsis => break Some(Op::Unknown),
                 Kind::Int | Kind::Real => break Some(self.literal(1)),
@@ -207,7 +212,7 @@ impl Parser<'_> {
         }
         if operand.kind.is_name() && self.token.start == self.previous.end {
             let note = match self.token.kind {
-                Kind::OpenParen => "a call is a statement, and gives results in `res` parameters",
+                Kind::OpenParen => "only a procedure can be called",
                 Kind::OpenBracket => "only a variable can be an array",
                 _ => return Ok(()),
             };
@@ -215,6 +220,34 @@ impl Parser<'_> {
             return Err(self.error(diagnostic));
         }
         Ok(())
+    }
+
+    /// A call runs before its statement, so it cannot stand where it might be skipped.
+    fn call_operand(&mut self, yard: &mut Yard) -> Parsed<()> {
+        let may_be_skipped = yard
+            .waiting
+            .iter()
+            .any(|(term, _)| matches!(term, Some(Op::Binary(BinaryOp::And | BinaryOp::Or, ..))));
+        if may_be_skipped {
+            let error = Diagnostic::error()
+                .with_message("a call cannot stand to the right of `and` or `or`")
+                .with_label(
+                    self.span(self.token).primary("the left operand decides whether this runs"),
+                )
+                .with_note(
+                    "write that decision as an `if`, or assign the result to a variable first",
+                );
+            self.report(error);
+        }
+        let result = self.inner_call()?;
+        yard.terms.push(Op::Var(result));
+        Ok(())
+    }
+
+    /// `read()` or `input()`.
+    fn at_input_call(&self) -> bool {
+        ["read", "input"].iter().any(|word| self.is_word(self.token, word))
+            && self.after(self.peek()).kind == Kind::CloseParen
     }
 
     /// Whether the token after this one is of this kind, and on the same line.

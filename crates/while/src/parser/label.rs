@@ -12,7 +12,7 @@ impl Parser<'_> {
         self.labels(node, true)
     }
 
-    /// The label, if any, after a word such as `is`. It must be raised: a `[` starts a statement.
+    /// The label, if any, after a word such as `is`. It has no brackets: a `[` starts a statement.
     pub(super) fn raised_label(&mut self, node: NodeId) -> Parsed<()> {
         self.labels(node, false)
     }
@@ -26,7 +26,11 @@ impl Parser<'_> {
         if is_call && lower.is_none() {
             lower = self.lower_label()?;
         }
-        if is_call && lower.is_none() && upper.is_some() && !self.token.starts_line {
+        if is_call
+            && lower.is_none()
+            && upper.is_some()
+            && (!self.token.starts_line || self.at(Kind::Int))
+        {
             lower = self.upper_label(after_bracket)?;
         }
         let span = Span::new(self.file, start..self.previous.end);
@@ -43,7 +47,8 @@ impl Parser<'_> {
         let bare = after_bracket && !self.token.starts_line;
         match self.token.kind {
             Kind::Superscript => self.label_number().map(Some),
-            Kind::Int if bare => self.label_number().map(Some),
+            // No statement starts with a number. Text from slides has it on the next line, or after `is`.
+            Kind::Int => self.label_number().map(Some),
             Kind::Name if bare && self.at_letter_label() => Err(self.letter_label(self.token)),
             Kind::Caret => {
                 self.bump();

@@ -96,7 +96,17 @@ impl Parser<'_> {
         let has_step = self.is_word(self.token, "step") || self.is_word(self.token, "by");
         if has_step {
             self.bump();
-            self.labelled_expression(Stmt::Test)?;
+            let step = self.labelled_expression(Stmt::Test)?;
+            if self.unit.body.has_inner_call(step) {
+                let error = Diagnostic::error()
+                    .with_message("the step of a `for` cannot hold a call")
+                    .with_label(
+                        self.unit.layout.blocks[step]
+                            .span
+                            .primary("assign this to a variable first"),
+                    );
+                return Err(self.error(error));
+            }
         } else {
             let one = Expr::new([Op::Int(IntType::I64, 1)]);
             let step = self.add_block(Stmt::Test(one), self.span(word));
@@ -131,14 +141,14 @@ impl Parser<'_> {
         Ok(ForHeader { init, test, step: (stmt, block, paraphrase) })
     }
 
-    /// Pascal evaluates the bound once. That differs if it takes an input, or if the body assigns its variables.
+    /// Pascal evaluates the bound once. That differs if it takes an input or makes a call, or if the body assigns its variables.
     fn warn_if_bound_changes(&mut self, test: NodeId) {
         let stmts = &self.unit.body.stmts;
         let Stmt::Test(condition) = &stmts[test] else { return };
         let bound: Vec<VarId> = condition.vars().skip(1).collect();
         let is_assigned = !bound.is_empty()
             && stmts[test..].iter().flat_map(Stmt::assigned).any(|var| bound.contains(&var));
-        if is_assigned || condition.reads_input() {
+        if is_assigned || condition.reads_input() || self.unit.body.has_inner_call(test) {
             let warning = Diagnostic::warning()
                 .with_message("the bound of this `for` may change while the loop runs")
                 .with_label(

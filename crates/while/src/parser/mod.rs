@@ -3,6 +3,7 @@
 //! This file is the cursor over the tokens and the error reporting. The grammar is in the
 //! submodules.
 
+mod call;
 mod closer;
 mod declaration;
 mod expr;
@@ -101,6 +102,8 @@ struct Unit<'a> {
     is_main: bool,
     /// Whether a `return` that no other statement holds is its end, as in a procedure without `is`.
     ends_at_return: bool,
+    /// How many temporaries hold results of each procedure.
+    temporaries: HashMap<&'a str, usize>,
 }
 
 impl Unit<'_> {
@@ -115,6 +118,9 @@ impl Unit<'_> {
             exprs: Vec::new(),
             paraphrases: Vec::new(),
             final_uses: None,
+            plain_parameters: Vec::new(),
+            is_like_pascal: false,
+            closing_return: None,
         };
         Unit {
             body: Body::default(),
@@ -124,6 +130,7 @@ impl Unit<'_> {
             out_of_scope: HashSet::new(),
             is_main: false,
             ends_at_return: false,
+            temporaries: HashMap::new(),
         }
     }
 }

@@ -8,7 +8,7 @@ use super::closer::Closer;
 use super::{Parsed, Parser, Unit};
 use crate::lexer::is_among;
 use crate::style::Bodies;
-use crate::syntax::{Mode, Tree};
+use crate::syntax::{Jump, Mode, Tree, TreeId};
 use crate::token::{Kind, Token};
 
 impl Parser<'_> {
@@ -66,6 +66,7 @@ impl Parser<'_> {
             Kind::Begin if self.style.bracketed_procs => (Closer::End, self.bump()),
             _ => (Closer::ProcEnd, keyword),
         };
+        self.unit.layout.is_like_pascal = self.unit.ends_at_return && closer == Closer::End;
         while self.at_declaration() {
             children.push(self.declaration());
         }
@@ -85,7 +86,7 @@ impl Parser<'_> {
         let has_own_end =
             (self.at_closing_return() || self.at(Kind::End) || self.at_bracketed_end())
                 && (!self.token.starts_line || self.column(self.token) >= self.column(line_first));
-        if is_indented && !has_own_end {
+        if (is_indented && !has_own_end) || self.unit.layout.closing_return.is_some() {
             self.add_block(Stmt::Exit, self.here());
         } else {
             self.procedure_end(closer, opener);
@@ -99,7 +100,11 @@ impl Parser<'_> {
         self.unit.body.name = self.text(name).into();
         self.unit.layout.name = self.span(name);
         if self.eat(Kind::OpenParen).is_some() {
-            self.parameters()?;
+            // A function is called for its result, and Pascal passes its plain parameters by value.
+            self.parameters(self.is_word(keyword, "function").then_some(Mode::Val))?;
+        }
+        if self.text(self.token) == ":" {
+            self.eat_trailing_type()?;
         }
         self.unit.layout.blocks[Cfg::ENTRY].span =
             self.span_from(if bracketed { name } else { keyword });
@@ -118,11 +123,18 @@ impl Parser<'_> {
     }
 
     /// A mode holds for the names after it, up to the next mode. Commas before a mode are optional.
-    fn parameters(&mut self) -> Parsed<()> {
-        let mut mode = Mode::ValueResult;
+    fn parameters(&mut self, mut written_mode: Option<Mode>) -> Parsed<()> {
         while self.eat(Kind::CloseParen).is_none() {
-            if self.at_mode() {
-                mode = if self.bump().kind == Kind::Val { Mode::Val } else { Mode::Res };
+            if let Some(mode) = self.mode_ahead() {
+                self.bump();
+                written_mode = Some(mode);
+                if mode == Mode::Val
+                    && self.mode_ahead() == Some(Mode::Res)
+                    && self.peek_is_parameter()
+                {
+                    self.bump();
+                    written_mode = Some(Mode::ValueResult);
+                }
             } else if is_among(self.text(self.token), &["var", "ref"]) && self.peek().kind.is_name()
             {
                 let error = Diagnostic::error()
@@ -135,18 +147,44 @@ impl Parser<'_> {
             let name = self.name("a parameter's name")?;
             self.eat_trailing_type()?;
             let var = self.declare(name, "parameter", Scope::Local);
+            let mode = written_mode.unwrap_or(Mode::ValueResult);
+            if written_mode.is_none() {
+                self.unit.layout.plain_parameters.push((var, self.span(name)));
+            }
             self.unit.body.signature.push((mode, var));
             self.unit.body.needs_whole_file |= mode == Mode::ValueResult;
             let separated = self.eat(Kind::Comma).or_else(|| self.eat(Kind::Semicolon)).is_some();
-            if !separated && !self.at(Kind::CloseParen) && !self.at_mode() {
+            if !separated && !self.at(Kind::CloseParen) && self.mode_ahead().is_none() {
                 return Err(self.unexpected("`,` or `)`"));
             }
         }
         Ok(())
     }
 
-    fn at_mode(&self) -> bool {
-        matches!(self.token.kind, Kind::Val | Kind::Res) && self.peek().kind.is_name()
+    /// `val` or `value`, and `res` or `result`, before a name.
+    fn mode_ahead(&self) -> Option<Mode> {
+        let mode = match self.token.kind {
+            Kind::Val => Mode::Val,
+            Kind::Res => Mode::Res,
+            _ if self.is_word(self.token, "value") && self.peek_is_parameter() => Mode::Val,
+            _ if self.is_word(self.token, "result") && self.peek_is_parameter() => Mode::Res,
+            _ => return None,
+        };
+        self.peek().kind.is_name().then_some(mode)
+    }
+
+    /// Whether the next token is no `val` or `res` that starts another group, as in `(val value res r)`.
+    fn peek_is_parameter(&self) -> bool {
+        let next = self.peek();
+        !matches!(next.kind, Kind::Val | Kind::Res) || !self.after(next).kind.is_name()
+    }
+
+    /// Whether `statement`, which no other holds, is a `return e` that takes the place of the procedure's `end`.
+    pub(super) fn ends_procedure(&self, statement: TreeId) -> bool {
+        let is_return = matches!(self.unit.body.trees[statement], Tree::Jump(_, Jump::Return));
+        let has_other_end =
+            self.at(Kind::End) || self.at_bracketed_end() || self.at_closing_return();
+        self.unit.ends_at_return && is_return && !has_other_end
     }
 
     /// `end`, `end^8`, `[end]^8`, the same with `return`, or the bracket that closes the body.
@@ -202,6 +240,8 @@ impl Parser<'_> {
         if next.kind == Kind::Semicolon {
             next = self.after(next);
         }
-        word.kind == Kind::Return && (next.kind != Kind::End || self.awaited.contains(&Closer::End))
+        word.kind == Kind::Return
+            && !self.has_value(word)
+            && (next.kind != Kind::End || self.awaited.contains(&Closer::End))
     }
 }

@@ -1,13 +1,11 @@
 //! Simple statements: those that are one elementary block.
 
 use hashbrown::HashSet;
-use interflow_ir::{
-    Call, Callee, Diagnostic, Expr, NodeId, Op, Print, Span, Stmt, Target, Term, Update,
-};
+use interflow_ir::{Diagnostic, Expr, NodeId, Op, Print, Span, Stmt, Target, Term, Update};
 
 use super::{Parsed, Parser, Reported};
 use crate::lexer::Expect;
-use crate::syntax::{Brackets, CallLayout, Jump, Tree};
+use crate::syntax::{Brackets, Jump, Tree};
 use crate::token::{Kind, Token};
 
 impl Parser<'_> {
@@ -27,7 +25,7 @@ impl Parser<'_> {
         &mut self,
         stmt: impl FnOnce(Expr) -> Stmt,
     ) -> Parsed<NodeId> {
-        let bracketed = self.eat(Kind::OpenBracket).is_some();
+        let bracketed = !self.at_labelled_call() && self.eat(Kind::OpenBracket).is_some();
         let first = self.token;
         let condition = self.expr()?;
         let node = self.add_block(stmt(condition), self.span_from(first));
@@ -48,11 +46,12 @@ impl Parser<'_> {
         let stmt = match first.kind {
             Kind::Break => return self.jump(Jump::Break),
             Kind::Continue => return self.jump(Jump::Continue),
+            Kind::Return if self.has_value(first) => return self.valued_return(),
             Kind::Return => return self.jump(Jump::Return),
             Kind::Assert => return self.assert(),
             Kind::Call => {
                 self.bump();
-                return self.call(first);
+                return self.call(first).map(Tree::Simple);
             }
             Kind::Skip | Kind::Ellipsis => {
                 self.bump();
@@ -66,10 +65,13 @@ impl Parser<'_> {
             Kind::Name if self.at_any_keyword(&["output", "writeln", "println"]) => self.print()?,
             Kind::Print => self.print()?,
             Kind::Name if self.at_malloc() => self.malloc()?,
-            kind if kind.is_name() && self.at_call() => return self.call(first),
+            kind if kind.is_name() && self.at_call() => return self.call(first).map(Tree::Simple),
             kind if kind.is_name() => self.assignment()?,
             _ => return Err(self.no_statement()),
         };
+        if let Some(call) = self.assigned_call(&stmt, first) {
+            return Ok(Tree::Simple(call));
+        }
         Ok(Tree::Simple(self.add_block(stmt, self.span_from(first))))
     }
 
@@ -121,11 +123,6 @@ impl Parser<'_> {
     fn jump(&mut self, jump: Jump) -> Parsed<Tree> {
         let word = self.bump();
         let span = self.span(word);
-        if jump == Jump::Return && !self.at_statement_end() && !self.at(Kind::CloseBracket) {
-            let diagnostic = self.expected("`;`");
-            let note = "`return` takes no value: a procedure gives results in `res` parameters";
-            return Err(self.error(diagnostic.with_note(note)));
-        }
         let node = self.add_block(Stmt::Jump, span);
         if jump != Jump::Return && self.loops == 0 {
             let diagnostic = Diagnostic::error()
@@ -232,48 +229,6 @@ impl Parser<'_> {
                     || text.split('\n').next().is_some_and(|line| line.contains(';'));
                 let may_be_comment = text.starts_with('%') || text.starts_with("--");
                 return goes_on && !token.starts_line && (!may_be_comment || ends_in_semicolon());
-            }
-        }
-    }
-
-    fn call(&mut self, first: Token) -> Parsed<Tree> {
-        let name = self.name("the name of a procedure")?;
-        let args = if self.at(Kind::OpenParen) { self.arguments()? } else { Vec::new() };
-        let (args, spans) = args.into_iter().unzip();
-        // Which arguments are results is settled once every header is known.
-        let call = Call {
-            callee: Callee::Named(self.text(name).into()),
-            args,
-            results: Vec::new(),
-            block: None,
-            passing: Vec::new(),
-        };
-        let span = self.span_from(first);
-        let node = self.add_block(Stmt::Call(Box::new(call)), span);
-        self.add_block(Stmt::Return, span);
-        self.unit.layout.calls.push(CallLayout {
-            node,
-            callee: self.span(name),
-            args: spans,
-            outs: Vec::new(),
-        });
-        Ok(Tree::Simple(node))
-    }
-
-    fn arguments(&mut self) -> Parsed<Vec<(Expr, Span)>> {
-        self.bump();
-        let args = if self.at(Kind::CloseParen) { Vec::new() } else { self.expr_list()? };
-        self.expect(Kind::CloseParen, "`,` or `)`")?;
-        Ok(args)
-    }
-
-    fn expr_list(&mut self) -> Parsed<Vec<(Expr, Span)>> {
-        let mut list = Vec::new();
-        loop {
-            let first = self.token;
-            list.push((self.expr()?, self.span_from(first)));
-            if self.eat(Kind::Comma).is_none() {
-                return Ok(list);
             }
         }
     }

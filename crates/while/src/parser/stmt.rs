@@ -43,7 +43,14 @@ impl Parser<'_> {
                 children.push(self.declaration());
             } else {
                 self.check_indentation();
-                children.extend(self.statement_and_separator());
+                let statement = self.statement_and_separator();
+                children.extend(statement);
+                if closer == Closer::ProcEnd
+                    && statement.is_some_and(|tree| self.ends_procedure(tree))
+                {
+                    self.unit.layout.closing_return = statement;
+                    break;
+                }
             }
         }
         self.awaited.pop();

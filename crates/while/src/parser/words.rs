@@ -20,8 +20,13 @@ impl<'a> Parser<'a> {
 
     pub(super) fn at_any_keyword(&self, words: &[&str]) -> bool {
         let text = self.text(self.token);
-        let is_call = || self.peek().kind == Kind::OpenParen && self.procedures().0.contains(text);
+        let is_call = || self.peek().kind == Kind::OpenParen && self.at_own_procedure();
         self.at(Kind::Name) && is_among(text, words) && !self.at_assignment() && !is_call()
+    }
+
+    /// Whether the file declares a procedure with the name that is ahead.
+    pub(super) fn at_own_procedure(&self) -> bool {
+        self.procedures().0.contains(self.text(self.token))
     }
 
     /// Whether the name ahead is assigned: whole, at a selector or at an index.

@@ -118,6 +118,13 @@ pub(crate) struct GraphArgs {
     /// Write an analysis's facts on the nodes
     #[arg(long, value_name = "ANALYSIS")]
     pub(crate) show: Option<AnalysisName>,
+    /// Draw a copy of each procedure for each context of the analysis [default analysis: cp]
+    #[arg(long)]
+    pub(crate) by_context: bool,
+    /// In the ICFG, draw the path along these labels, with the stack at each call and return
+    #[arg(long, value_name = "LABELS", value_delimiter = ',', value_parser = trimmed::<Label>,
+          conflicts_with_all = ["blocks", "proc", "around"])]
+    pub(crate) path: Vec<Label>,
     /// On a control flow graph, draw the data dependences of this variable too
     #[arg(long, value_name = "X", conflicts_with = "blocks")]
     pub(crate) dependences: Option<String>,

@@ -201,9 +201,9 @@ pub(crate) enum StyleName {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Layout {
-    /// The built-in layout for trees and listings; for the rest Graphviz, if it is installed
+    /// The built-in layout for dependence graphs, ICFGs and listings; for the rest Graphviz, if it is installed
     Auto,
-    /// Graphviz
+    /// Graphviz. DOT then has no positions, and is free to be edited
     Dot,
     /// The built-in layout
     Builtin,

@@ -23,6 +23,9 @@ pub(crate) struct SliceArgs {
     /// Follow invalid paths too, which return to another call than they came from
     #[arg(long)]
     pub(crate) insensitive: bool,
+    /// Show what phase 1 found, and what phase 2 added
+    #[arg(long, conflicts_with_all = ["each", "insensitive", "why", "to", "to_calls", "dynamic"])]
+    pub(crate) phases: bool,
     #[command(flatten)]
     pub(crate) narrowing: NarrowingArgs,
     /// Show a shortest chain of dependences that puts this place in the slice

@@ -71,7 +71,7 @@ pub(super) fn compare(
             let mut picture = control_flow_graph(view, &procs, true);
             picture.show_differences(comparison);
             if let Some(slices) = &report.slices {
-                picture.show_slices(&slices.insensitive, &slices.sensitive);
+                picture.show_slices(slices, comparison);
             }
             choose_style(&mut picture, &args.layout, format);
             draw(session, picture, format, args.layout.layout)
@@ -89,7 +89,7 @@ fn slices(session: &Session, view: View<'_>, request: &Request) -> Result<Slices
             SliceQuery { insensitive, ..SliceQuery::new(criterion.clone(), Direction::Backward) };
         statements(view, sdg, session.phase("slicing", || session.db.slice(query)))
     });
-    Ok(Slices { insensitive, sensitive })
+    Ok(Slices { name: request.to_string(), criterion: criterion.points, insensitive, sensitive })
 }
 
 /// The sizes of both kinds of backward slice on lines that are spread evenly over `procs`.

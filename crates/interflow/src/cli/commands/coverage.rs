@@ -29,7 +29,7 @@ pub(super) fn coverage(
     }
     let (coverage, outcomes) = session.phase("running", || session.db.coverage(runs));
     for (number, outcome) in (1..).zip(outcomes) {
-        warn_if_stopped(session, outcome, &format!("run {number} counts only up to here"));
+        warn_if_stopped(session, outcome, &format!("run {number} counts only"));
     }
     let report = CoverageReport { view, coverage };
     Ok(if format == Format::Json {

@@ -1,10 +1,10 @@
 //! `interflow flow`.
 
 use interflow_effects::{Clearness, definition_clear};
-use interflow_ir::Place;
+use interflow_ir::{Label, Place, Point};
 use interflow_project::Result;
 use interflow_render::report::flow::Report;
-use interflow_render::{Colour, json_text};
+use interflow_render::{Colour, View, json_text};
 
 use crate::args::FlowArgs;
 use crate::format::Format;
@@ -19,10 +19,7 @@ pub(super) fn flow(
     let view = session.view();
     let flow = session.phase("flow", || session.db.flow());
     session.count("flow edges", flow.pairs().count());
-    let mut path = Vec::new();
-    for &label in &args.path {
-        path.extend(view.map.points_at(&Place::Label(label))?);
-    }
+    let path = path_points(view, &args.path)?;
     let walk = (!path.is_empty()).then(|| flow.walk(&path));
     let mut clearness = Vec::new();
     if walk.as_ref().is_some_and(|walk| walk.error.is_none()) {
@@ -43,4 +40,13 @@ pub(super) fn flow(
         Format::Json => json_text(&report.json()),
         _ => report.text(session.db.labelled_source(), colour),
     }))
+}
+
+/// The points that `--path` names.
+pub(super) fn path_points(view: View<'_>, labels: &[Label]) -> Result<Vec<Point>> {
+    let mut path = Vec::new();
+    for &label in labels {
+        path.extend(view.map.points_at(&Place::Label(label))?);
+    }
+    Ok(path)
 }

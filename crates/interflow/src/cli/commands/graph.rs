@@ -10,12 +10,13 @@ use interflow_render::picture::{
     points_to_graph, shape_graphs,
 };
 
+use super::flow::path_points;
 use super::solve::{kind, solve};
 use super::statement::StatementArgument;
 use super::{procs_to_draw, require_variable};
-use crate::args::{DetailName, GraphArgs, GraphKind, StyleName, name_of};
+use crate::args::{AnalysisName, DetailName, GraphArgs, GraphKind, Solver, StyleName, name_of};
 use crate::draw::draw;
-use crate::fit::{LAYERED, MAX_EDGES, choose_style, dependence_picture, too_large};
+use crate::fit::{LAYERED, MAX_EDGES, choose_style, dependence_picture, restyle, too_large};
 use crate::format::Format;
 use crate::output::Output;
 use crate::session::Session;
@@ -23,6 +24,8 @@ use crate::session::Session;
 /// How far `--around` reaches, and how many calls away from `--proc` a call graph does.
 const DEPTH_AROUND: usize = 2;
 const DEPTH_OF_CALLS: usize = 1;
+/// Each copy of a node carries a state, so more would take gigabytes.
+const MAX_COPIED_NODES: usize = 200_000;
 
 pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Result<Output> {
     check_flags(args)?;
@@ -39,20 +42,52 @@ pub(super) fn graph(session: &Session, args: &GraphArgs, format: Format) -> Resu
         }
         None => other_picture(session, args, &statement, around, format)?,
     };
-    if let Some(analysis) = args.show {
-        let options = args.solver.precision.options(args.context);
-        match kind(session, analysis, &statement)? {
-            Some(kind) => picture.show_facts(
-                &name_of(&analysis),
-                solve(session, kind, args.solver.solver, options)?,
-            ),
-            None if analysis == crate::args::AnalysisName::DefUse => {
-                picture.show_chains(session.db.def_use(options.contexts))
-            }
-            None => picture.show_accesses(),
-        }
+    if let Some(analysis) = args.show.or(args.by_context.then_some(AnalysisName::Cp)) {
+        show(session, &mut picture, args, analysis, &statement)?;
+    }
+    if args.by_context {
+        restyle(&mut picture, &args.layout, format);
+    }
+    if !args.path.is_empty() {
+        picture.show_path(&session.db.flow().walk(&path_points(view, &args.path)?));
     }
     draw(session, picture, format, args.layout.layout)
+}
+
+/// Writes the results of `analysis` on the picture.
+fn show(
+    session: &Session,
+    picture: &mut Picture<'_>,
+    args: &GraphArgs,
+    analysis: AnalysisName,
+    statement: &StatementArgument,
+) -> Result<()> {
+    let mut options = args.solver.precision.options(args.context);
+    options.contexts.lists_contexts = args.by_context;
+    match kind(session, analysis, statement)? {
+        Some(kind) => {
+            let results = solve(session, kind, args.solver.solver, options)?;
+            if args.by_context {
+                let nodes = picture.copied_node_count(results);
+                if nodes > MAX_COPIED_NODES {
+                    let excess = format!(
+                        "copy for each context: that makes {nodes} nodes, and the limit is {MAX_COPIED_NODES}"
+                    );
+                    return Err(too_large(&excess));
+                }
+                picture.copy_for_contexts(results);
+            }
+            picture.show_facts(&name_of(&analysis), results);
+        }
+        None if args.by_context => {
+            return Err(Error::usage(format!("`{}` has no contexts to draw", name_of(&analysis))));
+        }
+        None if analysis == AnalysisName::DefUse => {
+            picture.show_chains(session.db.def_use(options.contexts));
+        }
+        None => picture.show_accesses(),
+    }
+    Ok(())
 }
 
 /// Some statements, and the most edges that may lie between them and a node.
@@ -90,6 +125,12 @@ fn check_flags(args: &GraphArgs) -> Result<()> {
         "`--depth` needs `--around`, or in the call graph `--proc`"
     } else if detail == Some(DetailName::Procedures) && args.regions {
         "`--regions` needs statements, and `--detail procedures` has none"
+    } else if args.by_context && matches!(args.kind, Shape | PointsTo) {
+        "`--by-context` is for graphs of statements or procedures"
+    } else if args.by_context && args.solver.solver == Solver::Mop {
+        "`--solver mop` has no contexts to draw"
+    } else if !args.path.is_empty() && args.kind != Icfg {
+        "`--path` is for the graph icfg"
     } else if args.kind == Shape && args.show.is_some() {
         "`--show` is for graphs of statements"
     } else {

@@ -17,6 +17,7 @@ use interflow_ir::{ProcId, has_errors, nearest_name};
 use interflow_project::{Error, Result};
 use interflow_render::{Colour, View, with_guesses};
 
+pub(crate) use self::run::STOPPED_RUN;
 use crate::args::ProgramCommand;
 use crate::format::Format;
 use crate::output::Output;

@@ -66,10 +66,14 @@ fn open_values(view: View<'_>) -> impl Iterator<Item = (Point, Option<&Name>)> {
     })
 }
 
+/// What the note of [`warn_if_stopped`] ends with.
+pub(crate) const STOPPED_RUN: &str = "up to here";
+
 /// For a command whose result still holds for the part of the run that was made.
-pub(super) fn warn_if_stopped(session: &Session, outcome: &Outcome, note: &str) {
+pub(super) fn warn_if_stopped(session: &Session, outcome: &Outcome, what: &str) {
     if let Some(failure) = &outcome.failure {
-        let diagnostic = report::diagnostic(session.db.source_map(), failure).with_note(note);
+        let diagnostic = report::diagnostic(session.db.source_map(), failure)
+            .with_note(format!("{what} {STOPPED_RUN}"));
         session.report(Diagnostic { severity: Severity::Warning, ..diagnostic });
     }
 }

@@ -1,14 +1,13 @@
 //! Hand-written expectations: comments of the form `expect: COMMAND => CLAIM; CLAIM`.
 
+use std::collections::HashSet;
+
 use clap::Subcommand;
-use interflow_ir::SourceFile;
+use interflow_ir::{CLAIM_WORDS, COMMENT_MARKS, EXPECT, SourceFile};
 
 use super::claim::{self, Site};
 use super::probe::Subject;
 use crate::args::ProgramCommand;
-
-const KEYWORD: &str = "expect";
-const COMMENT_MARKS: [&str; 6] = ["//", "/*", "#", "--", "%", "*"];
 
 /// A comment that is an expectation, or was meant to be one.
 #[derive(Debug)]
@@ -22,54 +21,41 @@ pub(super) struct Expectation {
 
 /// The expectations in a file's comments. One that is malformed is among them, and will fail.
 pub(super) fn expectations(source: &SourceFile) -> Vec<Expectation> {
-    let mut found = Vec::new();
+    let expectation = |line, text: &str, is_near_miss| Expectation {
+        file: source.name().into(),
+        line,
+        text: text.into(),
+        is_near_miss,
+    };
+    let written = interflow_ir::expectations(source.text());
+    let parts = written.iter().flat_map(|own| &own.parts);
+    let taken: HashSet<usize> = parts.map(|part| source.line_of(part.start as u32)).collect();
+    let mut found: Vec<_> =
+        written.iter().map(|own| expectation(own.line, &own.text, false)).collect();
     for (whole, line) in source.text().lines().zip(1..) {
-        let (text, is_near_miss) = match after_keyword(whole) {
-            Some(text) => (text, false),
-            None if is_near_miss(whole) => (whole.trim(), true),
-            None => continue,
-        };
-        found.push(Expectation {
-            file: source.name().into(),
-            line,
-            text: text.into(),
-            is_near_miss,
-        });
+        if !taken.contains(&line) && is_near_miss(whole) {
+            found.push(expectation(line, whole.trim(), true));
+        }
     }
+    found.sort_by_key(|expectation| expectation.line);
     found
 }
 
 /// The file with its expectations cut out of their comments. Some results quote the source, and
 /// a claim must not be satisfied by its own text.
 pub(super) fn without_expectations(source: &SourceFile) -> SourceFile {
-    let cut = |line: &str| match after_keyword(line).and_then(|text| line.rsplit_once(text)) {
-        Some((before, after)) => format!("{before}{after}"),
-        None => line.into(),
-    };
-    SourceFile::new(
-        source.name(),
-        &source.text().split_inclusive('\n').map(cut).collect::<String>(),
-    )
-}
-
-fn after_keyword(line: &str) -> Option<&str> {
-    line.to_ascii_lowercase().match_indices(KEYWORD).find_map(|(offset, keyword)| {
-        let (before, after) = (line[..offset].trim_end(), &line[offset + keyword.len()..]);
-        let opens_comment = before.is_empty() || COMMENT_MARKS.iter().any(|m| before.ends_with(m));
-        let after = after.trim_end().trim_end_matches("*/");
-        let text = match after.trim_start().strip_prefix(':') {
-            Some(text) if !text.starts_with('=') => text,
-            _ if after.starts_with(' ') && after.contains(" => ") => after,
-            _ => return None,
-        };
-        opens_comment.then_some(text.trim())
-    })
+    let mut text = source.text().to_string();
+    let written = interflow_ir::expectations(source.text());
+    for part in written.into_iter().flat_map(|own| own.parts).rev() {
+        text.replace_range(part, "");
+    }
+    SourceFile::new(source.name(), &text)
 }
 
 /// Whether a line without the keyword was meant to be an expectation. `expected: run` and
 /// `todo: run => prints (1)` were. `expected: 5` is a remark to the reader.
 fn is_near_miss(line: &str) -> bool {
-    let is_claim = |word: &str| claim::WORDS.split_whitespace().any(|own| own == word);
+    let is_claim = |word: &str| CLAIM_WORDS.split_whitespace().any(|own| own == word);
     let is_command = |word: &str| ProgramCommand::has_subcommand(word);
     if let Some((before, after)) = line.split_once("=>")
         && words(before).any(is_command)
@@ -80,7 +66,7 @@ fn is_near_miss(line: &str) -> bool {
     let Some((before, after)) = line.split_once(':') else { return false };
     let resembles_keyword = words(before).next_back().is_some_and(|word| {
         let word = word.to_lowercase();
-        word.starts_with(KEYWORD) || strsim::damerau_levenshtein(&word, KEYWORD) <= 1
+        word.starts_with(EXPECT) || strsim::damerau_levenshtein(&word, EXPECT) <= 1
     });
     let is_comment = COMMENT_MARKS.iter().any(|mark| before.contains(mark));
     let goes_on_like_one = after.contains("=>")
@@ -94,8 +80,15 @@ fn words(text: &str) -> impl DoubleEndedIterator<Item = &str> {
 }
 
 impl Expectation {
-    /// A message for each claim that does not hold.
-    pub(super) fn failures(&self, subject: &Subject) -> Vec<String> {
+    /// Whether it claims that `command` fails, or that its run stops.
+    fn expects_failure_of(&self, command: &str) -> bool {
+        let Some((own, claims)) = self.text.split_once("=>") else { return false };
+        let is_same = own.split_whitespace().eq(command.split_whitespace());
+        is_same && claim::split(claims).into_iter().any(|claim| claim::is_of_failure(own, claim))
+    }
+
+    /// A message for each claim that does not hold. `all` are the program's expectations.
+    pub(super) fn failures(&self, subject: &Subject, all: &[Expectation]) -> Vec<String> {
         const FORM: &str = "an expectation is `expect: COMMAND => CLAIM`";
         let place = if subject.is_build() {
             format!("{}:{}", self.file, self.line)
@@ -112,13 +105,15 @@ impl Expectation {
         let Some((command, claims)) = self.text.split_once("=>") else {
             return vec![format!("{head}\n  {FORM}")];
         };
-        let site = Site { subject, file: &self.file, line: self.line };
+        let may_fail = all.iter().any(|other| other.expects_failure_of(command));
+        let site = Site { subject, file: &self.file, line: self.line, may_fail };
         let mut failures = Vec::new();
         for claim in claim::split(claims) {
             if let Err(problem) = claim::check(site, command, claim.trim()) {
                 failures.push(format!("{head}\n  {}", problem.replace('\n', "\n  ")));
             }
         }
+        failures.dedup();
         failures
     }
 }

@@ -7,13 +7,15 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
+use interflow_dataflow::Policy;
 use interflow_db::Source;
 use interflow_ir::{Globals, SourceFile};
 use interflow_project::{Disk, Entry, identity};
+use interflow_render::report::slice::all_statements;
 use interflow_render::{Colour, diagnostics_json};
 use serde_json::Value;
 
-use crate::args::{Cli, Command, Common, ProgramCommand};
+use crate::args::{Cli, Command, Common, ProgramCommand, name_of};
 use crate::choose_format::choose_format;
 use crate::format::Format;
 use crate::output::Output;
@@ -27,6 +29,7 @@ pub(super) struct Subject {
     pub(super) globals: Globals,
     /// Kept from one command to the next, so that the database computes each result once.
     session: RefCell<Option<Session>>,
+    last_command: RefCell<Option<ProgramCommand>>,
 }
 
 /// A program's text, without its expectations.
@@ -45,11 +48,13 @@ pub(super) struct Answer {
     pub(super) output: Option<String>,
     /// As `check --format json` lists them.
     pub(super) diagnostics: Vec<Value>,
+    /// Which of them is the warning that a run stopped, for a command that goes on after that.
+    stopped: Option<usize>,
 }
 
 impl Subject {
     pub(super) fn new(files: Files, globals: Globals) -> Subject {
-        Subject { files, globals, session: RefCell::default() }
+        Subject { files, globals, session: RefCell::default(), last_command: RefCell::default() }
     }
 
     /// The JSON of `command`, a command line without the file. It fails if the command line is wrong.
@@ -92,9 +97,13 @@ impl Subject {
             diagnostics.extend_from_slice(error.diagnostics());
             None
         });
+        let stopped = diagnostics
+            .iter()
+            .position(|d| d.notes.iter().any(|note| note.contains(commands::STOPPED_RUN)));
+        self.last_command.replace(Some(command));
         let diagnostics =
             items(&diagnostics_json(session.files(), &diagnostics)["diagnostics"]).to_vec();
-        Ok(Answer { output: output.map(Output::into_text), diagnostics })
+        Ok(Answer { output: output.map(Output::into_text), diagnostics, stopped })
     }
 
     fn source(&self, common: &Common, format: Format) -> interflow_project::Result<Source> {
@@ -118,22 +127,62 @@ impl Subject {
         !self.is_build() || own == file || identity(Path::new(own)) == identity(Path::new(file))
     }
 
-    pub(super) fn last_line(&self, file: &str) -> u64 {
-        let source = match &self.files {
-            Files::One(source) => source,
-            Files::Build { texts, .. } => &texts.0[&identity(Path::new(file))],
-        };
-        source.text().lines().count() as u64
-    }
-
-    pub(super) fn last_label(&self) -> u64 {
+    /// The label, line, file and procedure of each statement that a result can list.
+    pub(super) fn statements(&self) -> Vec<Value> {
         self.of_last_command(|session| {
-            session.db.source_map().labelled().map(|(label, _)| label.into()).max().unwrap_or(0)
+            let view = session.view();
+            all_statements(view).map(|point| view.point_json(point)).collect()
         })
     }
 
+    /// The procedure to which `--proc` limits the last command's result. For a slice it limits only pictures.
+    pub(super) fn shown_procedure(&self) -> Option<String> {
+        let name = match self.last_command.borrow().as_ref()? {
+            ProgramCommand::Analyze(args) => args.proc.clone(),
+            ProgramCommand::Compare(args) => args.proc.clone(),
+            _ => None,
+        };
+        self.of_last_command(|session| {
+            let proc = session.find_proc(name.as_deref()).ok()??;
+            Some(session.db.program()[proc].name.to_string())
+        })
+    }
+
+    /// For the last command, which is a `compare`, the `analyze` of each of these policies.
+    pub(super) fn analyses_of_comparison(&self, policies: &[String]) -> Vec<String> {
+        let Some(ProgramCommand::Compare(args)) = &*self.last_command.borrow() else {
+            return Vec::new();
+        };
+        let options = args.solver.precision.options(Policy::default());
+        let mut command = format!(
+            "analyze {} --max-contexts {} --globals {}",
+            name_of(&args.analysis),
+            options.contexts.max_contexts,
+            args.common.globals.unwrap_or(self.globals),
+        );
+        if options.conditional {
+            command += " --conditional";
+        }
+        let with = |policy: &String| match &**policy {
+            "mop" => format!("{command} --solver mop"),
+            _ => format!("{command} --context {policy}"),
+        };
+        policies.iter().map(with).collect()
+    }
+
+    /// Whether the procedures that the last command shows have a variable of this name.
     pub(super) fn has_variable(&self, name: &str) -> bool {
-        self.of_last_command(|session| commands::require_variable(session.view(), name).is_ok())
+        let shown = self.shown_procedure();
+        self.of_last_command(|session| {
+            let model = session.view().model;
+            let procs = model.effects.iter_enumerated();
+            let shown = procs.filter(|(proc, _)| {
+                shown.as_deref().is_none_or(|own| own == &*model.program[*proc].name)
+            });
+            shown
+                .flat_map(|(_, effects)| &effects.slots)
+                .any(|slot| !slot.is_hidden && &*slot.name == name)
+        })
     }
 
     pub(super) fn is_in_c(&self) -> bool {
@@ -177,6 +226,11 @@ impl Answer {
 
     pub(super) fn json(&self) -> Result<Value, String> {
         serde_json::from_str(self.text()?).map_err(|error| error.to_string())
+    }
+
+    /// The first error, or else the warning that a run stopped.
+    pub(super) fn failure(&self) -> Option<&Value> {
+        self.errors().next().or(self.stopped.map(|index| &self.diagnostics[index]))
     }
 
     pub(super) fn errors(&self) -> impl Iterator<Item = &Value> {

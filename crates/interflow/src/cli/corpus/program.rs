@@ -23,7 +23,7 @@ pub(super) fn test_program(path: &Path, args: &TestArgs) -> Outcome {
     };
     let subject = Subject::new(files, args.globals);
     let mut failures: Vec<String> =
-        expectations.iter().flat_map(|e| e.failures(&subject)).collect();
+        expectations.iter().flat_map(|e| e.failures(&subject, &expectations)).collect();
     // A snapshot of results that are known to be wrong would guard nothing.
     let verdict = snapshot::check(path, &subject, args.bless && failures.is_empty());
     let status = match verdict {

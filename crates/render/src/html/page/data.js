@@ -5,6 +5,7 @@
  * @typedef {{proc: number, file: number, line: number, last: number, labels: number[],
  *   text: string, whole: number}} Statement In C, several are parts of one `whole`.
  * @typedef {{name: string, statements: number[]}} Procedure
+ * @typedef {[name: number, before: string, after?: string]} Row A variable's value around a statement.
  * @typedef {[x: number, y: number]} Xy
  * @typedef {[left: number, top: number, width: number, height: number]} Rect
  * @typedef {[x: number, y: number, classes: string, text: string]} Caption
@@ -36,17 +37,19 @@
 
 /**
  * @typedef {object} Data
- * @property {{name: string, lines: Piece[][]}[]} files
+ * @property {{name: string, lines: (Piece[] | null)[]}[]} files A line that is not shown is null.
  * @property {Procedure[]} procs
  * @property {Statement[]} statements In the order of the text.
  * @property {string[]} policies
- * @property {[before: string[], after: string[] | null][]} values Under each policy.
+ * @property {string[]} rowNames The policies, and then the contexts.
+ * @property {Row[][]} values For each policy a row, and then one for each of its contexts if those differ.
  * @property {number[]} differing The statements at which policies differ.
  * @property {{statement: number, text: string, variable: string, values: string[]}[]} differences
  * @property {number} differenceCount Those that are not listed too.
  * @property {boolean} isC
  * @property {string[]} kinds The kinds of slices that have a graph in the page.
- * @property {Record<string, {whole: string | null, procs: string[]}>} drawings By tab, the names of their blocks.
+ * @property {Record<string, {levels: string[], first: string, procs: string[]}>} drawings By tab: the levels
+ *   at which the whole program is drawn, the one to open with, and the names of the procedures' blocks.
  */
 
 /** Reads one of the page's blocks of JSON. Most are never needed. @param {string} name */

@@ -63,15 +63,35 @@ function strongest(marks) {
   return (best ?? marks[0] ?? "").replace(" focus", "") + focus;
 }
 
+/** The levels that a tab offers. The last is one procedure at a time. @param {string} tab */
+export const levelsOf = (tab) => [...data.drawings[tab].levels, "one"];
+
+/** The reader's level, if this tab has it. @param {import("./state.js").State} state */
+export const levelOf = ({ tab, level }) => (levelsOf(tab).includes(level) ? level : data.drawings[tab].first);
+
+/** @type {(tab: string, chosen: string) => void} */
+function showLevels(tab, chosen) {
+  /** @type {Record<string, string>} */
+  const titles = {
+    full: tab === "pdg" || tab === "sdg" ? "Every vertex" : "Whole program",
+    calls: "Globals folded",
+    statements: "Statements",
+    one: "One procedure",
+  };
+  const list = /** @type {HTMLSelectElement} */ (byId("level"));
+  list.replaceChildren(...levelsOf(tab).map((level) => html("option", { value: level }, [titles[level]])));
+  list.value = chosen;
+}
+
 /**
  * @param {import("./state.js").State} state
  * @param {(statement: number | null, vertex?: number | null) => string} mark
  * @param {(proc: number) => string} markProc
  */
 export function showGraph(state, mark, markProc) {
-  const { whole, procs } = data.drawings[state.tab];
-  // The SDG of one procedure is its PDG.
-  const name = whole ?? procs[state.proc] ?? data.drawings.pdg.procs[state.proc];
+  const level = levelOf(state);
+  const name = level === "one" ? data.drawings[state.tab].procs[state.proc] : `${state.tab}-${level}`;
+  showLevels(state.tab, level);
   if (drawn?.name !== name) {
     /** @type {import("./data.js").Drawing} */
     const drawing = block(name);
@@ -80,7 +100,7 @@ export function showGraph(state, mark, markProc) {
     frame(drawing.size, drawing.isListing);
   }
   const { drawing, nodes, wires } = drawn;
-  byId("caption").textContent = whole ? "the whole program" : data.procs[state.proc].name;
+  byId("caption").textContent = level === "one" ? data.procs[state.proc].name : "";
 
   const marks = drawing.nodes.map(([, kind, proc, statements, vertex]) => {
     if (kind === "procedure") return markProc(proc);

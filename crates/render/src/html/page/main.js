@@ -2,7 +2,7 @@
 
 import { data } from "./data.js";
 import { all, byId, html, targetOf } from "./dom.js";
-import { showGraph } from "./graph.js";
+import { levelOf, levelsOf, showGraph } from "./graph.js";
 import { showPanel } from "./panel.js";
 import { listedStatements, showSource, showValues } from "./source.js";
 import { MAX_DEPTH, marker, readUrl, selectionOf, urlOf } from "./state.js";
@@ -13,6 +13,7 @@ let state = readUrl();
 let current = null;
 const search = /** @type {HTMLInputElement} */ (byId("search"));
 const kindList = /** @type {HTMLSelectElement} */ (byId("kind"));
+const levelList = /** @type {HTMLSelectElement} */ (byId("level"));
 const withinBox = /** @type {HTMLInputElement} */ (byId("within"));
 const slider = /** @type {HTMLInputElement} */ (byId("depth"));
 const procButtons = data.procs.map(({ name }, proc) =>
@@ -89,6 +90,11 @@ function nextVariable() {
   showValues(names[variableIndex++ % names.length] ?? null);
 }
 
+function nextLevel() {
+  const levels = levelsOf(state.tab);
+  update({ level: levels[(levels.indexOf(levelOf(state)) + 1) % levels.length] });
+}
+
 function switchTheme() {
   const { style } = document.documentElement;
   const isDark = style.colorScheme ? style.colorScheme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
@@ -123,6 +129,7 @@ const keys = {
   d: () => update({ panel: state.panel === "slice" ? "differences" : "slice" }),
   "]": () => setDepth(Number(slider.value) + 1),
   "[": () => setDepth(Number(slider.value) - 1),
+  l: nextLevel,
   t: switchTheme,
   "/": () => search.select(),
   "?": () => byId("keys").togglePopover(),
@@ -148,6 +155,7 @@ addEventListener("keydown", (event) => {
   const isTaken =
     (key === "Enter" && target instanceof HTMLButtonElement) ||
     target === kindList ||
+    target === levelList ||
     (target === slider && key.startsWith("Arrow")) ||
     (key === "Escape" && byId("keys").matches(":popover-open"));
   if (event.ctrlKey || event.metaKey || event.altKey || isTaken) return;
@@ -168,6 +176,7 @@ addEventListener("popstate", () => {
 });
 for (const option of [...kindList.options]) if (!data.kinds.includes(option.value)) option.remove();
 kindList.addEventListener("change", () => update({ kind: kindList.value, why: -1 }));
+levelList.addEventListener("change", () => update({ level: levelList.value }));
 withinBox.addEventListener("change", () => update({ within: withinBox.checked, why: -1 }));
 slider.max = `${MAX_DEPTH + 1}`;
 slider.addEventListener("input", () => setDepth(Number(slider.value)));

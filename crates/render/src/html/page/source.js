@@ -30,8 +30,11 @@ function stretches(proc) {
   return found;
 }
 
-/** @param {string[] | null} values */
-const disagree = (values) => new Set(values).size > 1;
+/** @param {import("./data.js").Row} row */
+const isOfPolicy = ([name]) => name < data.policies.length;
+
+/** Whether the policies give different values. @param {import("./data.js").Row[]} rows */
+const disagree = (rows) => new Set(rows.filter(isOfPolicy).map((row) => row.slice(1).join())).size > 1;
 
 /** @type {(pieces: import("./data.js").Piece[], file: number, number: number) => HTMLElement} */
 function sourceLine(pieces, file, number) {
@@ -45,7 +48,7 @@ function sourceLine(pieces, file, number) {
       const labels = data.statements[statement].labels.join(" ");
       open = code.appendChild(html("span", { "data-statement": statement, "data-labels": labels, tabindex: -1 }));
     }
-    const kind = values !== undefined && data.values[values].some(disagree) ? "differs" : "";
+    const kind = values !== undefined && disagree(data.values[values]) ? "differs" : "";
     const runs = runsOf(text, file, number, column).map(([run, syntax]) =>
       syntax ? html("span", { class: syntax }, [run]) : run,
     );
@@ -65,7 +68,7 @@ export function showSource(state, mark) {
   if (listedProc < 0 || (listedProc !== state.proc && !showsWhole)) {
     const parts = stretches(state.proc).map(({ file, line, last }) => {
       const { name, lines } = data.files[file];
-      const rows = lines.slice(line - 1, last).map((pieces, index) => sourceLine(pieces, file, line + index));
+      const rows = lines.slice(line - 1, last).flatMap((pieces, index) => (pieces ? [sourceLine(pieces, file, line + index)] : []));
       return html("div", { class: "stretch" }, [html("h2", {}, [name]), ...rows]);
     });
     const hadFocus = pane.contains(document.activeElement);
@@ -94,11 +97,15 @@ export function showValues(name) {
   const tooltip = byId("tooltip");
   tooltip.hidden = !name;
   if (!name) return;
-  const [before, after] = data.values[Number(name.dataset.values)];
-  const rows = data.policies.map((policy, index) => [policy, before[index], ...(after ? [after[index]] : [])]);
-  tooltip.replaceChildren(table([name.textContent ?? "", "before", ...(after ? ["after"] : [])], rows));
+  const values = data.values[Number(name.dataset.values)];
+  const rows = values.map((row) => {
+    const [title, before, after] = row;
+    const head = html("span", { class: isOfPolicy(row) ? "" : "context" }, [data.rowNames[title]]);
+    return [head, before, ...(after === undefined ? [] : [after])];
+  });
+  tooltip.replaceChildren(table([name.textContent ?? "", "before", ...(values[0].length > 2 ? ["after"] : [])], rows));
   const { left, top, bottom } = name.getBoundingClientRect();
   const fitsBelow = bottom + tooltip.offsetHeight + 16 < innerHeight;
   tooltip.style.left = `${Math.min(left, innerWidth - tooltip.offsetWidth - 8)}px`;
-  tooltip.style.top = `${fitsBelow ? bottom + 6 : top - tooltip.offsetHeight - 6}px`;
+  tooltip.style.top = `${fitsBelow ? bottom + 6 : Math.max(top - tooltip.offsetHeight - 6, 0)}px`;
 }

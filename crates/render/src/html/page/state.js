@@ -25,6 +25,7 @@ const SHADES = 4;
  * @property {boolean} within
  * @property {number | null} depth Infinity for the whole slice, and null if the reader has not chosen.
  * @property {string} tab
+ * @property {string} level Of the graph. Empty if the reader has not chosen.
  * @property {string} panel
  */
 
@@ -49,12 +50,13 @@ export function readUrl() {
     within: query.has("within"),
     depth: query.get("depth") === "all" ? Infinity : depth >= 1 ? Math.min(Math.floor(depth), MAX_DEPTH) : null,
     tab: Object.hasOwn(data.drawings, tab) ? tab : "sdg",
+    level: query.get("level") ?? "",
     panel: query.has("differences") ? "differences" : "slice",
   };
 }
 
 /** @param {State} state */
-export function urlOf({ at, why, focus, proc, forward, insensitive, kind, within, depth, tab, panel }) {
+export function urlOf({ at, why, focus, proc, forward, insensitive, kind, within, depth, tab, level, panel }) {
   const label = (/** @type {number} */ id) => data.statements[id].labels[0];
   const parts = [
     at >= 0 && `at=${label(at)}`,
@@ -67,6 +69,7 @@ export function urlOf({ at, why, focus, proc, forward, insensitive, kind, within
     depth !== null && `depth=${depth === Infinity ? "all" : depth}`,
     panel === "differences" && panel,
     `graph=${tab}`,
+    level && `level=${encodeURIComponent(level)}`,
     `proc=${encodeURIComponent(data.procs[proc].name)}`,
   ];
   return `#${parts.filter(Boolean).join("&")}`;

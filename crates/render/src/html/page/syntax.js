@@ -6,7 +6,7 @@ const C_WORDS =
   "auto break case char const continue default do double else enum extern float for goto if inline int long " +
   "register restrict return short signed sizeof static struct switch typedef union unsigned void volatile while _Bool";
 const WHILE_WORDS =
-  "and assert begin break call continue do downto else end false fi for havoc if is malloc nil not od or print " +
+  "and assert begin break call continue do downto else end false fi for function havoc if is malloc nil not od or print " +
   "proc procedure program read repeat res return skip then to true until val var while write";
 
 const TOKENS = new RegExp(
@@ -25,7 +25,7 @@ const highlighted = new Map();
 
 /** @param {number} file */
 function highlight(file) {
-  const lines = data.files[file].lines.map((pieces) => pieces.map(([text]) => text).join(""));
+  const lines = data.files[file].lines.map((pieces) => (pieces ?? []).map(([text]) => text).join(""));
   const text = lines.join("\n");
   const kinds = new Array(text.length).fill("");
   for (const { groups = {}, index, 0: token } of text.matchAll(TOKENS)) {

@@ -26,11 +26,15 @@ export function zoom(factor, x = canvas.clientWidth / 2, y = canvas.clientHeight
   pan((camera.x - x) * gained, (camera.y - y) * gained);
 }
 
-/** Shows the whole picture. A listing may be of any length, so of that it shows the whole width. */
-export function fit() {
+/** A picture opens no smaller than this, so that its text can be read. The reader pans to the rest. */
+const READABLE = 0.5;
+
+/** Shows the whole picture, if that leaves it `least` of its size. A listing may be of any length, so of that it
+ * shows the whole width. @param {number} least */
+export function fit(least = 0) {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
   const byWidth = Math.min((width - 8) / camera.width, 1.3);
-  camera.scale = camera.isListing ? byWidth : Math.min(byWidth, (height - 8) / camera.height);
+  camera.scale = camera.isListing ? byWidth : Math.max(Math.min(byWidth, (height - 8) / camera.height), least);
   camera.x = (width - camera.width * camera.scale) / 2;
   camera.y = Math.max((height - camera.height * camera.scale) / 2, 0);
   applyCamera();
@@ -42,7 +46,7 @@ export function frame(size, isListing) {
   [camera.width, camera.height] = size;
   camera.isListing = isListing;
   wanted = null;
-  fit();
+  fit(READABLE);
 }
 
 /** Pans, if that is needed to see `rect`. @param {import("./data.js").Rect} rect */
@@ -93,4 +97,4 @@ canvas.addEventListener("pointerdown", (down) => {
     addEventListener(type, () => stop.abort(), { signal: stop.signal });
 });
 
-addEventListener("resize", fit);
+addEventListener("resize", () => fit(READABLE));

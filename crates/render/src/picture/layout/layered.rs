@@ -4,10 +4,10 @@ use dugong::graphlib::{Graph, GraphOptions};
 use dugong::{EdgeLabel, GraphLabel, LabelPos, NodeLabel, WorkControl, WorkError};
 
 use super::{
-    Align, Caption, EDGE_FONT_SIZE, Layout, LayoutError, Path, Placed, Rect, TITLE_FONT_SIZE,
-    Voice, Wire, Xy, text_width,
+    Align, Caption, EDGE_FONT_SIZE, Layout, LayoutError, Path, Placed, Rect, TITLE_FONT_SIZE, Xy,
+    text_width,
 };
-use crate::picture::{Boxes, Edge, Picture};
+use crate::picture::{Boxes, Cluster, Edge, Picture};
 use crate::text::one_line;
 
 /// A bound on dugong's own count of its work: some seconds. Time would make the result depend on
@@ -25,10 +25,22 @@ impl WorkControl for Budget {
 
 impl Picture<'_> {
     pub(super) fn layered_layout(&self) -> Result<Layout, LayoutError> {
+        let clusters = if self.boxes == Boxes::None { Vec::new() } else { self.clusters() };
+        let (nodes, edges) = (Vec::from_iter(0..self.nodes.len()), Vec::from_iter(&self.edges));
+        self.layers(&nodes, &edges, &clusters, (18.0, 36.0))
+    }
+
+    /// The layout of some nodes and edges, in their order, with these gaps between nodes and between layers.
+    pub(super) fn layers(
+        &self,
+        nodes: &[usize],
+        edges: &[&Edge],
+        clusters: &[Cluster],
+        (nodesep, ranksep): Xy,
+    ) -> Result<Layout, LayoutError> {
         let options = GraphOptions { multigraph: true, compound: true, directed: true };
         let mut graph = Graph::<NodeLabel, EdgeLabel, GraphLabel>::new(options);
-        let (nodesep, ranksep, edgesep) = (18.0, 36.0, 10.0);
-        let (marginx, marginy) = (12.0, 20.0);
+        let (edgesep, marginx, marginy) = (10.0, 12.0, 20.0);
         graph.set_graph(GraphLabel {
             nodesep,
             ranksep,
@@ -39,11 +51,10 @@ impl Picture<'_> {
         });
 
         let node_id = |index: usize| format!("n{index}");
-        for (index, node) in self.nodes.iter().enumerate() {
-            let (width, height) = self.node_size(node);
+        for &index in nodes {
+            let (width, height) = self.node_size(&self.nodes[index]);
             graph.set_node(node_id(index), NodeLabel { width, height, ..NodeLabel::default() });
         }
-        let clusters = if self.boxes == Boxes::None { Vec::new() } else { self.clusters() };
         for (index, cluster) in clusters.iter().enumerate() {
             graph.set_node(format!("c{index}"), NodeLabel::default());
             for &node in &cluster.nodes {
@@ -67,7 +78,7 @@ impl Picture<'_> {
                 (node_id(edge.from), node_id(edge.to))
             }
         };
-        for (index, edge) in self.edges.iter().enumerate() {
+        for (index, &edge) in edges.iter().enumerate() {
             let size =
                 |text: &String| (text_width(&one_line(text, 120), EDGE_FONT_SIZE) + 4.0, 12.0);
             let (width, height) = edge.text.as_ref().map(size).unwrap_or_default();
@@ -83,7 +94,7 @@ impl Picture<'_> {
             let (from, to) = ends(edge);
             graph.set_edge_named(from, to, Some(format!("e{index}")), Some(label));
         }
-        for &(from, to) in &self.above {
+        for &(from, to) in self.above.iter().filter(|(from, _)| nodes.contains(from)) {
             let label = EdgeLabel { weight: 1.0, ..EdgeLabel::default() };
             graph.set_edge_named(node_id(from), node_id(to), Some("above"), Some(label));
         }
@@ -100,18 +111,20 @@ impl Picture<'_> {
             if self.points_up(edge) {
                 points.reverse();
             }
-            let label = edge.text.as_ref().zip(route.x.zip(route.y)).map(|(text, at)| {
-                Caption::new(at, Align::Centre, Voice::Plain, EDGE_FONT_SIZE, &one_line(text, 120))
-            });
-            (points.len() >= 2).then(|| Wire::along(edge, Path::rounded(&points, 14.0), label))
+            let label = edge
+                .text
+                .as_ref()
+                .zip(route.x.zip(route.y))
+                .map(|(text, at)| Caption::on_edge(at, Align::Centre, text));
+            (points.len() >= 2).then(|| self.wire(edge, Path::rounded(&points, 14.0), label))
         };
         let layout = || {
             let mut layout = Layout::default();
             (layout.width, layout.height) = (graph.graph().width, graph.graph().height);
-            for (index, node) in self.nodes.iter().enumerate() {
-                layout.nodes.push(self.place_node(node, rect(node_id(index))?));
+            for &index in nodes {
+                layout.nodes.push(self.place_node(&self.nodes[index], rect(node_id(index))?));
             }
-            layout.wires = self.edges.iter().enumerate().map(wire).collect::<Option<_>>()?;
+            layout.wires = edges.iter().copied().enumerate().map(wire).collect::<Option<_>>()?;
             let strokes = layout.wires.iter().flat_map(|wire| &wire.strokes);
             let ink: Vec<Xy> =
                 strokes.filter(|_| !clusters.is_empty()).flat_map(Path::samples).collect();
@@ -134,12 +147,7 @@ fn title_place(frame: Rect, room: Rect, ink: &[Xy], layout: &Layout) -> Rect {
     let top_part =
         Rect::between((frame.left(), frame.top()), (frame.right(), room.bottom() + STEP));
     let dots = ink.iter().map(|&(x, y)| Rect { x, y, width: 8.0, height: 8.0 });
-    let labels = layout.wires.iter().filter_map(|wire| wire.label.as_ref()).map(|label| Rect {
-        x: label.at.0,
-        y: label.at.1,
-        width: label.width(),
-        height: label.size,
-    });
+    let labels = layout.wires.iter().filter_map(|wire| wire.label.as_ref()).map(Caption::rect);
     let obstacles = layout.nodes.iter().map(|node| node.rect).chain(labels).chain(dots);
     let obstacles: Vec<Rect> = obstacles.filter(|obstacle| obstacle.meets(top_part)).collect();
     let mut place = room;

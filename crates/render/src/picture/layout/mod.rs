@@ -1,14 +1,17 @@
 //! Where everything in a picture goes. Lengths are in pixels, and y grows downward.
 
+mod columns;
 mod layered;
 mod listing;
 mod path;
+mod router;
+mod spread;
 mod tree;
 
 pub(super) use self::listing::Margins;
 pub(super) use self::path::{Head, Path, Step};
 use super::style::{Border, node_style};
-use super::{EdgeKind, Node, Picture, Style};
+use super::{EdgeKind, Mark, Node, Picture, Style};
 use crate::text::one_line;
 
 pub(super) type Xy = (f64, f64);
@@ -60,8 +63,10 @@ pub(super) struct Wire {
     pub(super) strokes: Vec<Path>,
     pub(super) heads: Vec<Head>,
     pub(super) label: Option<Caption>,
-    /// In a listing: which of the tints it has, and whether it is the branch of a false test.
+    pub(super) mark: Mark,
+    /// Which of the tints it has, if it is not in the colour of its kind.
     pub(super) tint: Option<usize>,
+    /// In a listing, whether it is the branch of a false test.
     pub(super) is_false_branch: bool,
 }
 
@@ -120,10 +125,39 @@ impl Rect {
         self.y + self.height / 2.0
     }
 
+    /// The same rectangle with this margin on every side.
+    fn grown(self, margin: f64) -> Rect {
+        Rect { width: self.width + 2.0 * margin, height: self.height + 2.0 * margin, ..self }
+    }
+
+    fn holds(self, (x, y): Xy) -> bool {
+        self.meets(Rect { x, y, width: 0.0, height: 0.0 })
+    }
+
     /// Whether the two overlap.
     fn meets(self, other: Rect) -> bool {
         2.0 * (self.x - other.x).abs() < self.width + other.width
             && 2.0 * (self.y - other.y).abs() < self.height + other.height
+    }
+}
+
+impl Layout {
+    /// Moves everything right and down by so much.
+    fn shift(&mut self, (dx, dy): Xy) {
+        let moved = |point: &mut Xy| *point = (point.0 + dx, point.1 + dy);
+        for placed in self.clusters.iter_mut().chain(&mut self.nodes) {
+            (placed.rect.x, placed.rect.y) = (placed.rect.x + dx, placed.rect.y + dy);
+            for caption in &mut placed.captions {
+                moved(&mut caption.at);
+            }
+        }
+        for wire in &mut self.wires {
+            let strokes = wire.strokes.iter_mut().flat_map(Path::points_mut);
+            let label = wire.label.iter_mut().map(|label| &mut label.at);
+            for point in strokes.chain(wire.heads.iter_mut().flatten()).chain(label) {
+                moved(point);
+            }
+        }
     }
 }
 
@@ -132,9 +166,25 @@ impl Caption {
         Caption { at, align, voice, size, text: text.into() }
     }
 
+    /// The label of an edge.
+    fn on_edge(at: Xy, align: Align, text: &str) -> Caption {
+        Caption::new(at, align, Voice::Plain, EDGE_FONT_SIZE, &one_line(text, 120))
+    }
+
     /// The title of a box, which starts at `at`.
     fn title(at: Xy, title: &str) -> Caption {
         Caption::new(at, Align::Left, Voice::Title, TITLE_FONT_SIZE, &one_line(title, 60))
+    }
+
+    /// The room that it takes.
+    pub(super) fn rect(&self) -> Rect {
+        let width = self.width();
+        let x = match self.align {
+            Align::Left => self.at.0 + width / 2.0,
+            Align::Centre => self.at.0,
+            Align::Right => self.at.0 - width / 2.0,
+        };
+        Rect { x, y: self.at.1, width, height: self.size }
     }
 
     /// The point on the baseline that `align` refers to.
@@ -153,9 +203,9 @@ impl Caption {
     }
 }
 
-impl Wire {
+impl Picture<'_> {
     /// One edge of the picture, along `path`.
-    fn along(edge: &super::Edge, path: Path, label: Option<Caption>) -> Wire {
+    fn wire(&self, edge: &super::Edge, path: Path, label: Option<Caption>) -> Wire {
         let (stroke, head) = path.with_head();
         Wire {
             kind: edge.kind,
@@ -164,17 +214,17 @@ impl Wire {
             strokes: vec![stroke],
             heads: vec![head],
             label,
+            mark: self.edge_mark(edge),
             tint: None,
             is_false_branch: false,
         }
     }
-}
 
-impl Picture<'_> {
     /// The layout of the picture's style. Only a listing needs `margins`.
     pub(super) fn layout(&self, margins: Margins) -> Result<Layout, LayoutError> {
         match self.style {
             Style::Layered => self.layered_layout(),
+            Style::Columns => self.columns_layout(),
             Style::Tree => Ok(self.tree_layout()),
             Style::Listing => Ok(self.listing_layout(margins)),
         }

@@ -65,10 +65,13 @@ impl Path {
         self.steps.push(Step::Curve((from.0, middle), (to.0, middle), to));
     }
 
-    /// A curve to a point at the same height, which hangs down by `depth`, like a U.
-    pub(super) fn hang(&mut self, to: Xy, depth: f64) {
-        let (from, y) = (self.end(), to.1 + depth * 4.0 / 3.0);
-        self.steps.push(Step::Curve((from.0, y), (to.0, y), to));
+    /// Its ends and its control points.
+    pub(super) fn points_mut(&mut self) -> impl Iterator<Item = &mut Xy> {
+        let steps = self.steps.iter_mut().flat_map(|step| match step {
+            Step::Line(to) => vec![to],
+            Step::Curve(first, second, to) => vec![first, second, to],
+        });
+        [&mut self.start].into_iter().chain(steps)
     }
 
     /// The path cut short where the head begins, and the head.
@@ -121,7 +124,7 @@ impl Path {
     }
 }
 
-fn distance(a: Xy, b: Xy) -> f64 {
+pub(super) fn distance(a: Xy, b: Xy) -> f64 {
     let (dx, dy) = (a.0 - b.0, a.1 - b.1);
     // Unlike `hypot`, a square root is the same on every machine.
     (dx * dx + dy * dy).sqrt()

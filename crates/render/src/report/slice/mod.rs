@@ -4,9 +4,11 @@ mod each;
 mod overview;
 mod story;
 
+use std::ops::Range;
+
 use index_vec::IndexVec;
 use interflow_dependence::{Chain, Direction, Follow, Sdg, Slice, SliceQuery};
-use interflow_ir::{FileId, Place, Point, SourceFile, Span, count};
+use interflow_ir::{FileId, Place, Point, SourceFile, Span, VisibleLines, count};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
@@ -36,6 +38,8 @@ pub struct Report<'a> {
     pub sdg: &'a Sdg,
     /// The slice.
     pub slice: &'a Slice,
+    /// The part of it that phase 1 found, if the phases are to be told apart.
+    pub first_phase: Option<&'a Slice>,
     /// The criterion, in words.
     pub criterion: &'a str,
     /// How the slice was narrowed, if it was.
@@ -74,6 +78,8 @@ struct Part {
     span: Span,
     in_slice: bool,
     is_criterion: bool,
+    /// Which phase found it, if that is shown.
+    phase: Option<u8>,
 }
 
 /// The labelled statements of a slice, in order.
@@ -191,7 +197,11 @@ impl Report<'_> {
                     } else {
                         self.marked_source(&points, colour)
                     };
-                format!("{}: {size}\n{left_out}{body}", colour.bold(&self.title()))
+                format!(
+                    "{}: {size}\n{left_out}{}{body}",
+                    colour.bold(&self.title()),
+                    self.phases_text(&points)
+                )
             }
         }
     }
@@ -200,18 +210,23 @@ impl Report<'_> {
     pub fn json(&self) -> Value {
         let (view, query) = (self.view, &self.slice.query);
         let points = statements(view, self.sdg, self.slice);
-        let with_distance = |point: Point| match self.slice.distances() {
-            Some(distances) => {
-                merged(view.point_json(point), json!({ "distance": distances.steps[&point] }))
+        let phase = self.phases();
+        let described = |point: Point| {
+            let mut fields = view.point_json(point);
+            if let Some(distances) = self.slice.distances() {
+                fields["distance"] = json!(distances.steps[&point]);
             }
-            None => view.point_json(point),
+            if let Some(phase) = phase(point) {
+                fields["phase"] = json!(phase);
+            }
+            fields
         };
         let by_label = points.into_iter().sorted_by_key(|&point| view.map.label(point));
         let fields = json!({
             "dynamic": matches!(self.variant, Variant::Dynamic),
             "chop": matches!(self.variant, Variant::Chop(_) | Variant::Sinks { .. }),
             "criterion": statements_json(view, &query.criterion.points),
-            "statements": Value::from_iter(by_label.map(with_distance)),
+            "statements": Value::from_iter(by_label.map(described)),
         });
         let mut fields = merged(kind_json(view, query), fields);
         if let Some((_, chain)) = self.why {
@@ -228,6 +243,37 @@ impl Report<'_> {
             fields["sinks"] = reached.iter().map(sink).collect();
         }
         document(fields)
+    }
+
+    /// Tells which phase found a statement of the slice, if the phases are shown.
+    fn phases(&self) -> impl Fn(Point) -> Option<u8> {
+        let first = self.first_phase.map(|slice| slice.points(self.sdg));
+        move |point| Some(if first.as_ref()?.binary_search(&point).is_ok() { 1 } else { 2 })
+    }
+
+    /// A line for each phase, with its labels unless they are many.
+    fn phases_text(&self, points: &[Point]) -> String {
+        const MAX_LABELS: usize = 40;
+        if self.first_phase.is_none() {
+            return String::new();
+        }
+        let phase = self.phases();
+        let line = |(number, what): (u8, &str)| {
+            let own = points.iter().filter(|&&point| phase(point) == Some(number));
+            let labels = own.filter_map(|&point| self.view.map.label(point)).sorted().collect_vec();
+            let list = match labels.len() {
+                0 => "nothing".into(),
+                size if size > MAX_LABELS => count(size, "label"),
+                _ => labels.iter().join(" "),
+            };
+            format!("Phase {number} {what}: {list}\n")
+        };
+        [
+            (1, "goes up to callers and steps over calls, and finds"),
+            (2, "goes down into callees, and adds"),
+        ]
+        .map(line)
+        .concat()
     }
 
     /// The sinks with the shortest paths come first.
@@ -258,7 +304,7 @@ impl Report<'_> {
     fn marked_source(&self, points: &[Point], colour: Colour) -> String {
         let map = self.view.map;
         let criterion = &self.slice.query.criterion.points;
-        let mut rest = points.iter().peekable();
+        let (mut rest, phase) = (points.iter().peekable(), self.phases());
         let mut parts: IndexVec<FileId, Vec<Part>> = map.files.iter().map(|_| Vec::new()).collect();
         for (_, point) in map.labelled().filter(|&(_, point)| map.is_written(point)) {
             let (span, file) = (map.span(point), map.file(point));
@@ -272,6 +318,7 @@ impl Report<'_> {
                 span,
                 in_slice,
                 is_criterion,
+                phase: phase(point).filter(|_| in_slice),
             }));
         }
         let mut text = String::new();
@@ -291,17 +338,22 @@ impl Report<'_> {
             let mut marked =
                 parts.iter().filter(|part| part.in_slice).map(|part| part.line as usize).peekable();
             let mut shown = 0;
+            let visible = VisibleLines::new(file);
             let mut rest = &parts[..];
             let digits = file.line_count().to_string().len();
             for number in 1..=file.line_count() {
                 let here = rest.iter().take_while(|part| part.line as usize == number).count();
                 let here = rest.split_off(..here).unwrap_or_default();
                 while marked.next_if(|&line| line + context < number).is_some() {}
+                let Some(range) = visible.range(number) else {
+                    shown += usize::from(shown + 1 == number);
+                    continue;
+                };
                 if file.line_count() <= MAX_WHOLE_FILE
                     || marked.peek().is_some_and(|&line| line <= number + context)
                 {
                     text += if number > shown + 1 && context > 0 { "  ⋮\n" } else { "" };
-                    text += &marked_line(file, (number, digits), here, colour);
+                    text += &marked_line(file, range, (number, digits), here, colour);
                     shown = number;
                 }
             }
@@ -315,14 +367,14 @@ impl Report<'_> {
     }
 }
 
-/// `>` marks the criterion and `*` the slice. Where a line is only partly in, carets say which part.
+/// `>` marks the criterion and `*` the slice, or else the number of the phase. Where a line is only partly in, carets say which part.
 fn marked_line(
     file: &SourceFile,
+    range: Range<usize>,
     (number, digits): (usize, usize),
     parts: &[Part],
     colour: Colour,
 ) -> String {
-    let range = file.line_range(number);
     let shown = |text: &str| -> String {
         let is_plain = text.bytes().all(|byte| (b' '..=b'~').contains(&byte));
         if is_plain {
@@ -338,7 +390,11 @@ fn marked_line(
     if spans(true).next().is_none() {
         return colour.dim((gutter(' ') + &source).trim_end()) + "\n";
     }
-    let mark = if parts.iter().any(|part| part.is_criterion) { '>' } else { '*' };
+    let mark = match parts.iter().filter_map(|part| part.phase).min() {
+        _ if parts.iter().any(|part| part.is_criterion) => '>',
+        Some(phase) => char::from(b'0' + phase),
+        None => '*',
+    };
     let mut text = [&colour.accent(&gutter(mark)), &colour.bold(&source), "\n"].concat();
     if spans(false).next().is_none() {
         return text;

@@ -9,7 +9,7 @@ use interflow_db::Source;
 use interflow_dependence::{
     Chain, Criterion, Direction, Focus, Request, Slice, SliceQuery, Target,
 };
-use interflow_ir::Diagnostic;
+use interflow_ir::{Diagnostic, without_expectations};
 use interflow_project::{Error, Result, identity};
 use interflow_render::picture::{DependenceGraph, Dependences};
 use interflow_render::report::slice::{EachReport, Report, Variant};
@@ -86,10 +86,13 @@ pub(super) fn slice(
     }
     let chain = targets.map(|targets| session.db.chain(query.clone(), targets));
     let (why, is_of_patch) = (args.why.as_ref().zip(chain), args.criteria.diff.is_some());
+    let first_phase = args.phases.then(|| session.phase("slicing", || slice.first_phase(sdg)));
+    let first_phase = first_phase.as_ref();
     let report = Report {
         view,
         sdg,
         slice,
+        first_phase,
         criterion: &name,
         variant,
         why,
@@ -99,7 +102,7 @@ pub(super) fn slice(
     if format.is_picture() {
         let graph =
             DependenceGraph::new(View { model: &sdg.model, ..view }, sdg, Dependences::System);
-        let graph = DependenceGraph { slice: Some(slice), ..graph };
+        let graph = DependenceGraph { slice: Some(slice), first_phase, ..graph };
         let procs = without_untouched(session, graph, procs, format);
         let mut picture =
             dependence_picture(session, graph, &procs, (&args.folding, &args.layout), format)?;
@@ -137,7 +140,7 @@ fn compute<'a>(
         }
         let setup = setup(session, &args.setup, args.common.entry.as_deref())?;
         let (slice, outcome) = session.db.dynamic_slice(query, setup);
-        warn_if_stopped(session, outcome, "the slice is that of the run up to here");
+        warn_if_stopped(session, outcome, "the slice is that of the run");
         if slice.points(session.db.sdg()).is_empty() {
             session.report(Diagnostic::note().with_message("the run never comes to the criterion"));
         }
@@ -181,10 +184,11 @@ fn sources(session: &Session, texts: &[String]) -> Output {
         .find(|folder| needed().all(|(_, path)| path.starts_with(folder)))
         .unwrap_or(Path::new(""));
     // A compiler reads the bytes of C's literals as they are. WHILE is always written as UTF-8.
-    let saved =
-        session.files().iter().zip(texts).map(|(file, text)| {
-            if units.is_empty() { text.clone().into() } else { file.encode(text) }
-        });
+    let saved = session.files().iter().zip(texts).map(|(file, text)| {
+        // The claims of a corpus program are not true of its slice. C keeps its line numbers.
+        let text = without_expectations(text, !units.is_empty());
+        if units.is_empty() { text.into() } else { file.encode(&text) }
+    });
     let below_root =
         |(path, bytes): (&PathBuf, _)| Some((path.strip_prefix(root).ok()?.into(), bytes));
     Output::Sources(paths.iter().zip(saved).filter_map(below_root).collect(), count)

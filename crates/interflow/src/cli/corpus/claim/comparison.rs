@@ -6,6 +6,7 @@ use serde_json::{Map, Value};
 use super::Site;
 use super::notation::{Checked, Unit, diff, is_same_value, parts, same_values};
 use crate::corpus::probe::{items, plain};
+use crate::format::Format;
 
 /// `totals insensitive = 1, functional = 3`: so many constant uses, known uses or facts.
 pub(super) fn totals(contexts: &Value, claimed: &str) -> Checked {
@@ -43,15 +44,49 @@ pub(super) fn differs(site: Site<'_>, differences: &Value, rest: &str) -> Checke
 }
 
 /// `agrees` at every label, `agrees at 8` or `agrees after line 3`.
-pub(super) fn agrees(site: Site<'_>, differences: &Value, place: &str) -> Checked {
+pub(super) fn agrees(
+    site: Site<'_>,
+    contexts: &Value,
+    differences: &Value,
+    place: &str,
+) -> Checked {
+    let policies = items(contexts).iter().map(|row| plain(&row["context"])).unique().collect_vec();
+    if policies.len() < 2 {
+        return Err("one policy always agrees with itself: compare two or more".into());
+    }
     let found = if place.is_empty() {
         items(differences).iter().take(1).collect()
     } else {
         differences_at(site, differences, place)?
     };
+    if let Some(place) = place.strip_prefix("after ") {
+        agrees_after(site, &policies, place)?;
+    }
     let Some(first) = found.first() else { return Ok(()) };
     let side = if first["at"] == "entry" { "at" } else { "after" };
     Err(diff(&format!("agrees {place}"), &describe(&format!("{side} {}", first["label"]), &found)))
+}
+
+/// `compare` lists a difference after a label only where no other label would show it. So this asks each policy.
+fn agrees_after(site: Site<'_>, policies: &[String], place: &str) -> Checked {
+    let (unit, number) = Unit::of(place);
+    let number = number.parse().map_err(|_| format!("`{place}` is no label or line"))?;
+    let label = unit.require(site, number)?.pop().map(|last| last["label"].clone());
+    let commands = site.subject.analyses_of_comparison(policies);
+    let mut states = Vec::new();
+    for command in commands {
+        let document = site.subject.ask_in(site.file, &command, Some(Format::Json))?.json()?;
+        let entry =
+            items(&document["labels"]).iter().find(|entry| Some(&entry["label"]) == label.as_ref());
+        states.push(entry.ok_or("this analysis has no state after a label")?["exit"].clone());
+    }
+    if states.iter().all_equal() {
+        return Ok(());
+    }
+    Err(diff(
+        &format!("agrees after {place}"),
+        &format!("after {place}: {}", states.iter().format(" | ")),
+    ))
 }
 
 /// The differences `at 8`, `after 8` or `at line 3`.

@@ -10,14 +10,9 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use serde_json::Value;
 
-use self::notation::{Checked, diff, same_items, same_values, squeeze};
+use self::notation::{Checked, diff, holds_whole, same_items, same_values, squeeze};
 use super::probe::{Answer, Subject, describe, items, plain};
 use crate::format::Format;
-
-/// The words with which claims begin.
-pub(super) const WORDS: &str = "error warning note clean says json prints state at after gen kill pairs \
-    edges init final flow interflow labels lines keeps drops distances sinks why slice \
-    totals differs agrees sensitive insensitive";
 
 /// Where an expectation stands.
 #[derive(Clone, Copy)]
@@ -26,6 +21,8 @@ pub(super) struct Site<'a> {
     /// The name of its file. The lines that a claim names are in that file.
     pub(super) file: &'a str,
     pub(super) line: usize,
+    /// Whether some claim says that its command fails. Otherwise none holds of a command that does.
+    pub(super) may_fail: bool,
 }
 
 impl Site<'_> {
@@ -50,11 +47,32 @@ pub(super) fn split(mut text: &str) -> Vec<&str> {
     claims
 }
 
+/// Whether `claim` says that `command` fails. Those that go on with a run that has stopped give a warning.
+pub(super) fn is_of_failure(command: &str, claim: &str) -> bool {
+    let goes_on = command.split_whitespace().any(|word| ["coverage", "--dynamic"].contains(&word));
+    match first_word(claim.trim()).0 {
+        "error" => true,
+        "warning" => goes_on,
+        _ => false,
+    }
+}
+
 /// Checks one claim about `command`.
 pub(super) fn check(site: Site<'_>, command: &str, claim: &str) -> Checked {
     let (word, rest) = first_word(claim);
     let format = if word == "says" { None } else { Some(Format::Json) };
     let answer = site.subject.ask_in(site.file, &with_needed_flag(command, word), format)?;
+    // The output of `check` is its errors.
+    let quotes_errors =
+        command.trim_start().starts_with("check") && ["says", "json"].contains(&word);
+    if let Some(failure) = answer.failure()
+        && !(site.may_fail || quotes_errors || word == "clean")
+    {
+        return Err(format!(
+            "the command failed: {}\nif that is meant, claim it too",
+            describe(failure)
+        ));
+    }
     match word {
         "error" | "warning" | "note" => diagnostic(site, &answer, word, rest),
         "clean" => match answer.diagnostics.first() {
@@ -103,7 +121,7 @@ fn check_document(site: Site<'_>, document: &Value, claim: &str) -> Checked {
         }
         "totals" => comparison::totals(field("contexts")?, rest),
         "differs" => comparison::differs(site, field("differences")?, rest),
-        "agrees" => comparison::agrees(site, field("differences")?, rest),
+        "agrees" => comparison::agrees(site, field("contexts")?, field("differences")?, rest),
         _ => Err(format!("`{claim}` is no claim that interflow knows")),
     }
 }
@@ -138,7 +156,7 @@ fn prints(output: &Value, claimed: &str) -> Checked {
 
 /// `says TEXT`: the output holds the text, white space aside.
 fn says(output: &str, text: &str) -> Checked {
-    if !text.is_empty() && squeeze(output).contains(&squeeze(text)) {
+    if !text.is_empty() && holds_whole(&squeeze(output), &squeeze(text)) {
         return Ok(());
     }
     Err(diff(&format!("says {text}"), &output.lines().take(40).join("\n+ ")))
@@ -156,7 +174,7 @@ fn diagnostic(site: Site<'_>, answer: &Answer, severity: &str, rest: &str) -> Ch
     let matches = |diagnostic: &Value| {
         diagnostic["severity"] == severity
             && line.is_none_or(|line| diagnostic["line"] == line && site.is_in_file(diagnostic))
-            && plain(&diagnostic["message"]).contains(text.trim())
+            && holds_whole(&plain(&diagnostic["message"]), text.trim())
     };
     if answer.diagnostics.iter().any(matches) {
         return Ok(());

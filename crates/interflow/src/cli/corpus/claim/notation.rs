@@ -15,8 +15,31 @@ pub(super) fn diff(expected: &str, actual: &str) -> String {
     format!("- {expected}\n+ {actual}")
 }
 
+/// `text` without white space, except where that keeps two numbers apart.
 pub(super) fn squeeze(text: &str) -> String {
-    text.split_whitespace().collect()
+    let mut squeezed = String::new();
+    for word in text.split_whitespace() {
+        if squeezed.ends_with(is_digit) && word.starts_with(is_digit) {
+            squeezed.push(' ');
+        }
+        squeezed += word;
+    }
+    squeezed
+}
+
+/// Whether `text` holds `part`, with no number cut in two: `y=66` does not hold `y=6`.
+pub(super) fn holds_whole(text: &str, part: &str) -> bool {
+    let cuts =
+        |before: &str, after: &str| before.ends_with(is_digit) && after.starts_with(is_digit);
+    let is_whole_at = |start: usize| {
+        let rest = text[start..].strip_prefix(part);
+        rest.is_some_and(|after| !cuts(&text[..start], part) && !cuts(part, after))
+    };
+    part.is_empty() || text.char_indices().any(|(start, _)| is_whole_at(start))
+}
+
+fn is_digit(character: char) -> bool {
+    character.is_ascii_digit()
 }
 
 /// The elements of a set, without its braces if it has them. `none` and `∅` have no elements.
@@ -52,7 +75,8 @@ pub(super) fn same_items(
         |list: &str| squeezed == parts(list).map(squeeze).filter(|item| !item.is_empty()).collect();
     // The braces may be an element's own, as in a shape graph's node `{x}`. A claim that was left
     // unfinished must not pass for the empty set.
-    if !claimed.trim().is_empty() && (lists_them(inside_braces(claimed)) || lists_them(claimed)) {
+    let is_finished = !claimed.trim_matches([' ', ',']).is_empty();
+    if is_finished && (lists_them(inside_braces(claimed)) || lists_them(claimed)) {
         return Ok(());
     }
     let actual = if actual.is_empty() { "none".into() } else { actual.iter().join(", ") };
@@ -70,7 +94,7 @@ pub(super) fn same_labels(head: &str, claimed: &str, actual: Vec<String>) -> Che
     } else {
         list.split([' ', ',']).filter(|word| !word.is_empty()).map(String::from).collect()
     };
-    if listed == actual.iter().cloned().collect() {
+    if !claimed.trim().is_empty() && listed == actual.iter().cloned().collect() {
         return Ok(());
     }
     Err(diff(&format!("{head} {claimed}"), &format!("{head} {}", actual.join(" "))))
@@ -119,7 +143,7 @@ fn normal_form(value: &str) -> String {
         return if signs == ["-", "0", "+"].into() { "top".into() } else { signs.iter().join(",") };
     }
     let spellings =
-        [("⊤", "top"), ("-∞", "null"), ("+∞", "null"), ("∞", "null"), ("[", "("), ("]", ")")];
+        [("⊤", "top"), ("[", "("), ("]", ")"), ("(-∞", "(null"), (",+∞", ",null"), (",∞", ",null")];
     for (book, json) in spellings {
         value = value.replace(book, json);
     }
@@ -154,17 +178,31 @@ impl Unit {
         statement[self.key()].as_u64().filter(|_| self == Unit::Label || site.is_in_file(statement))
     }
 
-    /// Fails unless the program has this label or line. A claim that something is missing from a
-    /// result would hold for any number that is mistyped.
-    pub(super) fn require(self, site: Site<'_>, number: u64) -> Checked {
-        let last = match self {
-            Unit::Label => site.subject.last_label(),
-            Unit::Line => site.subject.last_line(site.file),
-        };
-        if (1..=last).contains(&number) {
-            return Ok(());
+    /// The statements with this label or line, in the procedure that the command shows. It fails if there are
+    /// none, since a claim that something is missing from a result would then hold whatever the result is.
+    pub(super) fn require(self, site: Site<'_>, number: u64) -> Result<Vec<Value>, String> {
+        let mut statements = site.subject.statements();
+        let last = statements.iter().filter_map(|statement| self.number(site, statement)).max();
+        statements.retain(|statement| self.number(site, statement) == Some(number));
+        let (key, last) = (self.key(), last.unwrap_or(0));
+        if statements.is_empty() {
+            return Err(match self {
+                _ if number > last => {
+                    format!("there is no {key} {number} with a statement: the last is {last}")
+                }
+                Unit::Label => format!("no statement has label {number}"),
+                Unit::Line => format!("no statement starts on line {number}"),
+            });
         }
-        Err(format!("there is no {} {number}: the last is {last}", self.key()))
+        if let Some(proc) = site.subject.shown_procedure() {
+            statements.retain(|statement| statement["proc"] == *proc);
+            if statements.is_empty() {
+                return Err(format!(
+                    "{key} {number} is not in `{proc}`, which is all that the command shows"
+                ));
+            }
+        }
+        Ok(statements)
     }
 }
 

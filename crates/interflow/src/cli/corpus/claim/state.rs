@@ -63,7 +63,7 @@ pub(super) fn pairs(site: Site<'_>, pairs: &Value, rest: &str) -> Checked {
     let (var, claimed) = rest.rsplit_once(':').ok_or("the claim is `pairs X: (DEF,USE), …`")?;
     let var = var.trim();
     if inside_braces(claimed).is_empty() && !site.subject.has_variable(var) {
-        return Err(format!("the program has no variable `{var}`"));
+        return Err(format!("the program has no variable `{var}` where the command looks"));
     }
     let of_var = items(pairs).iter().filter(|pair| pair["var"] == var);
     let actual = of_var.map(|pair| format!("({},{})", plain(&pair["def"]), pair["use"]));

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 
-use crate::picture::{Boxes, EdgeKind, Picture};
+use crate::picture::{Boxes, EdgeKind, Mark, Picture};
 
 /// When a bundle finds no lane, its edges to rows this near still get a try.
 const NEAR: usize = 15;
@@ -28,7 +28,7 @@ pub(super) struct Class {
     pub(super) margin: Margin,
     pub(super) kind: EdgeKind,
     pub(super) is_false_branch: bool,
-    is_faded: bool,
+    pub(super) mark: Mark,
     leaves_its_box: bool,
 }
 
@@ -54,7 +54,7 @@ impl Lanes {
         let mut bundles = bundles(picture, order);
         bundles.sort_by_key(|bundle| {
             let (first, last) = bundle.extent();
-            (bundle.class.is_faded, bundle.class.leaves_its_box, last - first)
+            (bundle.class.mark == Mark::Faded, bundle.class.leaves_its_box, last - first)
         });
         // For each lane, the first and last slots of its trunks.
         let mut taken = counts.map(|count| vec![BTreeMap::<usize, usize>::new(); count]);
@@ -126,7 +126,7 @@ fn bundles(picture: &Picture<'_>, order: &[usize]) -> Vec<Bundle> {
             margin: if is_left { Margin::Left } else { Margin::Right },
             kind: edge.kind,
             is_false_branch: is_branch && edge.text.as_deref() == Some("F"),
-            is_faded: picture.is_faded(edge),
+            mark: picture.edge_mark(edge),
             leaves_its_box: picture.boxes != Boxes::None && clusters[0] != clusters[1],
         };
         targets.entry((class, from)).or_default().push(to);

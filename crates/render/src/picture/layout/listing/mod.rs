@@ -277,6 +277,7 @@ impl Bundle {
             strokes,
             heads,
             label: None,
+            mark: self.class.mark,
             tint: None,
             is_false_branch: self.class.is_false_branch,
         }

@@ -2,9 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::{PADDING, spread};
+use super::PADDING;
 use crate::picture::Picture;
 use crate::picture::forest::Forest;
+use crate::picture::layout::spread::spread;
 use crate::picture::layout::{Caption, MARGIN, Xy};
 
 /// The least space between two nodes, and between two boxes.

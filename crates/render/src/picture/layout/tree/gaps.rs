@@ -5,8 +5,8 @@ use indexmap::IndexMap;
 
 use super::columns::{Columns, Room};
 use super::ports::Ports;
-use super::spread;
 use crate::picture::forest::Forest;
+use crate::picture::layout::spread::spread;
 use crate::picture::layout::{MARGIN, Xy};
 
 /// The distance between two edges in a gap, and that from the gap's sides.

@@ -2,7 +2,7 @@
 //!
 //! Nodes stand in *rows*, and a *band* of rows holds the procedures that stand side by side.
 //! Between two rows lies a *channel*, with no node and no label in it, so there an edge may take
-//! any curve. Everywhere else it runs straight up or down: from its *port* on a node to the
+//! any curve. The [`arcs`] within a row have the top of the channel, and all other curves the rest. Everywhere else it runs straight up or down: from its *port* on a node to the
 //! channel, with its label beside it, and through the *gaps* between the nodes of the rows that it
 //! passes. That is why no edge ever crosses a node or a label.
 //!
@@ -13,6 +13,7 @@
 //!    [ a := x ]     │  [ b := y ]   row, with an edge in a gap
 //! ```
 
+mod arcs;
 mod columns;
 mod gaps;
 mod ports;
@@ -23,9 +24,10 @@ use itertools::Itertools;
 use self::columns::{Columns, Room};
 use self::gaps::Crossings;
 use self::ports::{Ports, Side};
-use super::{Align, Caption, EDGE_FONT_SIZE, Layout, MARGIN, Path, Placed, Rect, Voice, Wire, Xy};
+use super::{Align, Caption, Layout, MARGIN, Path, Placed, Rect, Xy};
 use crate::picture::forest::Forest;
-use crate::picture::{Edge, EdgeKind, Picture};
+use crate::picture::style::TINTS;
+use crate::picture::{Edge, EdgeKind, Picture, Style};
 
 /// The height of a strip with labels, and of one that only holds the heads of arrows.
 const LABEL_STRIP: f64 = 15.0;
@@ -43,6 +45,8 @@ struct Row {
     /// Where the channel above ends, and where the one below starts.
     entrance: f64,
     exit: f64,
+    /// Where the row's arcs end.
+    below_arcs: f64,
 }
 
 /// For an edge and the row above a channel, the share of the channel's height at which it swerves.
@@ -56,6 +60,8 @@ struct Plan<'a> {
     columns: Columns,
     ports: Ports,
     crossings: Crossings,
+    /// How far each edge hangs down, if it is an arc.
+    depths: Vec<f64>,
 }
 
 impl Picture<'_> {
@@ -74,7 +80,13 @@ impl Picture<'_> {
                 crossings = Crossings::new(&forest, &columns, &ports, &sizes);
             }
         }
-        Plan { picture: self, forest: &forest, sizes, columns, ports, crossings }.layout()
+        let depths = arcs::depths(&columns, &ports);
+        Plan { picture: self, forest: &forest, sizes, columns, ports, crossings, depths }.layout()
+    }
+
+    /// Whether data edges have the colours of their variables. In an SDG, other kinds of edge need those.
+    pub(in crate::picture) fn tints_data(&self) -> bool {
+        self.style == Style::Tree && matches!(self.kind, "pdg" | "ddg")
     }
 }
 
@@ -99,6 +111,7 @@ impl Plan<'_> {
             layout.clusters.push(Placed { rect, captions: vec![title] });
         }
         let swerves = self.swerves();
+        let mut tints = HashMap::new();
         let mut is_labelled = vec![false; self.ports.list.len()];
         for (index, edge) in picture.edges.iter().enumerate() {
             let path = self.route(index, &rows, &layout.nodes, &swerves);
@@ -108,9 +121,14 @@ impl Plan<'_> {
             let label = self.ports.list[port].label.as_ref().filter(|_| is_first).map(|text| {
                 let (x, y) = path.start;
                 let y = if self.ports.list[port].side == Side::Top { y - 8.0 } else { y + 8.0 };
-                Caption::new((x + 4.0, y), Align::Left, Voice::Plain, EDGE_FONT_SIZE, text)
+                Caption::on_edge((x + 4.0, y), Align::Left, text)
             });
-            layout.wires.push(Wire::along(edge, path, label));
+            let mut wire = picture.wire(edge, path, label);
+            if edge.kind == EdgeKind::Data && picture.tints_data() {
+                let next_tint = tints.len() % TINTS.len();
+                wire.tint = Some(*tints.entry(&edge.text).or_insert(next_tint));
+            }
+            layout.wires.push(wire);
         }
         layout.width = columns.width + MARGIN;
         layout.height = box_bottoms.iter().copied().fold(0.0, f64::max) + MARGIN;
@@ -142,10 +160,10 @@ impl Plan<'_> {
                     traffic[upper.last_row] += span;
                     continue;
                 }
-                hangs[upper.last_row] = hang(edge, span).max(hangs[upper.last_row]);
+                hangs[upper.last_row] = self.depths[index].max(hangs[upper.last_row]);
                 let (tree, row) = self.forest.places[edge.from];
                 if row + 1 == self.forest.trees[tree].rows.len() {
-                    hangs_below_box[tree] = hang(edge, span).max(hangs_below_box[tree]);
+                    hangs_below_box[tree] = self.depths[index].max(hangs_below_box[tree]);
                 }
             }
         }
@@ -154,18 +172,14 @@ impl Plan<'_> {
         for row in 0..count {
             let top = y + strips[row][0];
             let exit = top + heights[row] + strips[row][1];
-            rows.push(Row { top, entrance: y, exit });
+            let below_arcs = exit + if hangs[row] > 0.0 { hangs[row] + 2.0 } else { 0.0 };
+            rows.push(Row { top, entrance: y, exit, below_arcs });
             let for_moves = (12.0 + 0.05 * moves[row] + 0.03 * traffic[row]).min(130.0);
-            y = exit
-                + if columns.ends_band(row) {
-                    hangs[row] + 2.0 * PADDING + for_moves
-                } else {
-                    for_moves.max(hangs[row] + 4.0)
-                };
+            y = below_arcs + for_moves + if columns.ends_band(row) { 2.0 * PADDING } else { 0.0 };
         }
         let bottom = |(index, hang): (usize, &f64)| {
             let last = columns.first_row(index) + self.forest.trees[index].rows.len() - 1;
-            rows[last].exit + hang + PADDING / 2.0
+            rows[last].exit + hang + if *hang > 0.0 { PADDING } else { PADDING / 2.0 }
         };
         let bottoms = hangs_below_box.iter().enumerate().map(bottom).collect();
         (rows, bottoms)
@@ -218,12 +232,10 @@ impl Plan<'_> {
         let (source, target) = (nodes[edge.from].rect, nodes[edge.to].rect);
         let (from, to) = (self.columns.row[edge.from], self.columns.row[edge.to]);
         if from == to {
-            let (start, end, y) = (stops[0].x, stops[1].x, rows[from].exit);
-            let mut path = Path::from((start, source.bottom()));
-            path.line((start, y));
-            path.hang((end, y), hang(edge, (start - end).abs()));
-            path.line((end, target.bottom()));
-            return path;
+            let (start, end, depth) = (stops[0].x, stops[1].x, self.depths[index]);
+            let y = rows[from].exit + depth;
+            let corners = [(start, source.bottom()), (start, y), (end, y), (end, target.bottom())];
+            return Path::rounded(&corners, depth.min(12.0));
         }
         if self.picture.is_branch(edge) {
             // A branch of the tree is straight, except where it must clear labels or taller nodes.
@@ -242,7 +254,7 @@ impl Plan<'_> {
         let mut path =
             Path::from((stops[0].x, if goes_up { source.top() } else { source.bottom() }));
         for (position, stop) in stops.iter().enumerate() {
-            let (top, bottom) = (rows[stop.first_row].entrance, rows[stop.last_row].exit);
+            let (top, bottom) = (rows[stop.first_row].entrance, rows[stop.last_row].below_arcs);
             let (near, mut far) = if goes_up { (bottom, top) } else { (top, bottom) };
             if position > 0 {
                 let channel = if goes_up { stop.last_row } else { stop.first_row - 1 };
@@ -255,46 +267,4 @@ impl Plan<'_> {
         }
         path
     }
-}
-
-/// How far an arc between two nodes of one row hangs down. Longer arcs go round shorter ones, and a
-/// loop's data edge round the summary edge between the same two nodes.
-fn hang(edge: &Edge, span: f64) -> f64 {
-    let factor = if edge.kind == EdgeKind::Summary { 1.0 } else { 1.9 };
-    factor * span.sqrt().min(24.0)
-}
-
-/// Places things in order on a line, as near as can be to where each is `wanted`, with each pair of
-/// neighbours at least its `distance` apart, and if there is room, within `bounds`.
-///
-/// Things that would come too close move as one block, to the mean of their wishes. That is
-/// isotonic regression by pooling adjacent violators.
-fn spread(wanted: &[f64], distance: impl Fn(usize) -> f64, (low, high): Xy) -> Vec<f64> {
-    let mut offsets = vec![0.0; wanted.len()];
-    for index in 1..wanted.len() {
-        offsets[index] = offsets[index - 1] + distance(index);
-    }
-    let length = offsets.last().copied().unwrap_or(0.0);
-    let squeeze = if length > high - low { (high - low).max(0.0) / length.max(0.01) } else { 1.0 };
-    // Each block has the sum of its members' wishes for the first thing's place, and their number.
-    let mut blocks = Vec::<(f64, f64)>::new();
-    for (wanted, offset) in wanted.iter().zip(&offsets) {
-        let mut block = (wanted - offset * squeeze, 1.0);
-        while let Some(before) = blocks.pop_if(|before| before.0 / before.1 > block.0 / block.1) {
-            block = (before.0 + block.0, before.1 + block.1);
-        }
-        blocks.push(block);
-    }
-    let starts = blocks.iter().flat_map(|&(sum, count)| {
-        std::iter::repeat_n((sum / count).min(high - length * squeeze).max(low), count as usize)
-    });
-    starts.zip(&offsets).map(|(start, offset)| start + offset * squeeze).collect()
-}
-
-#[test]
-fn things_that_want_one_place_share_the_move() {
-    assert_eq!(spread(&[10.0, 10.0, 50.0], |_| 4.0, (0.0, 100.0)), [8.0, 12.0, 50.0]);
-    // At the wall, only the second can give way. In too little room, they come closer.
-    assert_eq!(spread(&[0.0, 0.0], |_| 4.0, (0.0, 100.0)), [0.0, 4.0]);
-    assert_eq!(spread(&[0.0, 0.0, 0.0], |_| 4.0, (0.0, 2.0)), [0.0, 1.0, 2.0]);
 }

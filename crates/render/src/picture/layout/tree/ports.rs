@@ -3,10 +3,10 @@
 use hashbrown::HashMap;
 
 use super::columns::Columns;
-use super::spread;
+use crate::picture::layout::spread::spread;
 use crate::picture::layout::{EDGE_FONT_SIZE, Xy, text_width};
 use crate::picture::style::{Border, node_style};
-use crate::picture::{Edge, NodeKind, Picture};
+use crate::picture::{Edge, EdgeKind, NodeKind, Picture};
 use crate::text::one_line;
 
 /// The least distance between two ports.
@@ -59,7 +59,10 @@ impl Ports {
                 let label = label(picture, edge).filter(|_| is_source);
                 let is_arc = columns.row[other] == columns.row[node];
                 let way = (is_arc && !is_source).then_some(pull > 0.0);
-                let key = (node, side, edge.kind, is_source, is_branch, way, label.clone());
+                // Edges that bring different variables do not merge.
+                let variable = if edge.kind == EdgeKind::Data { edge.text.as_ref() } else { None };
+                let key =
+                    (node, side, edge.kind, is_source, is_branch, way, label.clone(), variable);
                 let index = *indices.entry(key).or_insert(ports.list.len());
                 if index == ports.list.len() {
                     ports.list.push(Port {
