@@ -52,8 +52,10 @@ gallery: browser-tools
     {{interflow}} graph cdg corpus/textbook/sums.while --regions --layout builtin -o out/gallery/regions.svg
     {{interflow}} graph shape corpus/heap/reversal.while --at 10 --layout builtin -o out/gallery/shape.svg
     {{interflow}} graph icfg corpus/tutorial.while --layout builtin -o out/gallery/tutorial-icfg.svg
+    {{interflow}} graph icfg corpus/tutorial.while --context callstring:2 --by-context -o out/gallery/tutorial-contexts.svg
+    {{interflow}} graph icfg corpus/tutorial.while --path 8,4,5,1,2,3,6,7,11 -o out/gallery/tutorial-path.svg
     {{interflow}} graph sdg corpus/tutorial.while -o out/gallery/tutorial-sdg.svg
-    {{interflow}} slice corpus/tutorial.while --at 9 -o out/gallery/tutorial-slice.svg
+    {{interflow}} slice corpus/tutorial.while --at 9 --phases -o out/gallery/tutorial-slice.svg
     node tests/browser/screenshot.js out/gallery/report.png
 
 # Run the benchmarks

@@ -271,3 +271,40 @@ test("a mangled URL opens the plain page", () =>
   visit(`${report(TWO_CALLS)}#at=99&why=2&focus=x&graph=constructor&proc=%`, async (page) => {
     assert.match(await page.textContent("#details"), /Click a statement/);
   }));
+
+const SIX = "corpus/course/six-procedures.while";
+
+test("six procedures open as one SDG with its summary edges, and the reader chooses another level", () =>
+  visit(
+    report(SIX),
+    async (page) => {
+      const boxes = () => texts(page, "#scene .cluster");
+      assert.deepEqual((await boxes()).sort(), ["cube", "even", "least", "main", "odd", "tally"]);
+      assert.ok((await page.locator("#scene .edge.summary").count()) >= 8);
+      await page.selectOption("#level", "statements");
+      assert.equal((await boxes()).length, 6);
+      assert.equal(await page.locator("#scene .actual-in").count(), 0);
+      await page.reload();
+      assert.equal(await page.inputValue("#level"), "statements");
+      await page.keyboard.press("l");
+      assert.deepEqual(await boxes(), ["main"]);
+    },
+    LAPTOP,
+  ));
+
+test("a variable of a callee shows its value in each context", () =>
+  visit(report("corpus/tutorial.while"), async (page) => {
+    await statement(page, 2).locator("var", { hasText: "x" }).hover();
+    assert.deepEqual(await rows(page, "#tooltip"), [
+      ["x", "before"],
+      ["insensitive", "⊤"],
+      ["callstring:1", "⊤"],
+      ["callstring:2", "⊤"],
+      ["[8,5]", "1"],
+      ["[10,5]", "5"],
+      ["functional", "⊤"],
+      ["(x=1, y=⊤)", "1"],
+      ["(x=5, y=⊤)", "5"],
+    ]);
+    assert.doesNotMatch(await page.textContent("#source"), /expect:/);
+  }));

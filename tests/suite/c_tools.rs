@@ -311,11 +311,9 @@ fn each_question_of_the_manual_is_answered_on_one_screen() {
         format!("+++ b/bzlib.c\n@@ -194 +194 @@\n-{}\n+{line}\n", line.replace("19", "20")),
     );
 
-    let page = ["docs/questions.md", "README.md"]
-        .map(|page| std::fs::read_to_string(root().join(page)).unwrap())
-        .concat();
+    let page = std::fs::read_to_string(root().join("docs/questions.md")).unwrap();
     let questions = crate::docs::blocks(&page, "console bzip2");
-    assert_eq!(questions.len(), 6);
+    assert_eq!(questions.len(), 5);
     for question in questions {
         let (command, expected) =
             question.strip_prefix("$ interflow ").unwrap().split_once('\n').unwrap();

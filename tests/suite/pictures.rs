@@ -29,12 +29,18 @@ pub(crate) fn svg_texts(svg: &str) -> Vec<String> {
     texts.filter_map(|node| node.text()).map(|text| text.trim().into()).collect()
 }
 
-/// The clusters, nodes and visible edges.
+/// The clusters, the nodes, and the edges that are of the graph and no mere aid to the eye.
 fn count(stmts: &[Stmt]) -> [usize; 3] {
     stmts.iter().fold([0; 3], |[clusters, nodes, edges], stmt| match stmt {
         Stmt::Subgraph(cluster) => [clusters + 1, nodes + count(&cluster.stmts)[1], edges],
         Stmt::Node(_) => [clusters, nodes + 1, edges],
-        Stmt::Edge(edge) if !format!("{edge:?}").contains("invis") => [clusters, nodes, edges + 1],
+        Stmt::Edge(edge)
+            if !["invis", "call-to-return"]
+                .iter()
+                .any(|word| format!("{edge:?}").contains(word)) =>
+        {
+            [clusters, nodes, edges + 1]
+        }
         _ => [clusters, nodes, edges],
     })
 }
@@ -93,7 +99,7 @@ fn without_graphviz_auto_is_builtin_and_dot_is_an_error() {
     let folder = Folder::with(NOLL);
     let run = |layout: &str| {
         let mut command =
-            folder.command(&format!("graph icfg a.while --format svg --layout {layout}"));
+            folder.command(&format!("graph cfg a.while --format svg --layout {layout}"));
         Ran::of(command.env("PATH", folder.path("empty")), b"")
     };
     assert_eq!(run("auto").ok(), run("builtin").ok());
@@ -107,7 +113,7 @@ fn a_graphviz_that_fails_gives_way_to_the_builtin_layout() {
     std::fs::create_dir(folder.path("bin")).unwrap();
     std::os::unix::fs::symlink("/usr/bin/false", folder.path("bin/dot")).unwrap();
     let ran = Ran::of(
-        folder.command("graph icfg a.while --format svg").env("PATH", folder.path("bin")),
+        folder.command("graph cfg a.while --format svg").env("PATH", folder.path("bin")),
         b"",
     );
     assert!(ran.stderr.contains("warning: Graphviz failed"), "{ran:?}");

@@ -88,6 +88,9 @@ fn every_level_of_a_dependence_graph_is_read(
 #[case("graph cfg a.c --blocks --style listing", "down")]
 #[case("graph icfg a.c --around 3", "down")]
 #[case("graph callgraph a.c --library", "puts")]
+#[case("graph icfg a.c --by-context --context callstring:1", "down")]
+#[case("graph icfg corpus/tutorial.while --path 8,4,5", "pushes")]
+#[case("slice corpus/tutorial.while --at 9 --phases", "wrap")]
 #[case("graph dom a.c", "down")]
 #[case("graph postdom a.c --blocks", "down")]
 #[case("graph cdg a.c --regions", "R1")]
@@ -131,10 +134,10 @@ fn every_table_is_set_by_pdflatex(
 
 #[test]
 #[ignore = "needs Graphviz: run `just test-tools`"]
-fn dot_draws_the_rows_of_a_tree_too() {
+fn dot_that_is_free_to_be_laid_out_keeps_the_rows_of_a_tree() {
     let folder = Folder::with_corpus();
     let graph = "graph sdg corpus/textbook/horwitz-reps-binkley.while";
-    folder.run(&format!("{graph} -o a.dot")).ok();
+    folder.run(&format!("{graph} --layout dot -o a.dot")).ok();
     let plain = tool(&folder, "dot -Tplain a.dot").ok();
     let nodes = plain.lines().filter_map(|line| line.strip_prefix("node "));
     let place = |line: &str| {

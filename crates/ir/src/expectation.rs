@@ -84,7 +84,9 @@ impl<'a> VisibleLines<'a> {
     pub fn new(file: &'a SourceFile) -> VisibleLines<'a> {
         let text = file.text();
         let mut comments = Vec::new();
-        for expectation in expectations(text).iter().filter(|own| own.text.contains("=>")) {
+        // Most files have none, and this spares a large one the search line by line.
+        let found = if text.contains("=>") { expectations(text) } else { Vec::new() };
+        for expectation in found.iter().filter(|own| own.text.contains("=>")) {
             for part in &expectation.parts {
                 let line = file.line_of(part.start as u32);
                 comments

@@ -68,7 +68,9 @@ export function showSource(state, mark) {
   if (listedProc < 0 || (listedProc !== state.proc && !showsWhole)) {
     const parts = stretches(state.proc).map(({ file, line, last }) => {
       const { name, lines } = data.files[file];
-      const rows = lines.slice(line - 1, last).flatMap((pieces, index) => (pieces ? [sourceLine(pieces, file, line + index)] : []));
+      const rows = lines
+        .slice(line - 1, last)
+        .flatMap((pieces, index) => (pieces ? [sourceLine(pieces, file, line + index)] : []));
       return html("div", { class: "stretch" }, [html("h2", {}, [name]), ...rows]);
     });
     const hadFocus = pane.contains(document.activeElement);

@@ -111,11 +111,17 @@ impl Picture<'_> {
             if self.points_up(edge) {
                 points.reverse();
             }
-            let label = edge
+            let mut label = edge
                 .text
                 .as_ref()
                 .zip(route.x.zip(route.y))
                 .map(|(text, at)| Caption::on_edge(at, Align::Centre, text));
+            // dugong puts a label to the right, where a branch that comes from the right runs through it.
+            if let Some(label) = label.as_mut().filter(|label| label.text.len() == 1)
+                && points.first().is_some_and(|start| start.0 > label.at.0)
+            {
+                label.at.0 -= label.width() + 8.0;
+            }
             (points.len() >= 2).then(|| self.wire(edge, Path::rounded(&points, 14.0), label))
         };
         let layout = || {

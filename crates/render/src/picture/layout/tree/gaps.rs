@@ -65,23 +65,25 @@ impl Crossings {
             (0..columns.bands.len()).map(|b| whole_band(b, columns)).collect();
         let mut stops = Vec::new();
         let mut of_edge = Vec::new();
-        // The edges that leave one port run together for as long as they take the same gaps.
+        // The edges that leave one port run together for as long as they take the same places in the same gaps.
         let mut shared = HashMap::new();
         let mut in_gap = IndexMap::<(usize, Post), (Gap, Vec<(f64, usize)>)>::new();
         for &ends in &ports.of_edge {
             let mut pass = |barrier: &Barrier, x: &mut f64, goal: f64| {
                 let gap = barrier.best_gap(*x, goal);
                 *x = x.clamp(gap.span.0, gap.span.1);
-                *shared.entry((barrier.first_row, gap.post, ends[0])).or_insert_with(|| {
-                    let entry = in_gap.entry((barrier.first_row, gap.post));
-                    entry.or_insert((gap, Vec::new())).1.push((goal, stops.len()));
-                    stops.push(Stop {
-                        x: *x,
-                        first_row: barrier.first_row,
-                        last_row: barrier.last_row,
-                    });
-                    stops.len() - 1
-                })
+                *shared
+                    .entry((barrier.first_row, gap.post, ends[0], x.round() as i64))
+                    .or_insert_with(|| {
+                        let entry = in_gap.entry((barrier.first_row, gap.post));
+                        entry.or_insert((gap, Vec::new())).1.push((goal, stops.len()));
+                        stops.push(Stop {
+                            x: *x,
+                            first_row: barrier.first_row,
+                            last_row: barrier.last_row,
+                        });
+                        stops.len() - 1
+                    })
             };
             let mut sorted = ends.map(|port| &ports.list[port]);
             sorted.sort_by_key(|port| columns.row[port.node]);
