@@ -141,7 +141,7 @@ fn a_picture_of_c_has_the_plumbing_only_where_it_matters() {
     let folder = with_c(PLUMBED);
     let texts = svg_texts(&folder.run("graph sdg a.c --format svg").ok());
     // The first call moves the input on for the second. Nothing reads what is printed.
-    for text in ["stdin in", "stdin out", "n := next() * 2", "2: int limit = 3", "globals"] {
+    for text in ["stdin in", "stdin out", "n in ← next() * 2", "2: int limit = 3", "globals"] {
         assert!(texts.contains(&text.into()), "no `{text}` in {texts:?}");
     }
     for word in ["$", "<", "start", "stdout", "unused", "implicit"] {

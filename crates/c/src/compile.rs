@@ -29,10 +29,33 @@ pub(crate) fn check(source: &SourceFile, flags: &Flags, headers: &dyn Headers) -
     checked
 }
 
+/// Whether the file has `auto x = …`, which before C23 declares an `int`.
+fn infers_a_type(source: &SourceFile) -> bool {
+    let is_name = |c: char| c.is_alphanumeric() || c == '_';
+    source.text().match_indices("auto ").any(|(start, word)| {
+        let (before, after) = (&source.text()[..start], &source.text()[start + word.len()..]);
+        !before.ends_with(is_name)
+            && after.trim_start().trim_start_matches(is_name).trim_start().starts_with('=')
+    })
+}
+
 impl Checked {
     fn run(&mut self, source: &SourceFile, flags: &Flags, headers: &dyn Headers) -> Option<Unit> {
         let mut parser = Parser::new(Settings::new(flags), MAX_ERRORS);
-        match self.compile(&mut parser, source, headers) {
+        let mut attempt = self.compile(&mut parser, source, headers);
+        // gcc 15 takes C23 for granted, and older ones C17. A file that is valid only in C23 is in C23.
+        let lacks_header = self.diagnostics.iter().any(|error| error.message.contains("not found"));
+        if flags.standard.is_none() && !lacks_header && (attempt.is_none() || infers_a_type(source))
+        {
+            let newer = Flags { standard: Some("gnu23".into()), ..flags.clone() };
+            let mut other = (Checked::default(), Parser::new(Settings::new(&newer), MAX_ERRORS));
+            let second = other.0.compile(&mut other.1, source, headers);
+            let is_nearer = !flags.is_partial && other.0.diagnostics.len() < self.diagnostics.len();
+            if second.is_some() || is_nearer {
+                ((*self, parser), attempt) = (other, second);
+            }
+        }
+        match attempt {
             // Old C may call what nothing declares, but in a fragment that may be a macro.
             Some(attempt) if !(flags.is_partial && attempt.calls_undeclared()) => {
                 Some(Unit::new(source, attempt, parser, None))

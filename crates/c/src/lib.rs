@@ -24,6 +24,7 @@ mod options;
 mod parsing;
 mod partial;
 mod preprocess;
+mod products;
 mod program;
 mod register;
 mod repairs;

@@ -158,6 +158,9 @@ impl<'a> Linked<'a> {
         let (unit, decl) = (&self.units[index], self.decl((index, id)));
         match decl.linkage {
             _ if decl.kind == DeclKind::Type => None,
+            _ if decl.flags.contains(DeclFlags::WEAKREF) => {
+                Some(Key::External(unit.linker_name(id)))
+            }
             // The library's own labels, such as `__isoc99_scanf`, only choose among its versions.
             Linkage::External if self.span((index, id)).is_none() => {
                 Some(Key::External(unit.decl_name(id).into()))

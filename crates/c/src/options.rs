@@ -23,7 +23,7 @@ pub struct Flags {
     pub macros: Vec<Macro>,
     /// `-imacros` and `-include`.
     pub preinclude: Vec<Preinclude>,
-    /// `-std`, for which [`is_standard`] holds. The default is `gnu17`.
+    /// `-std`, for which [`is_standard`] holds. The default is `gnu17`, or `gnu23` for a file that needs it.
     pub standard: Option<String>,
     /// The machine, for which [`is_target`] holds. The default is the one that interflow runs on.
     pub target: Option<String>,
@@ -71,6 +71,9 @@ const HARMLESS: &str = "-g -w -W -pedantic -pipe -v -l -L -s -r -z -e -T -Q -H -
 
 /// What gcc defines for every 32-bit ARM.
 const ARM_MACROS: &str = "__arm__ __ARMEL__ __ARM_EABI__ __APCS_32__ __VFP_FP__ __ARM_32BIT_STATE";
+
+/// clang's qualifiers of pointers, which only serve its warnings.
+const NULLABILITY: [&str; 4] = ["_Nullable", "_Nullable_result", "_Nonnull", "_Null_unspecified"];
 
 /// The meaning of one file's flags.
 pub(crate) struct Settings {
@@ -165,6 +168,7 @@ impl Settings {
         );
 
         let mut macros = settings.machine(flags);
+        macros.extend(NULLABILITY.map(|word| format!("{word}=")));
         let mut extensions = Choices::new();
         for flag in &flags.switches {
             if !settings.follow(flag, &mut macros, &mut extensions) {

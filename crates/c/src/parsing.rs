@@ -1,5 +1,8 @@
 //! One pass of a unit's tokens through rucc's parser and type checker.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use hashbrown::HashMap;
 use interflow_ir::{Diagnostic, FileId, Span};
 use rucc_base::Interner;
@@ -9,7 +12,7 @@ use rucc_session::Session;
 use crate::draft::Draft;
 use crate::options::Settings;
 use crate::repairs::Attempt;
-use crate::tokens::{Kind, Token, Tokens};
+use crate::tokens::{Kind, Token, Tokens, extend_digest};
 
 /// rucc recurses once for each operator of a sum and each `else if`.
 const STACK_PER_LEVEL: usize = if cfg!(debug_assertions) { 24 << 10 } else { 6 << 10 };
@@ -53,7 +56,8 @@ impl Parser {
         refuse(&complaints, &places, |token| token)?;
         let origins: Vec<_> =
             converted.tokens.iter().map(|token| token.span.lo..token.span.hi).collect();
-        let tokens = renumber(&mut converted.tokens, &places, names);
+        let digests = digests(draft, &origins, names);
+        let tokens = Tokens { digests, ..renumber(&mut converted.tokens, &places, names) };
 
         let depth = tokens.depth();
         if depth > MAX_DEPTH {
@@ -202,7 +206,27 @@ fn renumber(converted: &mut [rucc_lex::Token], places: &Tokens, names: &Interner
         }
         list.push(Token { kind, file: file.raw(), start, end });
     }
-    Tokens { list: list.into(), files: Vec::new(), names: spellings.into(), file_changes }
+    Tokens { list: list.into(), names: spellings.into(), file_changes, ..Tokens::default() }
+}
+
+/// See [`Tokens::digests`]. A whole number that a macro makes is left out, since it may be `__LINE__`, which changes
+/// with every line that is added above. Any other such number shows in the statement.
+fn digests(draft: &Draft, origins: &[Range<u32>], names: &Interner) -> Arc<[u32]> {
+    let mut digests = vec![0];
+    for origin in origins {
+        let mut indices =
+            (origin.start as usize..origin.end as usize).filter(|&i| i < draft.tokens.len());
+        let spelling = |index: usize| {
+            let (text, place) = (draft.spelling(index, names), draft.places[index]);
+            let is_written = (place.end - place.start) as usize == text.len();
+            if is_written || !text.bytes().all(|byte| byte.is_ascii_digit()) { text } else { "" }
+        };
+        // Strings that stand side by side are one token.
+        let first = indices.next().map_or("", spelling);
+        let rest = indices.fold(0, |digest, index| extend_digest(digest, spelling(index)));
+        digests.push(extend_digest(digests[digests.len() - 1], first).wrapping_add(rest));
+    }
+    digests.into()
 }
 
 fn classify(kind: TokenKind) -> Kind {

@@ -19,6 +19,9 @@ use crate::tokens::{Kind, Token};
 /// The name of a header that stands for `-fpack-struct`, which rucc knows only as a pragma.
 const PACKING: &str = "<-fpack-struct>";
 
+const MICROSOFT_WORDS: [&str; 5] =
+    ["__declspec", "__cdecl", "__stdcall", "__fastcall", "__forceinline"];
+
 impl Checked {
     /// The expanded tokens, and the preprocessor's errors.
     pub(crate) fn preprocess(
@@ -27,7 +30,7 @@ impl Checked {
         source: &SourceFile,
         headers: &dyn Headers,
     ) -> Option<(Draft, Vec<Diagnostic>)> {
-        let Parser { session, settings, .. } = parser;
+        let Parser { session, settings, keywords, .. } = parser;
         let mut options = settings.options().clone();
         let packing = settings.packing;
         if packing.is_some() {
@@ -116,6 +119,16 @@ impl Checked {
             }
         }
         let mut tokens: Vec<PpToken> = expanded.iter().map(|token| token.to_pp()).collect();
+        // No macro has taken Microsoft's keywords away, so they are meant.
+        let is_microsofts = |token: &PpToken| {
+            let name = token.value.filter(|_| token.kind == PpTokenKind::Ident);
+            name.is_some_and(|name| MICROSOFT_WORDS.contains(&session.interner.resolve(name)))
+        };
+        if tokens.iter().any(is_microsofts) {
+            let plain =
+                rucc_lex::Keywords::new(&mut session.interner, options.std, options.gnu_extensions);
+            *keywords = plain.msvc(&mut session.interner);
+        }
         crate::repairs::before_parsing(&mut tokens, &mut session.interner);
         // The end of the file is a token too.
         let end = source.text().trim_end().len() as u32;

@@ -9,11 +9,12 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use hashbrown::{HashMap, HashSet};
-use interflow_ir::{Diagnostic, SourceFile, count};
+use interflow_ir::{Diagnostic, SourceFile, count, has_errors};
 use rucc_sema::{DeclId, ExprId, ExprKind, Linkage};
 
 use crate::checked::Checked;
 use crate::link::Strength;
+use crate::products::Products;
 use crate::unit::Unit;
 use crate::{Flags, Input};
 
@@ -27,7 +28,7 @@ pub enum Linking {
     All,
     /// The only program among them, with every other unit that does not clash with it.
     OnlyProgram,
-    /// The program of this name, or whose `main` is in this file.
+    /// The program or library of this name, or the program whose `main` is in this file.
     Program(String),
     /// Some program that has this file, by its identity, as a unit or as a header.
     Containing(PathBuf),
@@ -59,20 +60,20 @@ pub(crate) fn choose(
     checked: Vec<Checked>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<(usize, Checked)> {
-    if input.linking == Linking::All {
+    if has_errors(diagnostics) {
+        return Vec::new();
+    } else if input.linking == Linking::All {
         return checked.into_iter().enumerate().collect();
     }
-    let object = |(checked, (source, _)): (&Checked, &(SourceFile, Flags))| match &checked.unit {
-        Some(unit) => Object::of(unit, checked),
-        None => Object::guessed(source),
-    };
-    let objects = checked.iter().zip(&input.units).map(object).collect();
+    let units = checked.iter().zip(&input.units);
+    let objects = units.map(|(checked, (source, _))| Object::new(checked, source)).collect();
     let mut linker =
         Linker { units: &input.units, objects, chosen: BTreeSet::new(), defined: HashMap::new() };
     let mains = linker.defining("main");
+    let products = Products { units: &input.units, mains: &mains };
     match &input.linking {
-        Linking::Program(name) => match linker.named(name, &mains) {
-            Ok(main) => linker.link_from(main),
+        Linking::Program(name) => match products.named(name) {
+            Ok(root) => linker.link_from(root),
             Err(error) => diagnostics.push(*error),
         },
         Linking::Containing(path) => {
@@ -90,8 +91,7 @@ pub(crate) fn choose(
             match (&*mains, &*entries) {
                 (&[root], _) | (_, &[root, ..]) => linker.link_from(root),
                 ([], _) => {}
-                _ => diagnostics
-                    .push(linker.list(&mains, format!("there are {} programs here", mains.len()))),
+                _ => diagnostics.push(products.too_many()),
             }
             if mains.len() <= 1 {
                 linker.add_all_that_fit(mains.is_empty());
@@ -104,7 +104,19 @@ pub(crate) fn choose(
     checked.into_iter().enumerate().filter(|(index, _)| linker.chosen.contains(index)).collect()
 }
 
+/// Whether the unit defines `main`.
+pub(crate) fn has_main(checked: &Checked, source: &SourceFile) -> bool {
+    Object::new(checked, source).defines.contains_key("main")
+}
+
 impl Object {
+    fn new(checked: &Checked, source: &SourceFile) -> Object {
+        match &checked.unit {
+            Some(unit) => Object::of(unit, checked),
+            None => Object::guessed(source),
+        }
+    }
+
     fn of(unit: &Unit, checked: &Checked) -> Object {
         let tast = &unit.tast;
         let mut object = Object::default();
@@ -164,56 +176,6 @@ impl Linker<'_> {
         Path::new(self.units[index].0.name())
     }
 
-    /// The name of the program whose `main` is in this unit: its target's, or else its file's.
-    fn program_name(&self, main: usize) -> String {
-        let stem = || self.file(main).file_stem().unwrap_or_default().to_string_lossy().into();
-        self.units[main].1.product.clone().unwrap_or_else(stem)
-    }
-
-    fn named(&self, name: &str, mains: &[usize]) -> Result<usize, Box<Diagnostic>> {
-        let wanted = Path::new(name.strip_prefix("./").unwrap_or(name));
-        let by_name = |main: usize| self.program_name(main) == name;
-        let by_path = |main: usize| self.file(main) == wanted;
-        let by_file = |main: usize| {
-            let file = self.file(main);
-            file.ends_with(wanted)
-                || wanted.ends_with(file)
-                || file.with_extension("").ends_with(wanted)
-        };
-        for fits in [&by_name as &dyn Fn(usize) -> bool, &by_path, &by_file] {
-            let found: Vec<usize> = mains.iter().copied().filter(|&main| fits(main)).collect();
-            match found[..] {
-                [] => {}
-                // The same file under other flags is still the same program.
-                [first, ..] if found.iter().all(|&other| self.file(other) == self.file(first)) => {
-                    return Ok(first);
-                }
-                _ => {
-                    return Err(Box::new(self.list(
-                        &found,
-                        format!("`{name}` could be any of {} programs", found.len()),
-                    )));
-                }
-            }
-        }
-        Err(Box::new(self.list(mains, format!("there is no program `{name}`"))))
-    }
-
-    fn list(&self, mains: &[usize], message: String) -> Diagnostic {
-        let line = |&main: &usize| {
-            format!("{}, with its `main` in {}", self.program_name(main), self.file(main).display())
-        };
-        let advice = if mains.is_empty() {
-            "no file has a `main`"
-        } else {
-            "choose one with `--program NAME`"
-        };
-        Diagnostic::error()
-            .with_message(message)
-            .with_notes_iter(mains.iter().map(line))
-            .with_note(advice)
-    }
-
     fn add(&mut self, index: usize) {
         self.chosen.insert(index);
         for (name, &is_strong) in &self.objects[index].defines {
@@ -243,7 +205,9 @@ impl Linker<'_> {
                         && flags.output_folder == own.output_folder
                 }
             };
-            if is_own && object.words.is_none() && self.fits(index) {
+            // In a library, nothing else tells that a file which does not compile is needed.
+            let is_wanted = object.words.is_none() || !self.defined.contains_key("main");
+            if is_own && is_wanted && self.fits(index) {
                 self.add(index);
             }
         }
@@ -288,7 +252,7 @@ impl Linker<'_> {
         };
         (0..self.units.len())
             .filter(may_define)
-            .filter(|&index| self.fits(index))
+            .filter(|&index| self.fits(index) && !self.objects[index].defines.contains_key("main"))
             .min_by_key(distance)
     }
 

@@ -215,7 +215,7 @@ impl Attempt {
         if jumps.is_empty() { jumps } else { [jumps, landings].concat() }
     }
 
-    /// The operand of `sizeof` is evaluated if it is an array of variable length. rucc drops it.
+    /// The operand of `sizeof` or `typeof` is evaluated if it is an array of variable length. rucc drops it.
     fn operands_of_sizeof(&self, text: &impl Fn(Range<usize>) -> String) -> Vec<Edit> {
         let tast = &self.checked.tast;
         let list = &self.tokens.list;
@@ -239,7 +239,22 @@ impl Attempt {
                 || operand.clone().any(|i| {
                     self.tokens.name(i).is_some() && matches!(list[i + 1].kind, Kind::Open('(', _))
                 });
-            if has_effects && !goes_on && text(self.origin(word..word + 1)) == "sizeof" {
+            let word_text =
+                if has_effects && !goes_on { text(self.origin(word..word + 1)) } else { continue };
+            if word_text.trim_matches('_') == "typeof" {
+                // `typeof(e) b;` becomes `(void)&(e); typeof(e) b;`.
+                let is_statement = matches!(
+                    list[word.saturating_sub(1)].kind,
+                    Kind::Semicolon | Kind::Open('{', _) | Kind::Close(_)
+                );
+                let evaluation = format!("(void) & ( {own} ) ;");
+                let is_done = word >= operand.len() + 7
+                    && text(self.origin(word - operand.len() - 7..word)).replace(' ', "")
+                        == evaluation.replace(' ', "");
+                if is_statement && !is_done {
+                    edits.push(self.before(word, evaluation));
+                }
+            } else if word_text == "sizeof" {
                 edits.push((
                     self.origin(word..word + 1),
                     format!("((void)&({own}), sizeof(__typeof__("),

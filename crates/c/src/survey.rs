@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use rucc_ast::UnaryOp;
 use rucc_sema::{Base, Const, Conversion, DeclFlags, ExprId, ExprKind, LabelId, Stmt};
 
-use crate::library::has_conversion;
+use crate::library::{has_conversion, standard_name};
 use crate::link::{Decl, Linked, SymbolId};
 use crate::walk::Node;
 
@@ -51,7 +51,14 @@ pub(crate) struct Survey {
     /// The functions of incomplete units whose callers must be in the missing code: nothing mentions them, or a
     /// macro at file scope does.
     pub(crate) entries: HashSet<SymbolId>,
-    /// The names of the library functions that are used.
+    /// The external functions that missing code may call by name while it is itself being called, and that touch
+    /// `static` variables. What any other can touch, such code can reach without it.
+    pub(crate) reentries: Vec<SymbolId>,
+    /// Whether it visibly closes descriptor 0, 1 or 2, which the next file that is opened then gets.
+    pub(crate) closes_standard_descriptor: bool,
+    /// Whether it calls `fileno` on anything but a standard stream.
+    pub(crate) takes_descriptor_of_file: bool,
+    /// The standard names of the library functions that are used.
     library: HashSet<String>,
 }
 
@@ -64,10 +71,20 @@ struct Surveyor<'a> {
     callers: HashMap<SymbolId, Vec<SymbolId>>,
     /// The functions that call through a pointer, or let a library function do so.
     indirect_callers: Vec<SymbolId>,
+    /// The functions that name a `static` variable which is not `const`.
+    stateful: HashSet<SymbolId>,
+    has_main: bool,
+    /// Whether a `longjmp` has anywhere to go.
+    has_landing: bool,
+    /// The automatic variables that are passed to `close`, and those that are counted up or down.
+    closed: Vec<Decl>,
+    counters: HashSet<Decl>,
 }
 
 impl Survey {
     pub(crate) fn new(linked: &Linked<'_>) -> Survey {
+        let has_main =
+            linked.symbols.iter().any(|symbol| symbol.is_defined && &*symbol.name == "main");
         let mut surveyor = Surveyor {
             linked,
             survey: Survey::default(),
@@ -75,9 +92,12 @@ impl Survey {
             pending: Vec::new(),
             callers: HashMap::new(),
             indirect_callers: Vec::new(),
+            stateful: HashSet::new(),
+            has_main,
+            has_landing: false,
+            closed: Vec::new(),
+            counters: HashSet::new(),
         };
-        let has_main =
-            linked.symbols.iter().any(|symbol| symbol.is_defined && &*symbol.name == "main");
         for (id, symbol) in linked.symbols.iter_enumerated().filter(|(_, symbol)| symbol.is_defined)
         {
             let (unit, decl) = (&linked.units[symbol.decl.0], linked.decl(symbol.decl));
@@ -131,7 +151,8 @@ impl Surveyor<'_> {
         let symbol = &self.linked.symbols[id];
         let (index, decl) = (symbol.decl.0, self.linked.decl(symbol.decl));
         if symbol.is_function && !symbol.is_defined {
-            self.survey.library.insert(symbol.name.to_string());
+            self.survey.library.insert(standard_name(&symbol.name).into());
+            self.has_landing |= symbol.model.is_some_and(|model| model.is_landing());
             self.survey.forks |= symbol.model.is_some_and(|model| model.forks());
             self.survey.has_missing_code |= symbol.model.is_none()
                 && self.linked.span(symbol.decl).is_some()
@@ -209,6 +230,9 @@ impl Surveyor<'_> {
         match unit.tast[expr].kind {
             ExprKind::Call { callee, args } if let Some(callee) = function(callee) => {
                 self.call(owner, callee);
+                if let [argument] = unit.tast[args] {
+                    self.note_descriptors(index, callee, argument);
+                }
                 pending.extend(unit.tast[args].iter().map(|&arg| Node::Expr(arg)));
                 return false;
             }
@@ -218,7 +242,21 @@ impl Surveyor<'_> {
                 self.survey.addressed.insert((index, decl));
                 self.survey.writers.insert(owner);
             }
-            ExprKind::Decl(decl) => self.name((index, decl)),
+            ExprKind::Decl(decl) => {
+                let is_private =
+                    linked.symbol((index, decl)).is_some_and(|id| !linked.symbols[id].is_function)
+                        && unit.tast[decl].linkage != rucc_sema::Linkage::External;
+                if is_private && !unit.is_const(unit.tast[decl].ty) {
+                    self.stateful.insert(owner);
+                }
+                self.name((index, decl))
+            }
+            ExprKind::Unary {
+                op: UnaryOp::PreInc | UnaryOp::PostInc | UnaryOp::PreDec | UnaryOp::PostDec,
+                operand,
+            } if let ExprKind::Decl(decl) = unit.tast[operand].kind => {
+                self.counters.insert((index, decl));
+            }
             ExprKind::Const(constant) if let Const::Address(address) = unit.tast[constant] => {
                 match address.base {
                     Base::Decl(decl) => self.name((index, decl)),
@@ -262,11 +300,36 @@ impl Surveyor<'_> {
                 if is_long {
                     self.survey.unwinders.insert(owner);
                 }
-                self.survey.library.insert(if is_long { "longjmp" } else { "setjmp" }.into());
+                self.has_landing |= !is_long;
             }
             _ => {}
         }
         true
+    }
+
+    /// Looks at a call to `close` or `fileno`.
+    fn note_descriptors(&mut self, index: usize, callee: SymbolId, argument: ExprId) {
+        let (linked, unit) = (self.linked, &self.linked.units[index]);
+        let name_of = |id: SymbolId| standard_name(&linked.symbols[id].name);
+        let is_standard_stream = |expr: ExprId| match unit.tast[unit.unconverted(expr)].kind {
+            ExprKind::Decl(decl) => {
+                matches!(standard_name(unit.decl_name(decl)), "stdin" | "stdout" | "stderr")
+            }
+            _ => false,
+        };
+        match (name_of(callee), unit.tast[unit.unconverted(argument)].kind) {
+            ("fileno", _) => self.survey.takes_descriptor_of_file |= !is_standard_stream(argument),
+            ("close", ExprKind::Decl(decl)) => self.closed.push((index, decl)),
+            ("close", ExprKind::Const(constant)) => {
+                self.survey.closes_standard_descriptor |=
+                    matches!(unit.tast[constant], Const::Int(0..=2))
+            }
+            ("close", ExprKind::Call { args, .. }) => {
+                self.survey.closes_standard_descriptor |=
+                    unit.tast[args].iter().any(|&arg| is_standard_stream(arg))
+            }
+            _ => {}
+        }
     }
 
     /// Whether `variable` is an automatic one of a function around `user`.
@@ -315,6 +378,26 @@ impl Surveyor<'_> {
             }
         };
         close(&mut self.survey.writers, &self.indirect_callers);
+        close(&mut self.stateful, &[]);
+        if !self.stateful.is_disjoint(&self.survey.callbacks) {
+            close(&mut self.stateful, &self.indirect_callers);
+        }
+        // A library's callers know all its external functions. In a program, missing code is taken to call only
+        // those that nothing else does. `--partial` has its own rules.
+        let is_reentry = |&id: &SymbolId| {
+            let symbol = &self.linked.symbols[id];
+            let is_called = self.callers.contains_key(&id) || &*symbol.name == "main";
+            symbol.is_function
+                && symbol.is_defined
+                && self.linked.decl(symbol.decl).linkage == rucc_sema::Linkage::External
+                && self.linked.units[symbol.decl.0].assumptions.is_none()
+                && (!self.has_main || self.survey.has_missing_code && !is_called)
+        };
+        self.survey.reentries = self.stateful.iter().copied().filter(is_reentry).collect();
+        self.survey.reentries.sort();
+        self.survey.callbacks.extend(&self.survey.reentries);
+        self.survey.closes_standard_descriptor |=
+            self.closed.iter().any(|d| self.counters.contains(d));
         let exits =
             |id: &SymbolId| self.linked.symbols[*id].model.is_some_and(|model| model.exits());
         let exits: Vec<SymbolId> =
@@ -323,7 +406,7 @@ impl Surveyor<'_> {
         if self.survey.callbacks_unwind() {
             close(&mut self.survey.unwinders, &self.indirect_callers);
         }
-        if !self.survey.forks && !self.survey.library.iter().any(|name| name.ends_with("setjmp")) {
+        if !self.survey.forks && !self.has_landing {
             self.survey.unwinders.clear();
         }
         let position = |&id: &SymbolId| {

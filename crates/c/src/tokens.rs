@@ -22,6 +22,19 @@ pub(crate) struct Tokens {
     pub(crate) names: Arc<[Name]>,
     /// The indices at which the file changes, ascending.
     pub(crate) file_changes: Vec<usize>,
+    /// For each count from 0 up, the [digest](Tokens::digest) of so many first tokens.
+    pub(crate) digests: Arc<[u32]>,
+}
+
+/// The base of the polynomial hash in [`Tokens::digest`].
+const BASE: u32 = 0x0100_0193;
+
+/// The digest of some tokens and then one with this `spelling`.
+pub(crate) fn extend_digest(digest: u32, spelling: &str) -> u32 {
+    let own = spelling
+        .bytes()
+        .fold(1_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x9E37_79B1));
+    digest.wrapping_mul(BASE).wrapping_add(own)
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -64,6 +77,12 @@ pub(crate) enum Kind {
 }
 
 impl Tokens {
+    /// A hash of the spellings of some tokens, in constant time.
+    pub(crate) fn digest(&self, stretch: &Stretch) -> u32 {
+        let shift = BASE.wrapping_pow(stretch.len() as u32);
+        self.digests[stretch.end].wrapping_sub(self.digests[stretch.start].wrapping_mul(shift))
+    }
+
     /// The tokens of one of rucc's spans.
     pub(crate) fn stretch(&self, span: rucc_diag::Span) -> Stretch {
         let start = (span.lo as usize).min(self.list.len() - 1);

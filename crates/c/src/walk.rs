@@ -193,6 +193,15 @@ impl Unit {
         )
     }
 
+    /// `expr` without its casts and conversions.
+    pub(crate) fn unconverted(&self, mut expr: ExprId) -> ExprId {
+        while let ExprKind::Convert { operand, .. } | ExprKind::Cast(operand) = self.tast[expr].kind
+        {
+            expr = operand;
+        }
+        expr
+    }
+
     pub(crate) fn decl_name(&self, decl: DeclId) -> &str {
         self.tast[decl].name.map_or("", |name| self.names.resolve(name))
     }

@@ -86,5 +86,5 @@ pub(crate) fn assertion(program: &Program, point: Point) -> Option<(&Expr, bool)
 
 /// Whether `node` is the call with which C's `assert` fails.
 pub(crate) fn fails_assertion(cfg: &Cfg, node: NodeId) -> bool {
-    matches!(&cfg[node], Stmt::Update(update) if update.function.as_ref().is_some_and(|name| name.starts_with("__assert")))
+    matches!(&cfg[node], Stmt::Update(update) if update.function.as_ref().is_some_and(|name| name.starts_with("__assert") || ["_assert", "_wassert"].contains(&&**name)))
 }

@@ -91,15 +91,30 @@ impl Checker<'_> {
         let (text, statement) = (self.map.text(point), self.statement_text(point));
         let (target, value) = text.split_once('=').unwrap_or((text, ""));
         let is_named = words(target).last() == Some(name) && !target.contains('(');
-        let is_precaution =
-            words(statement).next() != Some(name) && matches!(value.trim(), "0" | "NULL");
+        let is_zero = matches!(self.model.program.stmt(point), Stmt::Assign(_, value) if value.literal() == Some(0));
+        let is_declaration = words(statement).next() != Some(name);
+        let is_precaution = is_declaration && (is_zero || matches!(value.trim(), "0" | "NULL"));
+        // Where a `const` is the length of an array, the compiler has put its value there.
+        let is_length = is_declaration
+            && words(statement).any(|word| word == "const")
+            && self.is_named_later(point, name);
         let is_operand =
             (text.ends_with("++") || text.ends_with("--") || text.starts_with(['+', '-']))
                 && text != statement.trim_end_matches(';');
         match self.language {
-            Language::C if !is_named || is_operand || is_precaution => Kind::HarmlessAssignment,
+            Language::C if !is_named || is_operand || is_precaution || is_length => {
+                Kind::HarmlessAssignment
+            }
             _ => Kind::UnusedAssignment,
         }
+    }
+
+    /// Whether the rest of the function has the word `name`.
+    fn is_named_later(&self, point: Point, name: &str) -> bool {
+        let exit = point.with_node(self.model.program[point.proc].cfg.exit());
+        let (here, end) = (self.map.span(point), self.map.span(exit));
+        let rest = self.map.file(point).text().get(here.end as usize..end.end as usize);
+        here.file == end.file && words(rest.unwrap_or_default()).any(|word| word == name)
     }
 
     /// The kind of the warning that no run calls `proc`. Beside `main`, or `static` and never named, it is of no

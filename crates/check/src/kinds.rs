@@ -7,6 +7,7 @@ use interflow_ir::Diagnostic;
 #[allow(missing_docs, reason = "`description` says what each is")]
 pub enum Kind {
     UndefinedUse,
+    MaybeUndefined,
     UnassignedResult,
     CopiedBack,
     Inputs,
@@ -26,8 +27,9 @@ pub enum Kind {
 
 impl Kind {
     /// Every kind.
-    pub const ALL: [Kind; 16] = [
+    pub const ALL: [Kind; 17] = [
         Kind::UndefinedUse,
+        Kind::MaybeUndefined,
         Kind::UnassignedResult,
         Kind::CopiedBack,
         Kind::Inputs,
@@ -55,8 +57,37 @@ impl Kind {
         self.words().1
     }
 
+    /// One sentence on what to do about it.
+    pub fn help(self) -> &'static str {
+        match self {
+            Kind::UndefinedUse | Kind::UnassignedResult => "Assign it on every path.",
+            Kind::MaybeUndefined => "See whether the tests on the way rule that path out.",
+            Kind::CopiedBack => "Pass distinct variables, or change the parameter's mode.",
+            Kind::Inputs => "Assign them, or give their values with `--set`.",
+            Kind::UnusedAssignment | Kind::HarmlessAssignment => {
+                "Use the value, or remove the assignment."
+            }
+            Kind::ConstantTest | Kind::ConfiguredTest => {
+                "See whether another variable or operator was meant."
+            }
+            Kind::DivisionByZero => "Test the divisor first, or correct its value.",
+            Kind::UnreachableCode => "Remove it, or correct what keeps runs away.",
+            Kind::UncalledProcedure | Kind::UncalledLibraryFunction => {
+                "Remove it, or add the missing call."
+            }
+            Kind::FailedAssertion => "Correct the assertion or the code before it.",
+            Kind::ProvedAssertion => "Nothing needs to be done.",
+            Kind::NilDereference => "Test the pointer first.",
+            Kind::InlineAssembly => "Expect larger slices and fewer constants near it.",
+        }
+    }
+
     fn words(self) -> (&'static str, &'static str) {
         match self {
+            Kind::MaybeUndefined => (
+                "maybe-undefined",
+                "Some path has no value for a variable or a result, but it may be one that no run takes.",
+            ),
             Kind::UndefinedUse => {
                 ("undefined-use", "A variable may be used before it has a value.")
             }
@@ -95,11 +126,12 @@ impl Kind {
         }
     }
 
-    /// The others are true but harmless. They arise only in C.
+    /// The others are true but harmless, or else unsure. They arise only in C.
     pub fn is_default(self) -> bool {
         !matches!(
             self,
             Kind::HarmlessAssignment
+                | Kind::MaybeUndefined
                 | Kind::ConfiguredTest
                 | Kind::UncalledLibraryFunction
                 | Kind::InlineAssembly

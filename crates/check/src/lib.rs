@@ -36,6 +36,7 @@ mod paths;
 mod undefined;
 mod uninitialised;
 mod unused;
+mod witness;
 
 use hashbrown::HashSet;
 use interflow_dataflow::Side;

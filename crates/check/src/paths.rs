@@ -18,7 +18,7 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 use interflow_effects::{Effects, Model, Slot};
 use interflow_ir::{
-    BinaryOp, Cfg, Edge, Expr, NodeId, Op, ProcId, Procedure, Stmt, UnaryOp, VarId,
+    BinaryOp, Cfg, Edge, Expr, NodeId, Op, ProcId, Procedure, Stmt, Target, UnaryOp, VarId,
 };
 
 /// A longer expression is not looked into.
@@ -32,6 +32,8 @@ struct Facts {
     constants: BTreeMap<Slot, i64>,
     /// The outcomes of tests by their text, each with the slots that it rests on.
     outcomes: BTreeMap<String, (bool, Rc<[Slot]>)>,
+    /// Whether one of them may have had a `longjmp`. Before any, `setjmp` gives 0.
+    has_jumped: bool,
 }
 
 /// The paths through one procedure.
@@ -105,6 +107,15 @@ impl<'a> Paths<'a> {
         let cfg = &self.proc.cfg;
         let assigned = match &cfg[node] {
             Stmt::Assign(var, value) => self.slot(*var).zip(self.value(value, &facts)),
+            Stmt::Update(update)
+                if !facts.has_jumped
+                    && update.function.as_ref().is_some_and(|name| name.contains("setjmp")) =>
+            {
+                match update.stores.last() {
+                    Some(&(Target::Var(result), _)) => self.slot(result).zip(Some(0)),
+                    _ => None,
+                }
+            }
             _ => None,
         };
         let is_kept = |slot: &Slot| !self.effects.may_change(cfg, node, *slot);
@@ -137,7 +148,10 @@ impl<'a> Paths<'a> {
                 }
                 Some(facts)
             }
-            _ => Some(facts.clone()),
+            _ => Some(Facts {
+                has_jumped: facts.has_jumped || edge == Edge::Unwind,
+                ..facts.clone()
+            }),
         }
     }
 
@@ -282,6 +296,15 @@ impl Unassigned<'_> {
         self.before.contains_key(&node)
     }
 
+    /// The nodes to which such a run may go on from `node`.
+    pub(crate) fn successors(&self, node: NodeId) -> Vec<(NodeId, Edge)> {
+        let (paths, after) = (self.paths, self.paths.transfer(node, self.before[&node].clone()));
+        let is_taken = |&(_, edge): &(NodeId, Edge)| {
+            (paths.is_open)(node, edge) && paths.along(node, edge, &after).is_some()
+        };
+        paths.proc.cfg.successors(node).filter(is_taken).collect()
+    }
+
     /// Whether such a run may read `var` at `node`.
     pub(crate) fn reads(&self, node: NodeId, var: VarId) -> bool {
         let Some(facts) = self.before.get(&node) else { return false };
@@ -291,7 +314,7 @@ impl Unassigned<'_> {
 
 impl Facts {
     fn meet(&self, other: &Facts) -> Facts {
-        let mut both = self.clone();
+        let mut both = Facts { has_jumped: self.has_jumped || other.has_jumped, ..self.clone() };
         both.constants.retain(|slot, value| other.constants.get(slot) == Some(value));
         both.outcomes
             .retain(|text, (holds, _)| other.outcomes.get(text).is_some_and(|o| o.0 == *holds));

@@ -12,6 +12,9 @@ pub(crate) type Use = (Point, Slot, Option<Point>);
 /// An exit at which a result may be undefined, with the node from which control comes there.
 pub(crate) type Exit = (Point, Slot, Point);
 
+/// Both, each with the kind of its warning.
+pub(crate) type Findings = (Vec<(Kind, Use)>, Vec<(Kind, Exit)>);
+
 impl Checker<'_> {
     /// Possibly undefined uses, unassigned results, and one note on the program's inputs.
     pub(crate) fn undefined_values(&mut self) {
@@ -19,11 +22,11 @@ impl Checker<'_> {
             Some(sets) => self.reached_by_undefined(sets),
             None => self.uninitialised(),
         };
-        self.warn(Kind::UndefinedUse, uses, Self::undefined_use);
-        self.warn(Kind::UnassignedResult, results, Self::unassigned_result);
+        self.warn_by_kind(uses, Self::undefined_use);
+        self.warn_by_kind(results, Self::unassigned_result);
     }
 
-    fn reached_by_undefined(&mut self, sets: &Sets) -> (Vec<Use>, Vec<Exit>) {
+    fn reached_by_undefined(&mut self, sets: &Sets) -> Findings {
         let model = self.model;
         let variable = |point: Point, slot| sets.universe().variable(point.proc, slot);
         let mut first_definitions = HashMap::new();
@@ -49,12 +52,15 @@ impl Checker<'_> {
                     continue;
                 }
                 match first_definitions.get(&variable) {
-                    _ if is_exit => {
-                        results.push((point, slot, self.last_without(sets, point, slot)))
-                    }
+                    _ if is_exit => results.push((
+                        Kind::UnassignedResult,
+                        (point, slot, self.last_without(sets, point, slot)),
+                    )),
                     _ if !seen.insert(variable) => {}
                     None if !model.owns(point.proc, slot) => inputs.push((point, slot)),
-                    definition => uses.push((point, slot, definition.copied())),
+                    definition => {
+                        uses.push((Kind::UndefinedUse, (point, slot, definition.copied())))
+                    }
                 }
             }
         }

@@ -9,32 +9,29 @@ use interflow_dataflow::Side;
 use interflow_effects::{Model, Slot};
 use interflow_ir::{Cfg, Edge, NodeId, Op, Point, ProcId, Scope, Stmt, VarId};
 
-use crate::Checker;
 use crate::paths::Paths;
-use crate::undefined::{Exit, Use};
+use crate::undefined::Findings;
+use crate::witness::Witness;
+use crate::{Checker, Kind};
+
+/// Of the uses of one variable, so many are looked at for one that a run surely comes to.
+const MAX_USES_TRIED: usize = 8;
 
 impl Checker<'_> {
-    pub(crate) fn uninitialised(&self) -> (Vec<Use>, Vec<Exit>) {
-        let mut uses = Vec::new();
-        let mut exits = Vec::new();
+    pub(crate) fn uninitialised(&self) -> Findings {
+        let mut findings = Findings::default();
         let returns = returning(self.model);
         for proc in self.model.program.procs().indices() {
             if self.map.is_written(self.model.program.entry(proc))
                 && !self.incomplete.contains(&proc)
             {
-                self.uninitialised_in(proc, &returns, &mut uses, &mut exits);
+                self.uninitialised_in(proc, &returns, &mut findings);
             }
         }
-        (uses, exits)
+        findings
     }
 
-    fn uninitialised_in(
-        &self,
-        id: ProcId,
-        returns: &[bool],
-        uses: &mut Vec<Use>,
-        exits: &mut Vec<Exit>,
-    ) {
+    fn uninitialised_in(&self, id: ProcId, returns: &[bool], (uses, exits): &mut Findings) {
         let (model, constants) = (self.model, self.evidence.constants);
         let (proc, effects, at) =
             (&model.program[id], &model.effects[id], |node| Point { proc: id, node });
@@ -71,12 +68,31 @@ impl Checker<'_> {
                 let unassigned = paths.unassigned(&[exit], assigns);
                 // `main` may end without `return`.
                 if unassigned.reaches(exit) && &*proc.name != "main" {
-                    exits.push((at(exit), slot, at(unassigned.came_from[&exit])));
+                    let is_unsure =
+                        Witness::new(proc, &unassigned, exit, &assigns).leaves_a_switch();
+                    let kind =
+                        if is_unsure { Kind::MaybeUndefined } else { Kind::UnassignedResult };
+                    exits.push((kind, (at(exit), slot, at(unassigned.came_from[&exit]))));
                 }
             } else if let Some(reads) = reads.get(&var).filter(|_| !variable.is_hidden) {
                 let unassigned = paths.unassigned(reads, assigns);
-                if let Some(&node) = reads.iter().find(|&&node| unassigned.reads(node, var)) {
-                    uses.push((at(node), slot, proc.cfg.nodes().find(|&n| assigns(n)).map(at)));
+                let found: Vec<NodeId> = reads
+                    .iter()
+                    .copied()
+                    .filter(|&node| unassigned.reads(node, var))
+                    .take(MAX_USES_TRIED)
+                    .collect();
+                let is_sure = |&&node: &&NodeId| {
+                    Witness::new(proc, &unassigned, node, &assigns).is_convincing(var)
+                };
+                let sure = found.iter().find(is_sure).map(|&node| (Kind::UndefinedUse, node));
+                if let Some((kind, node)) =
+                    sure.or(found.first().map(|&node| (Kind::MaybeUndefined, node)))
+                {
+                    uses.push((
+                        kind,
+                        (at(node), slot, proc.cfg.nodes().find(|&n| assigns(n)).map(at)),
+                    ));
                 }
             }
         }

@@ -52,7 +52,7 @@ impl Pdg {
         node: NodeId,
         mut report: impl FnMut(VertexId, Access),
     ) {
-        let call = || effects.nodes[node - 1].call.as_ref();
+        let call = || effects.nodes[node - 1].call.as_ref().filter(|call| !call.callees.is_empty());
         let (positions, callees) = match node {
             Cfg::ENTRY => (&effects.params, 1),
             _ if let Some(call) = call() => (&call.results, call.callees.len()),

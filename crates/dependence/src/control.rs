@@ -69,16 +69,22 @@ pub(crate) fn control_dependences(
         Stmt::Return => effects.callees_at(node - 1).any(|callee| callee.interface.may_halt),
         ref stmt => stmt.may_halt(),
     });
-    let reversed = cfg.augmented_edges().map(|(from, to, _)| (to, from));
+    // How one process ends does not decide whether another runs.
+    let edges = || {
+        let next = |from, to| if cfg[from].starts_process() { cfg.exit() } else { to };
+        cfg.augmented_edges().map(move |(from, to, edge)| (from, next(from, to), edge))
+    };
+    let reversed = edges().map(|(from, to, _)| (to, from));
     let postdominators =
         Dominators::new(stop.index() + 1, stop, reversed.chain(stops.map(|node| (stop, node))));
 
     let mut dependences = Vec::new();
-    for (branch, next, edge) in cfg.augmented_edges() {
+    for (branch, next, edge) in edges() {
         for node in postdominators.path_up(next, postdominators.parent(branch)) {
             dependences.push(ControlDependence { branch, edge, node });
         }
     }
+    dependences.retain(|dependence| !cfg[dependence.node].starts_process());
     dependences
 }
 

@@ -31,6 +31,7 @@ mod condense;
 mod control;
 mod criterion;
 mod data;
+mod difference;
 mod distance;
 mod dominators;
 mod dynamic;
@@ -53,6 +54,7 @@ mod vertex_set;
 
 pub use chain::{Chain, Link};
 pub use criterion::{Criterion, Focus};
+pub use difference::{Difference, Version, difference};
 pub use dominators::Dominators;
 pub use executable::executable;
 pub use interflow_ir::Direction;

@@ -109,7 +109,16 @@ impl<'a> Builder<'a> {
                 }
             }
         }
-        let nodes = self.proc.cfg.nodes().map(|node| self.node(node)).collect();
+        let mut nodes: IndexVec<NodeId, NodeEffects> =
+            self.proc.cfg.nodes().map(|node| self.node(node)).collect();
+        for (node, effects) in nodes.iter_mut_enumerated() {
+            if self.proc.cfg[node].starts_process() {
+                let inherited = std::mem::take(&mut effects.uses);
+                let is_new = |&slot: &Slot| inherited.iter().all(|used| used.slot != slot);
+                let slots = self.slots.infos.indices().filter(is_new);
+                effects.defs = slots.map(|slot| Access { slot, definite: true }).collect();
+            }
+        }
         if self.binding.is_some() {
             self.slots.put_behind_regions(self.id);
         }
@@ -144,8 +153,15 @@ impl<'a> Builder<'a> {
             }
             Stmt::Call(call) => effects.call = Some(Box::new(self.call(node, call))),
             Stmt::Return => {
-                effects.defs =
-                    defs_of(&proc.cfg.call_at(node).expect("a return follows its call").1.results);
+                let (at, call) = proc.cfg.call_at(node).expect("a return follows its call");
+                effects.defs = defs_of(&call.results);
+                // With no callee to compute them, the results are made of all that the call has.
+                let point = Point { proc: self.id, node: at };
+                if call.callee.name().is_none()
+                    && self.mod_ref.memory.indirect_callees(point).is_empty()
+                {
+                    effects.uses = self.uses(proc.cfg[at].exprs());
+                }
             }
             _ => {}
         }

@@ -19,6 +19,7 @@ impl Effects {
                         effects.call.as_mut().expect("a call has the effects of one");
                     call_effects.args = call.args.iter().map(|arg| self.producers([arg])).collect();
                 }
+                Stmt::Update(update) if update.starts_process => {}
                 Stmt::Update(update) => {
                     let values = update.stores.iter().map(|(_, value)| value);
                     effects.uses = self.producers(update.uses.iter().chain(values));
@@ -26,7 +27,7 @@ impl Effects {
                         effects.stores = Some(Box::new(self.thin_stores(proc, update)));
                     }
                 }
-                Stmt::Read(_) | Stmt::Exit => {}
+                Stmt::Read(_) | Stmt::Exit | Stmt::Return => {}
                 stmt => effects.uses = self.producers(stmt.exprs()),
             }
         }

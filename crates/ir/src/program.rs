@@ -9,6 +9,12 @@ use index_vec::IndexVec;
 
 use crate::{Call, Cfg, Name, Point, ProcId, Procedure, Stmt};
 
+/// The global that stands for the memory of code which is not in the program.
+pub const OUTSIDE_MEMORY: &str = "<outside>";
+
+/// The procedure that a call runs if its pointer points to [`OUTSIDE_MEMORY`].
+pub const UNKNOWN_FUNCTION: &str = "(unknown)";
+
 /// Procedures, linked by name. Every callee is among them.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Program {

@@ -35,6 +35,9 @@ pub struct Site {
     pub implicit: bool,
     /// The statement that the node is a part of.
     pub statement: WholeStatement,
+    /// In C, a hash of its tokens once macros are expanded. It shows changes that neither the text nor the
+    /// statement does, such as one to a macro that stands for a string.
+    pub digest: u32,
 }
 
 /// A statement as a reader sees it. In C it has a node for each side effect.

@@ -131,6 +131,8 @@ pub struct Update {
     pub is_fieldwise: bool,
     /// See [`Stmt::final_use`].
     pub is_final_use: bool,
+    /// Whether another process starts here. Of all memory, it inherits only what `uses` name.
+    pub starts_process: bool,
 }
 
 /// What a library function does with one of its arguments.
@@ -165,6 +167,11 @@ impl Target {
 }
 
 impl Stmt {
+    /// See [`Update::starts_process`].
+    pub fn starts_process(&self) -> bool {
+        matches!(self, Stmt::Update(update) if update.starts_process)
+    }
+
     /// The expressions that the statement evaluates.
     pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
         let (first, list, stores): (_, &[Expr], &[(Target, Expr)]) = match self {

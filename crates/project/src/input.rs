@@ -40,6 +40,7 @@ pub fn read_text(path: &Path, name: &str) -> io::Result<SourceFile> {
 }
 
 fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
+    crate::protect(path);
     let limit = SourceFile::MAX_BYTES as u64;
     let mut bytes = Vec::new();
     if is_dash(path) {
@@ -73,7 +74,8 @@ fn decode(bytes: &[u8]) -> std::result::Result<(String, Spelling), String> {
         None if marked.is_some() => return Err(format!("is not valid {}", encoding.name())),
         None => return Err(BINARY.into()),
     };
-    let is_odd = |byte: &u8| *byte < b' ' && !byte.is_ascii_whitespace();
+    // A patch in colour has many escapes.
+    let is_odd = |byte: &u8| *byte < b' ' && !byte.is_ascii_whitespace() && *byte != 0x1B;
     if text.contains('\0') || text.bytes().filter(is_odd).count() > 2 + text.len() / 20 {
         return Err(BINARY.into());
     }

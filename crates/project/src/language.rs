@@ -54,7 +54,8 @@ pub fn looks_like_c(source: &SourceFile) -> bool {
         || is_tip
         || first_line.starts_with(|c: char| c.is_ascii_digit())
         || WHILE_OPENERS.contains(&&*opener.to_lowercase())
-        || first_line.starts_with(['[', '%', '(', '{', '-']);
+        // `[[nodiscard]]` is an attribute of C23.
+        || first_line.starts_with(['[', '%', '(', '{', '-']) && !first_line.starts_with("[[");
     let named_c = [".c", ".h", ".i"].iter().any(|extension| source.name().ends_with(extension));
     let is_c = || has_directive || C_OPENERS.contains(&&*opener) || named_c || has_function();
     // A header's name in quotes went with the strings.

@@ -24,6 +24,7 @@ mod editor;
 mod error;
 mod input;
 mod language;
+mod protected;
 mod units;
 
 pub use crate::build::{Build, Entry, database_in, is_cxx};
@@ -32,4 +33,5 @@ pub use crate::editor::{EditorSettings, is_while_in_editor};
 pub use crate::error::{Error, Result};
 pub use crate::input::{is_dash, read_source, read_sources, read_text, with_all_line_ends};
 pub use crate::language::{looks_like_c, looks_like_cxx};
+pub use crate::protected::{is_protected, protect};
 pub use crate::units::Units;

@@ -42,16 +42,25 @@ impl Units {
                 Some(found) => {
                     build.entries.extend(found.entries);
                     build.foreign.extend(found.foreign);
+                    build.is_microsofts |= found.is_microsofts;
                 }
                 None => build.entries.push(database.entry_of(path, &named)),
             }
         }
         let is_whole_build = named.is_empty() || named.iter().any(|path| path.is_dir());
+        build.is_microsofts |= database.is_microsofts;
         if named.is_empty() {
             build = database;
         }
         let mut units = Vec::new();
         let mut remarks = Vec::from_iter(build.remark());
+        if build.is_microsofts && flags.target.is_none() {
+            remarks.push(
+                Diagnostic::note()
+                    .with_message("the build is for `cl`, and is read with this machine's types, macros and headers")
+                    .with_note("for those of Windows, pass `--target x86_64-pc-windows-msvc`, and its headers with `-I`"),
+            );
+        }
         for entry in &build.entries {
             let (path, is_one_of_many) = (&entry.file, build.entries.len() > 1);
             // One file of many may well be empty, or be one that the build has yet to generate.

@@ -35,6 +35,6 @@ pub use json::{json_text, source_json, with_guesses};
 pub use listing::{Listing, Mention, Statement, words};
 pub use markup::Markup;
 pub use notation::fact::value_text;
-pub use sarif::diagnostics_sarif;
+pub use sarif::{Rule, diagnostics_sarif};
 pub use text::Colour;
 pub use view::View;

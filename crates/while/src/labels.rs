@@ -60,7 +60,13 @@ impl Syntax {
                 let label =
                     block.label.or_else(|| block.margin.filter(|number| margins.remove(number)));
                 let label = label.or_else(|| is_labelled.then(|| unused.next())?);
-                Site { label, span: block.span, implicit: false, statement: statements[node] }
+                Site {
+                    label,
+                    span: block.span,
+                    implicit: false,
+                    statement: statements[node],
+                    digest: 0,
+                }
             };
             layout.blocks.iter_enumerated().map(site).collect()
         };

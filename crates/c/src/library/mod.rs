@@ -1,5 +1,6 @@
 //! What the functions of the C library do. `table.txt` says it, and this file reads that.
 
+mod names;
 mod notation;
 
 use std::ops::Range;
@@ -8,6 +9,7 @@ use std::sync::LazyLock;
 use hashbrown::HashMap;
 use interflow_ir::{Diagnostic, Name, SourceFile, Span};
 
+pub(crate) use self::names::{plain_name, standard_name};
 use crate::Syntax;
 
 /// All that one function does, besides using the values of its arguments.
@@ -15,10 +17,11 @@ use crate::Syntax;
 pub(crate) struct Model(pub(crate) Vec<Effect>);
 
 /// One word of the table, with its operands. The table's head explains each.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) enum Effect {
     Read(Pointer, Length),
     Write(Pointer, Length, Option<Pointer>),
+    Holds(Pointer, Pointer),
     Copy(Pointer, Pointer, Length),
     Return(Pointer),
     Input(Pointer),
@@ -31,8 +34,8 @@ pub(crate) enum Effect {
     Setjmp,
     Longjmp,
     Unknown,
-    Send(usize),
-    Receive(usize),
+    Send(Pointer),
+    Receive(Pointer),
     Fork,
     Flush,
     DropOutput,
@@ -40,15 +43,19 @@ pub(crate) enum Effect {
     Unmodelled(String),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) enum Pointer {
     Argument(usize),
     /// Any of the arguments from this one on.
     Arguments(usize),
     Global(Name),
     New,
+    /// What the row's latest `call` has returned.
+    Result,
     Load(Box<Pointer>),
     Further(Box<Pointer>),
+    /// Any element of an array, where this argument is the size of one.
+    Element(Box<Pointer>, usize),
     Either(Box<Pointer>, Box<Pointer>),
 }
 
@@ -69,10 +76,12 @@ pub(crate) struct Table {
 
 /// A longer effect is no real one, and reading it would recurse too deep.
 const MAX_EFFECT: usize = 500;
+/// Rows that take each other in with `also` could double at each step.
+const MAX_EFFECTS: usize = 500;
 
 static STANDARD: LazyLock<Table> = LazyLock::new(|| {
     let mut table = Table::default();
-    let faults = table.read(include_str!("table.txt"));
+    let faults = table.read(include_str!("table.txt"), &Table::default());
     assert!(faults.is_empty(), "the standard table has faults: {faults:?}");
     table
 });
@@ -86,7 +95,7 @@ impl Table {
     pub(crate) fn with_rows_of(files: &[SourceFile], syntax: &mut Syntax) -> Table {
         let mut table = Table::default();
         for file in files {
-            let faults = table.read(file.text());
+            let faults = table.read(file.text(), &STANDARD);
             let id = syntax.map.files.next_idx();
             if !faults.is_empty() {
                 syntax.map.files.push(file.clone());
@@ -103,8 +112,8 @@ impl Table {
         table
     }
 
-    /// Adds the rows of `text`, and gives the place and the kind of each fault.
-    fn read(&mut self, text: &str) -> Vec<(Range<usize>, String)> {
+    /// Adds the rows of `text`, and gives the place and the kind of each fault. They may name those of `base`.
+    fn read(&mut self, text: &str, base: &Table) -> Vec<(Range<usize>, String)> {
         let place = |part: &str| {
             let start = part.as_ptr() as usize - text.as_ptr() as usize;
             start..start + part.len()
@@ -135,6 +144,21 @@ impl Table {
             }
             let mut model = Model::default();
             for text in effects.split(';').map(str::trim).filter(|effect| !effect.is_empty()) {
+                if let Some(name) = text.strip_prefix("also ").map(str::trim) {
+                    let earlier = self.rows.get(name).and_then(|&index| self.models.get(index));
+                    match earlier.or(base.row(name)) {
+                        Some(other) if model.0.len() + other.0.len() <= MAX_EFFECTS => {
+                            model.0.extend_from_slice(&other.0)
+                        }
+                        Some(_) => {
+                            faults.push((place(text), "this row has too many effects".into()))
+                        }
+                        None => {
+                            faults.push((place(name), format!("no earlier row is for `{name}`")))
+                        }
+                    }
+                    continue;
+                }
                 match (text.len() <= MAX_EFFECT).then(|| notation::effect(text)).flatten() {
                     Some(effect) => model.0.push(effect),
                     None => faults.push((
@@ -159,27 +183,12 @@ impl Table {
 
     /// The model of the function `name`, or of the one that it is a built-in or a variant of.
     pub(crate) fn model(&self, name: &str) -> Option<&Model> {
-        let (rows, base) = (&STANDARD.rows, plain_name(name));
-        let is_math =
-            |base: &&str| ["sin", "frexp"].iter().any(|row| rows.get(*base) == rows.get(*row));
-        let typed = base.strip_suffix(['f', 'l']).filter(is_math);
-        let variants = [
-            Some(name),
-            Some(base),
-            base.strip_suffix("_unlocked"),
-            base.strip_suffix("64"),
-            typed,
-        ];
-        let threads =
-            ["pthread_", "thrd_", "mtx_", "cnd_"].iter().any(|prefix| name.starts_with(prefix));
-        let mut variants = variants.into_iter().flatten().chain(threads.then_some("pthread_join"));
-        variants.find_map(|name| self.row(name).or(STANDARD.row(name)))
+        let standard = standard_name(name);
+        let of_threads = ["pthread_", "thrd_", "mtx_", "cnd_"].iter().any(|p| name.starts_with(p));
+        let names = [name, plain_name(name), standard].into_iter();
+        let mut names = names.chain(of_threads.then_some("__other_thread_function"));
+        names.find_map(|name| self.row(name).or(STANDARD.row(name)))
     }
-}
-
-/// `memcpy` for `__builtin_memcpy`.
-pub(crate) fn plain_name(name: &str) -> &str {
-    name.strip_prefix("__builtin_").unwrap_or(name)
 }
 
 /// The conversions of a `printf` format, each with its flags and length: `%'ld` gives `'ld`.
@@ -204,9 +213,11 @@ impl Pointer {
         match self {
             Pointer::Argument(index) => *index == position,
             Pointer::Arguments(first) => *first <= position,
-            Pointer::Load(base) | Pointer::Further(base) => base.starts_at(position),
+            Pointer::Load(base) | Pointer::Further(base) | Pointer::Element(base, _) => {
+                base.starts_at(position)
+            }
             Pointer::Either(a, b) => a.starts_at(position) || b.starts_at(position),
-            Pointer::Global(_) | Pointer::New => false,
+            Pointer::Global(_) | Pointer::New | Pointer::Result => false,
         }
     }
 }
@@ -219,10 +230,13 @@ impl Model {
 
     /// Whether its place among other calls can matter. `errno` aside, since no one relies on it there.
     pub(crate) fn writes(&self) -> bool {
-        !self
-            .0
-            .iter()
-            .all(|effect| matches!(effect, Effect::Read(..) | Effect::Return(_) | Effect::Errno))
+        !self.0.iter().all(|effect| match effect {
+            Effect::Write(Pointer::New, ..) => true,
+            _ => matches!(
+                effect,
+                Effect::Read(..) | Effect::Holds(..) | Effect::Return(_) | Effect::Errno
+            ),
+        })
     }
 
     /// Whether it may change memory that an expression can read, and not only streams.
@@ -255,6 +269,11 @@ impl Model {
         self.0.iter().any(|effect| matches!(effect, Effect::Fork))
     }
 
+    /// Whether a `longjmp` may come back to it.
+    pub(crate) fn is_landing(&self) -> bool {
+        self.0.iter().any(|effect| matches!(effect, Effect::Setjmp))
+    }
+
     pub(crate) fn unwinds(&self) -> bool {
         self.0.iter().any(|effect| matches!(effect, Effect::Longjmp))
     }
@@ -271,7 +290,7 @@ mod tests {
         assert!(
             same("sqrtf", "sqrt") && same("__builtin_memcpy", "memcpy") && same("fopen64", "fopen")
         );
-        assert!(same("getc_unlocked", "getc") && same("pthread_mutex_lock", "pthread_join"));
+        assert!(same("getc_unlocked", "getc") && same("__memcpy_chk", "memcpy"));
         assert!(model("freef").is_none() && model("my_function").is_none());
     }
 

@@ -11,6 +11,7 @@ pub(super) fn effect(text: &str) -> Option<Effect> {
             let (at, length) = region(at)?;
             Effect::Write(at, length, Some(pointer(value)?))
         }
+        ["holds", at, "=", value] => Effect::Holds(pointer(at)?, pointer(value)?),
         ["copy", to, from] => {
             let (from, length) = region(from)?;
             Effect::Copy(pointer(to)?, from, length)
@@ -29,8 +30,8 @@ pub(super) fn effect(text: &str) -> Option<Effect> {
         ["setjmp"] => Effect::Setjmp,
         ["longjmp"] => Effect::Longjmp,
         ["unknown"] => Effect::Unknown,
-        ["send", from] => Effect::Send(argument(from)?),
-        ["receive", to] => Effect::Receive(argument(to)?),
+        ["send", from] => Effect::Send(pointer(from)?),
+        ["receive", to] => Effect::Receive(pointer(to)?),
         ["fork"] => Effect::Fork,
         ["flush"] => Effect::Flush,
         ["drop-output"] => Effect::DropOutput,
@@ -56,8 +57,12 @@ fn pointer(text: &str) -> Option<Pointer> {
     let boxed = |text| pointer(text).map(Box::new);
     Some(match text {
         "new" => Pointer::New,
+        "result" => Pointer::Result,
         _ if let Some((a, b)) = text.split_once('|') => Pointer::Either(boxed(a)?, boxed(b)?),
         _ if let Some(base) = text.strip_suffix('+') => Pointer::Further(boxed(base)?),
+        _ if let Some((base, size)) = text.rsplit_once('+') => {
+            Pointer::Element(boxed(base)?, argument(size)?)
+        }
         _ if let Some(at) = text.strip_prefix('*') => Pointer::Load(boxed(at)?),
         _ if let Some(name) = text.strip_prefix('@').filter(|name| !name.is_empty()) => {
             Pointer::Global(name.into())

@@ -11,6 +11,7 @@ use rucc_sema::Linkage;
 use super::declare;
 use crate::Syntax;
 use crate::cuts::{Cut, Cuts, Removal};
+use crate::library::standard_name;
 use crate::link::{Linked, SymbolId, unique};
 use crate::survey::Survey;
 use crate::type_layouts::TypeLayouts;
@@ -69,7 +70,9 @@ impl<'a> Surroundings<'a> {
         for &id in &survey.used {
             let symbol = &linked.symbols[id];
             if linked.decl(symbol.decl).linkage == Linkage::External {
-                externals.insert(symbol.name.clone(), id);
+                let is_librarys = !symbol.is_defined && !symbol.is_function;
+                let name = if is_librarys { standard_name(&symbol.name) } else { &symbol.name };
+                externals.insert(name.into(), id);
             }
             has_main |= symbol.is_defined && &*symbol.name == "main";
             has_unknown_code |= symbol.is_function

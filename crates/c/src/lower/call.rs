@@ -8,6 +8,7 @@ use super::library::Argument;
 use super::order::Operand;
 use super::records::fields;
 use super::{Builder, Code, mix};
+use crate::library::standard_name;
 use crate::link::SymbolId;
 use crate::tokens::Stretch;
 
@@ -32,7 +33,7 @@ impl Builder<'_, '_> {
             .named_callee(call)
             .map(|callee| &self.batch.linked.symbols[callee])
             .filter(|s| !s.is_defined);
-        if name.is_some_and(|symbol| matches!(&*symbol.name, "__errno_location" | "__error")) {
+        if name.is_some_and(|symbol| standard_name(&symbol.name) == "__errno_location") {
             return self.hidden("errno");
         }
         if name.is_some_and(|symbol| &*symbol.name == "__builtin_va_arg_pack")

@@ -1,7 +1,7 @@
 //! Expressions: for their value, for their effects, or as a condition.
 
 use interflow_ir::{
-    BinaryOp, Edge, Expr, IntType, Mix, Op, Stmt, Term, TypeLayout, UnaryOp, Update,
+    BinaryOp, Edge, Expr, IntType, Mix, OUTSIDE_MEMORY, Op, Stmt, Term, TypeLayout, UnaryOp, Update,
 };
 use rucc_ast::{BinaryOp as CBinary, UnaryOp as CUnary};
 use rucc_sema::{Base, Category, Const, Conversion, ExprId, ExprKind};
@@ -38,6 +38,7 @@ impl Builder<'_, '_> {
             {
                 self.guessed_value(expr)
             }
+            ExprKind::Member { .. } if let Some(stream) = self.stream_of_newlib(expr) => stream,
             ExprKind::Const(constant) => self.constant(self.unit.tast[constant], ty),
             ExprKind::Unary { op: CUnary::Real | CUnary::Imag, operand } => {
                 mix(Mix::Number, [self.value(operand)])
@@ -178,7 +179,8 @@ impl Builder<'_, '_> {
         crate::with_stack(|| match self.unit.tast[cond].kind {
             _ if self.evaluated.contains_key(&(self.index, cond)) => self.test(cond, at),
             ExprKind::Convert { kind: Conversion::Bool, operand } => self.branch(operand, at),
-            ExprKind::Unary { op: CUnary::Not, operand } if self.traits(operand).has_effects => {
+            // A single test keeps its `!`, so that its edges are true and false as the text is.
+            ExprKind::Unary { op: CUnary::Not, operand } if self.has_several_tests(operand) => {
                 let [holds, fails] = self.branch(operand, at);
                 [fails, holds]
             }
@@ -195,6 +197,19 @@ impl Builder<'_, '_> {
             }
             _ => self.test(cond, at),
         })
+    }
+
+    fn has_several_tests(&mut self, mut cond: ExprId) -> bool {
+        loop {
+            match self.unit.tast[cond].kind {
+                ExprKind::Convert { kind: Conversion::Bool, operand }
+                | ExprKind::Unary { op: CUnary::Not, operand } => cond = operand,
+                ExprKind::Binary { op: CBinary::LogAnd | CBinary::LogOr, rhs, .. } => {
+                    return self.traits(rhs).has_effects;
+                }
+                _ => return false,
+            }
+        }
     }
 
     fn test(&mut self, cond: ExprId, at: Stretch) -> [Finals; 2] {
@@ -367,7 +382,12 @@ impl Builder<'_, '_> {
             }
             // An integer that was never an address still points somewhere.
             (Some(_), _, TypeKind::Pointer(_)) if !matches!(*value, [Op::Int(_, 0)]) => {
-                apply([value, self.hidden("<device>")], Op::Mix(Mix::Either, (), ()))
+                // A small number in a pointer to a function, such as `SIG_IGN`, is never called.
+                let is_mark = value.len() < 8
+                    && Expr::new(value.clone()).literal().is_some_and(|n| n.unsigned_abs() < 256);
+                let is_code = unit.signature(to).is_some() && !is_mark;
+                let target = self.hidden(if is_code { OUTSIDE_MEMORY } else { "<device>" });
+                apply([value, target], Op::Mix(Mix::Either, (), ()))
             }
             // A pointer to an array that starts a record may be cast back to one to the record.
             (_, _, TypeKind::Pointer(record))

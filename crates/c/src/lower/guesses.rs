@@ -1,6 +1,6 @@
 //! Safe meanings for what `--partial` has guessed.
 
-use interflow_ir::{Mix, Op, Stmt};
+use interflow_ir::{Mix, OUTSIDE_MEMORY, Op, Stmt};
 use rucc_sema::{Category, ExprId, ExprKind};
 use rucc_types::{TypeId, TypeKind};
 
@@ -45,7 +45,7 @@ pub(super) fn outside(batch: &mut Batch<'_>) {
         let mut builder = Builder::new(batch, OUTSIDE.into(), 0, piece);
         builder.implicit = true;
         builder.node(Stmt::Entry, 0..0);
-        builder.call_escaped_functions(0..0);
+        builder.call_escaped_functions(&[], 0..0);
         builder.finish(0..0);
     }
 }
@@ -53,7 +53,10 @@ pub(super) fn outside(batch: &mut Batch<'_>) {
 impl Builder<'_, '_> {
     /// A value of an unknown type as a pointer. Besides what it was given, it may point to memory that is not ours.
     pub(super) fn guessed_pointer(&mut self, value: Code) -> Code {
-        apply([mix(Mix::Anywhere, [value]), self.hidden("<outside>")], Op::Mix(Mix::Either, (), ()))
+        apply(
+            [mix(Mix::Anywhere, [value]), self.hidden(OUTSIDE_MEMORY)],
+            Op::Mix(Mix::Either, (), ()),
+        )
     }
 
     /// The value of an lvalue of an unknown type in memory. If the type is an array, that is its own address.

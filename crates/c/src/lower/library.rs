@@ -5,13 +5,11 @@ use rucc_sema::{DeclFlags, Eval, ExprId, ExprKind};
 use rucc_types::TypeId;
 
 use super::guesses::OUTSIDE;
+use super::place::Place;
 use super::{Builder, Code};
-use crate::library::{Effect, Length, Model, Pointer, plain_name};
+use crate::library::{Effect, Length, Model, Pointer, plain_name, standard_name};
 use crate::link::SymbolId;
 use crate::tokens::Stretch;
-
-/// The functions that can make a standard stream lead somewhere else.
-const REDIRECTIONS: [&str; 5] = ["freopen", "freopen64", "dup", "dup2", "dup3"];
 
 /// An argument, and what the text says of it.
 pub(super) struct Argument {
@@ -19,6 +17,8 @@ pub(super) struct Argument {
     /// False for a number that is too narrow to be an address.
     may_point: bool,
     pub(super) is_pointer: bool,
+    /// Whether it may be a number, of which results are made.
+    is_number: bool,
     /// Whether, before any conversion, it points to a likely place for an address.
     points_to_addresses: bool,
     /// Whether it points to an integer that is wider than a character.
@@ -32,12 +32,18 @@ pub(super) struct Argument {
 }
 
 impl Argument {
-    /// An argument of which the text says nothing.
+    /// An argument that may be a pointer or a number.
+    pub(super) fn untyped(value: Code) -> Argument {
+        Argument { is_number: true, ..Argument::pointer(value) }
+    }
+
+    /// A pointer of which the text says nothing more.
     pub(super) fn pointer(value: Code) -> Argument {
         Argument {
             value,
             may_point: true,
             is_pointer: true,
+            is_number: false,
             points_to_addresses: true,
             points_to_integer: false,
             constant: None,
@@ -56,10 +62,23 @@ pub(super) struct Modelled {
     pub(super) heap: Option<Code>,
     pub(super) update: Update,
     pub(super) at: Stretch,
-    result_is_used: bool,
+    /// What the latest function that it has called back returns.
+    pub(super) returned: Option<VarId>,
+    pub(super) result_is_used: bool,
 }
 
-impl<'a> Builder<'a, '_> {
+impl Modelled {
+    fn may_point_to_addresses(&self, pointer: &Pointer) -> bool {
+        match pointer {
+            Pointer::Argument(index) => {
+                self.args.get(*index).is_some_and(|a| a.points_to_addresses)
+            }
+            _ => true,
+        }
+    }
+}
+
+impl Builder<'_, '_> {
     pub(super) fn argument(&mut self, expr: ExprId, value: Code) -> Argument {
         let (unit, ty) = (self.unit, self.ty(expr));
         // `__builtin_va_arg_pack()` has the type `int`, and stands for any arguments.
@@ -96,6 +115,7 @@ impl<'a> Builder<'a, '_> {
             points_to_integer: pointee.and_then(|ty| unit.int(ty)).is_some_and(|ty| ty.bits > 8),
             may_point: unit.size(ty).is_none_or(|bytes| bytes * 8 >= unit.pointer().bits()),
             is_pointer: unit.pointee(ty).is_some(),
+            is_number: unit.pointee(ty).is_none(),
             constant: constant.flatten().and_then(|number| number.try_into().ok()),
             literal,
             is_guessed,
@@ -123,32 +143,15 @@ impl<'a> Builder<'a, '_> {
                 .or_insert(self.unit.tokens.span(at.clone()));
             model = linked.table.model("__unlisted").filter(|_| linked.span(symbol.decl).is_none());
         }
-        let model = self.narrower_model(plain_name(&symbol.name), &args).or(model);
+        let model = match self.special_row(standard_name(&symbol.name), &args) {
+            Some(row) if !linked.table.is_users(&symbol.name) => linked.table.model(row),
+            _ => model,
+        };
         self.apply_model(&symbol.name, model, args, result, pointee, at.clone());
         if never_returns && self.finals.iter().any(|&(_, edge)| edge != interflow_ir::Edge::Pseudo)
         {
             self.node(Stmt::Update(Box::new(Update { may_halt: true, ..Update::default() })), at);
             self.stop();
-        }
-    }
-
-    /// The model for a stream that has less to do with other files than its function's model says.
-    fn narrower_model(&mut self, function: &str, args: &[Argument]) -> Option<&'a Model> {
-        let linked = self.batch.linked;
-        let mode = args.get(1).and_then(|mode| mode.literal.as_deref());
-        match function {
-            "fopen" if mode.is_some_and(|mode| mode.starts_with('r') && !mode.contains('+')) => {
-                self.batch.opens_to_read = true;
-                linked.table.model("__fopen_to_read")
-            }
-            "tmpfile"
-                if self.batch.surroundings.is_closed
-                    && !self.batch.survey.forks
-                    && !self.batch.survey.uses(&["fileno", "fileno_unlocked"]) =>
-            {
-                linked.table.model("__private_tmpfile")
-            }
-            _ => None,
         }
     }
 
@@ -161,11 +164,11 @@ impl<'a> Builder<'a, '_> {
         pointee: Option<TypeId>,
         at: Stretch,
     ) {
-        let effects = model.map_or(&[Effect::Unknown][..], |model| &model.0);
+        let (effects, first) = (model.map_or(&[][..], |model| &model.0), self.next_node());
         let uses = args.iter().map(|arg| Expr::new(arg.value.clone())).collect();
         let arguments = args
             .iter()
-            .map(|arg| interflow_ir::Argument { reads: Vec::new(), is_operand: !arg.is_pointer })
+            .map(|arg| interflow_ir::Argument { reads: Vec::new(), is_operand: arg.is_number })
             .collect();
         let update = Update {
             function: Some(plain_name(name).into()),
@@ -174,9 +177,20 @@ impl<'a> Builder<'a, '_> {
             ..Update::default()
         };
         let result_is_used = result.is_some();
-        let mut call =
-            Modelled { args, pointee, heap: None, update, at: at.clone(), result_is_used };
-        let mut value = vec![Op::Unknown];
+        let mut call = Modelled {
+            args,
+            pointee,
+            heap: None,
+            returned: None,
+            update,
+            at: at.clone(),
+            result_is_used,
+        };
+        // A function of the program's own that is missing knows the others by name.
+        let mut value = match model {
+            None => self.unknown_function(&self.batch.survey.reentries, &mut call),
+            Some(_) => vec![Op::Unknown],
+        };
         for effect in effects {
             value = self.effect(effect, &mut call).unwrap_or(value);
         }
@@ -184,7 +198,7 @@ impl<'a> Builder<'a, '_> {
         let node = self.node(Stmt::Update(Box::new(call.update)), at);
         for effect in effects {
             match effect {
-                Effect::Setjmp => self.jumps.setjmps.push(node),
+                Effect::Setjmp => self.jumps.setjmps.push([first, node]),
                 Effect::Longjmp if !self.batch.survey.unwinders.is_empty() => {
                     self.jumps.unwinding.push(node)
                 }
@@ -209,50 +223,36 @@ impl<'a> Builder<'a, '_> {
                 let value = value.as_ref().and_then(|value| self.pointer(value, call));
                 self.write_region(at, length, value.unwrap_or(vec![Op::Unknown]), call)?;
             }
+            Effect::Holds(at, value) => {
+                let place = Place::Memory(self.pointer(at, call)?, Extent::Link);
+                let value = Expr::new(self.pointer(value, call)?);
+                call.update.stores.push((self.target(place), value));
+            }
             Effect::Copy(to, from, length) => {
                 let value = self.read_region(from, length, call)?;
                 self.write_region(to, length, value, call)?;
             }
             Effect::Return(value) => return self.pointer(value, call),
-            Effect::Input(stream) => {
-                let file = self.read_region(stream, &Length::Pointee, call)?;
-                let mut contents = self.load(file, Extent::Rest);
-                if self.batch.survey.uses(&["fopen", "fopen64"]) {
-                    contents = self.load(contents, Extent::Rest);
-                }
-                call.update.uses.push(Expr::new(contents));
-                self.write_region(stream, &Length::Pointee, vec![Op::Unknown], call)?;
-            }
-            Effect::Output(stream) => {
-                // Whether this output fails may depend on what is still in the buffer.
-                if call.result_is_used {
-                    self.read_region(stream, &Length::Pointee, call)?;
-                }
-                if self.batch.survey.uses(&REDIRECTIONS) {
-                    self.read_state("<redirection>", call);
-                }
-                self.write_region(stream, &Length::Pointee, vec![Op::Unknown], call)?;
-                if self.batch.surroundings.is_closed && !self.batch.survey.uses(&REDIRECTIONS) {
-                    self.write_file_of(stream, call)?;
-                } else if self.may_be_file(stream, call) {
-                    self.write_state("<files>", vec![Op::Unknown], call);
-                }
-            }
+            Effect::Input(stream) => self.input(stream, call)?,
+            Effect::Output(stream) => self.output(stream, call)?,
             &Effect::Printf(format) => self.format(format, call)?,
-            &Effect::Send(from) if call.args.get(from)?.points_to_addresses => {
-                let addresses = self.load_pointer(call.args[from].value.clone());
+            Effect::Send(from) if call.may_point_to_addresses(from) => {
+                let from = self.pointer(from, call)?;
+                let addresses = self.load_pointer(from);
                 self.write_state("<sent>", addresses, call);
             }
-            &Effect::Receive(to) if call.args.get(to)?.points_to_addresses => {
+            Effect::Receive(to) if call.may_point_to_addresses(to) => {
                 let addresses =
                     self.read_region(&Pointer::Global("<sent>".into()), &Length::Pointee, call)?;
-                self.write_region(&Pointer::Argument(to), &Length::Pointee, addresses, call)?;
+                self.write_region(to, &Length::Pointee, addresses, call)?;
             }
             Effect::Call(callee, args) => {
-                let is_list =
-                    |list: &Pointer| matches!(list, Pointer::Global(name) if &**name == "<atexit>");
-                let possible = !matches!(callee, Pointer::Load(list) if is_list(list))
-                    || self.has_exit_handlers();
+                let possible = match callee {
+                    Pointer::Load(list) if let Pointer::Global(name) = &**list => {
+                        self.may_hold_functions(name)
+                    }
+                    _ => true,
+                };
                 let callee = Callee::Pointer(Expr::new(self.pointer(callee, call)?));
                 let args = args
                     .iter()
@@ -262,6 +262,7 @@ impl<'a> Builder<'a, '_> {
                 let more = call.args.iter().map(|arg| arg.value.clone()).collect();
                 let result = self.call_back_while(more, callee, args, call.at.clone(), possible)?;
                 call.update.uses.push(Expr::new([Op::Var(result)]));
+                call.returned = Some(result);
             }
             Effect::Errno if self.errno_is_read() => {
                 self.write_state("errno", vec![Op::Unknown], call)
@@ -275,7 +276,7 @@ impl<'a> Builder<'a, '_> {
             }
             // What follows a `fork` runs more often for it, as what follows an exit runs less often.
             Effect::Longjmp | Effect::Fork => call.update.may_halt = true,
-            Effect::Unknown => return Some(self.unknown_function(call)),
+            Effect::Unknown => return Some(self.unknown_function(&[], call)),
             Effect::Concurrent(what) => {
                 let note = "the function is analysed as if it ran here; what it does at other times may be missed";
                 self.warn_once(&format!("{what} are not modelled"), note, call.at.clone());
@@ -296,32 +297,12 @@ impl<'a> Builder<'a, '_> {
 
     fn errno_is_read(&self) -> bool {
         let survey = self.batch.survey;
-        survey.uses(&["__errno_location", "__error", "perror", "err", "verr", "warn", "vwarn"])
+        survey.uses(&["__errno_location", "perror", "error", "err", "verr", "warn", "vwarn"])
             || survey.has_percent_m
             || self.batch.surroundings.externals.contains_key("errno")
     }
 
-    /// Makes the call write what `stream` points to in turn: `<files>`, if it is a file that is open for writing.
-    fn write_file_of(&mut self, stream: &Pointer, call: &mut Modelled) -> Option<()> {
-        let stream = self.pointer(stream, call)?;
-        let file = self.load(stream, Extent::Link);
-        call.update.stores.push(self.weak_store(file, vec![Op::Unknown]));
-        Some(())
-    }
-
-    /// Whether what is written to `stream` may be read back from a file.
-    fn may_be_file(&self, stream: &Pointer, call: &Modelled) -> bool {
-        let is_standard = |var: VarId| matches!(&*self.proc.vars[var].name, "stdout" | "stderr");
-        let is_named = match stream {
-            Pointer::Argument(index) => {
-                matches!(*call.args[*index].value, [Op::Var(var)] if is_standard(var))
-            }
-            _ => true,
-        };
-        !is_named || self.batch.survey.uses(&REDIRECTIONS)
-    }
-
-    fn unknown_function(&mut self, call: &mut Modelled) -> Code {
+    fn unknown_function(&mut self, by_name: &[SymbolId], call: &mut Modelled) -> Code {
         let shown =
             call.args.iter().filter(|arg| arg.may_point).map(|arg| arg.value.clone()).collect();
         self.effect(&Effect::Errno, call);
@@ -346,7 +327,7 @@ impl<'a> Builder<'a, '_> {
                     builder.emit_call(outside, may_unwind, call.at.clone())
                 });
             } else {
-                self.call_escaped_functions(call.at.clone());
+                self.call_escaped_functions(by_name, call.at.clone());
             }
             for (node, edge) in self.finals.clone() {
                 self.proc.cfg.add_edge(node, head, edge);
@@ -355,7 +336,13 @@ impl<'a> Builder<'a, '_> {
         value
     }
 
-    pub(super) fn has_exit_handlers(&self) -> bool {
-        self.batch.survey.uses(&["atexit", "at_quick_exit"]) || self.batch.survey.has_destructors
+    /// Whether the program may put a function on the library's list `name`.
+    pub(super) fn may_hold_functions(&self, name: &str) -> bool {
+        let survey = self.batch.survey;
+        match name {
+            "<atexit>" => survey.uses(&["atexit", "at_quick_exit"]) || survey.has_destructors,
+            "<handlers>" => survey.uses(&["signal", "sigaction"]),
+            _ => true,
+        }
     }
 }

@@ -22,6 +22,8 @@ mod procedure;
 mod records;
 mod start;
 mod stmt;
+mod streams;
+mod unwinding;
 
 use std::sync::Arc;
 
@@ -59,6 +61,7 @@ pub(crate) fn program(
     let mut whole = Batch::new(&surroundings, std::mem::take(syntax));
     whole.lower_functions();
     guesses::outside(&mut whole);
+    outside::unknown_function(&mut whole);
     start::start(&mut whole, entry);
     whole.warn_of_unknown_functions();
     // An alias names its target in a string, or in a pragma, where no mention is seen.
@@ -151,12 +154,12 @@ impl<'a, 's> Builder<'a, 's> {
     /// Adds a node that control comes to next, and goes on from.
     fn node(&mut self, stmt: Stmt, stretch: Stretch) -> NodeId {
         let node = self.proc.cfg.add_node(stmt);
-        let span = self.unit.tokens.span(stretch);
+        let (digest, span) = (self.unit.tokens.digest(&stretch), self.unit.tokens.span(stretch));
         self.batch.labels += 1;
         let implicit = self.implicit || span.is_none();
         let span = span.unwrap_or(Span::new(FileId::new(0), 0..0));
         let statement = self.whole_statement(span);
-        self.sites.push(Site { label: Some(self.batch.labels), span, implicit, statement });
+        self.sites.push(Site { label: Some(self.batch.labels), span, implicit, statement, digest });
         self.pieces.push(self.piece);
         self.flow_to(node);
         self.finals.push((node, Edge::Next));

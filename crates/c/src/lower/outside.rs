@@ -1,13 +1,45 @@
 //! Code that is not there: functions with no definition or model, a library's callers, assembly.
 //!
 //! `<escaped>` points to all that such code has been shown, and to `<outside>`, its own memory.
-//! Whenever it runs, it may read and change any of that, and call any function among it.
+//! Whenever it runs, it may read and change any of that, and call any function among it. A pointer that
+//! comes from it may point to one of its own functions, for which the procedure `(unknown)` stands.
 
-use interflow_ir::{Callee, Edge, Expr, Extent, Mix, Op, Stmt, Update};
+use interflow_ir::{
+    Callee, Edge, Expr, Extent, Mix, OUTSIDE_MEMORY, Op, Procedure, Stmt, UNKNOWN_FUNCTION, Update,
+};
 use rucc_sema::AsmId;
 
-use super::{Builder, Code, mix};
+use super::library::Argument;
+use super::{Batch, Builder, Code, mix};
+use crate::link::SymbolId;
 use crate::tokens::Stretch;
+
+/// Adds `(unknown)`, if the program has both outside code and a call through a pointer.
+pub(super) fn unknown_function(batch: &mut Batch<'_>) {
+    let procs = &batch.syntax.procs;
+    let calls = procs.iter().flat_map(|proc| proc.cfg.calls().map(|(_, call)| call));
+    let through_pointers = calls.filter(|call| matches!(call.callee, Callee::Pointer(_)));
+    let Some(arity) = through_pointers.map(|call| call.args.len()).max() else { return };
+    let names_outside = |proc: &Procedure| proc.vars.iter().any(|v| &*v.name == OUTSIDE_MEMORY);
+    let is_foreign = |&id: &SymbolId| super::start::is_foreign_object(&batch.linked.symbols[id]);
+    if batch.surroundings.is_closed
+        && !procs.iter().any(|proc| names_outside(proc))
+        && !batch.survey.used.iter().any(is_foreign)
+    {
+        return;
+    }
+    let piece = batch.textless_piece();
+    let mut builder = Builder::new(batch, UNKNOWN_FUNCTION.into(), 0, piece);
+    builder.implicit = true;
+    builder.node(Stmt::Entry, 0..0);
+    builder.proc.params = (0..arity).map(|_| builder.temporary(builder.unit.pointer())).collect();
+    builder.proc.results = vec![builder.temporary(builder.unit.pointer())];
+    builder.proc.any_arity = true;
+    let params = builder.proc.params.iter();
+    let args = params.map(|&param| Argument::untyped(vec![Op::Var(param)])).collect();
+    builder.apply_model(UNKNOWN_FUNCTION, None, args, Some(builder.proc.results[0]), None, 0..0);
+    builder.finish(0..0);
+}
 
 impl Builder<'_, '_> {
     /// A pointer to anything that outside code can reach.
@@ -19,17 +51,25 @@ impl Builder<'_, '_> {
     /// Makes `update` show `values` to outside code and let it run. Gives a value that it may return.
     pub(super) fn escape(&mut self, update: &mut Update, mut values: Vec<Code>) -> Code {
         let reachable = self.escaped();
-        values.extend([self.hidden("<outside>"), self.load(reachable.clone(), Extent::Rest)]);
+        values.extend([self.hidden(OUTSIDE_MEMORY), self.load(reachable.clone(), Extent::Rest)]);
         let holder = self.hidden("<escaped>");
         update.stores.push(self.weak_store(holder, mix(Mix::Anywhere, values)));
-        update.stores.push(self.weak_store(reachable.clone(), reachable.clone()));
-        reachable
+        // It is computed from the arguments too.
+        let value = mix(Mix::Either, [reachable.clone()]);
+        update.stores.push(self.weak_store(reachable, value.clone()));
+        value
     }
 
-    pub(super) fn call_escaped_functions(&mut self, at: Stretch) {
+    /// Lets outside code call the functions that it has been shown, and those that it knows `by_name`.
+    pub(super) fn call_escaped_functions(&mut self, by_name: &[SymbolId], at: Stretch) {
         let (reachable, possible) = (self.escaped(), !self.batch.survey.callbacks.is_empty());
+        let mut functions = reachable.clone();
+        for &function in by_name {
+            functions
+                .extend([Op::Address(self.symbol_var(function)), Op::Mix(Mix::Either, (), ())]);
+        }
         let result = self.call_back(
-            Callee::Callback(Expr::new(reachable.clone())),
+            Callee::Callback(Expr::new(functions)),
             vec![reachable],
             at.clone(),
             possible,
@@ -57,7 +97,10 @@ impl Builder<'_, '_> {
                 shown.push(self.address(operand.value));
             } else if is_output {
                 let place = self.place(operand.value);
-                shown.push(self.read(place.clone()));
+                // An output is read only if its constraint says so, as `"+r"` does.
+                if self.unit.string(operand.constraint).contains('+') {
+                    shown.push(self.read(place.clone()));
+                }
                 places.push(place);
             } else {
                 shown.push(self.value(operand.value));

@@ -1,12 +1,13 @@
 //! The pointers and regions of the library's table, at one call.
 
 use interflow_ir::{Expr, Extent, IntType, Mix, Op, Scope, TypeLayout};
+use rucc_sema::{ExprId, ExprKind};
 use rucc_types::{TypeId, TypeKind};
 
 use super::library::Modelled;
 use super::place::Place;
 use super::{Builder, Code, apply};
-use crate::library::{Length, Pointer};
+use crate::library::{Length, Pointer, standard_name};
 use crate::link::unique;
 use crate::tokens::Stretch;
 
@@ -70,6 +71,12 @@ impl Builder<'_, '_> {
             Pointer::New => {
                 Some(call.heap.get_or_insert_with(|| self.allocate(call.pointee, &call.at)).clone())
             }
+            Pointer::Result => call.returned.map(|var| vec![Op::Var(var)]),
+            Pointer::Element(base, size) => {
+                let size = call.args.get(*size)?.constant.and_then(|size| size.try_into().ok());
+                let base = self.pointer(base, call)?;
+                Some(apply([base, vec![Op::Unknown]], Op::Offset(size.unwrap_or(0), (), ())))
+            }
             Pointer::Load(at) => match &**at {
                 Pointer::Global(name)
                     if !self.batch.surroundings.externals.contains_key(name)
@@ -100,7 +107,21 @@ impl Builder<'_, '_> {
 
     /// What `stdin`, `stdout` or `stderr` points to at first.
     pub(super) fn standard_stream(&mut self, name: &str) -> Option<Code> {
+        let name = standard_name(name);
         matches!(name, "stdin" | "stdout" | "stderr").then(|| self.hidden(&format!("<{name}>")))
+    }
+
+    /// The standard stream that `expr` is in newlib, where `stdin` stands for `_impure_ptr->_stdin`.
+    pub(super) fn stream_of_newlib(&mut self, expr: ExprId) -> Option<Code> {
+        let (unit, ExprKind::Member { base, field }) = (self.unit, self.unit.tast[expr].kind)
+        else {
+            return None;
+        };
+        let TypeKind::Record(record) = unit.kind(self.ty(base)) else { return None };
+        let record = unit.types.record_info(record);
+        record.tag.filter(|&tag| unit.names.resolve(tag) == "_reent")?;
+        let name = unit.names.resolve(record.fields[field as usize].name?);
+        self.standard_stream(name.strip_prefix('_')?)
     }
 
     /// The address of a global of the library's, which the program may declare too.

@@ -66,8 +66,12 @@ pub(super) fn stub(batch: &mut Batch<'_>, symbol: SymbolId) {
     builder.signature(symbol, ty);
     // A call may pass the fields of a structure too.
     builder.proc.any_arity |= unit.passing(ty).contains(&Passing::Record);
-    let args =
-        builder.proc.params.iter().map(|&param| Argument::pointer(vec![Op::Var(param)])).collect();
+    let passing = unit.passing(ty);
+    let argument = |(position, &param): (usize, &VarId)| match passing.get(position) {
+        Some(Passing::Pointer) => Argument::pointer(vec![Op::Var(param)]),
+        _ => Argument::untyped(vec![Op::Var(param)]),
+    };
+    let args = builder.proc.params.iter().enumerate().map(argument).collect();
     let result = builder.proc.results.first().copied();
     builder.library_call(symbol, args, result, None, at.clone());
     builder.finish(at);

@@ -5,7 +5,8 @@
 //! that they could know of.
 
 use interflow_ir::{
-    Call, Callee, Diagnostic, Edge, Expr, Op, Stmt, Target, Update, nearest_name, written_name,
+    Call, Callee, Diagnostic, Edge, Expr, NodeId, OUTSIDE_MEMORY, Op, Stmt, Target, Update,
+    nearest_name, written_name,
 };
 use rucc_sema::Linkage;
 use rucc_types::Qualifiers;
@@ -13,10 +14,24 @@ use rucc_types::Qualifiers;
 use super::pointers::READ_ONLY_FILES;
 use super::records::fields;
 use super::{Batch, Builder, Code};
-use crate::link::SymbolId;
+use crate::library::standard_name;
+use crate::link::{Symbol, SymbolId};
 
 /// Globals of the C library whose values its table accounts for.
-const LIBRARY_GLOBALS: [&str; 5] = ["errno", "optarg", "optind", "opterr", "optopt"];
+const LIBRARY_GLOBALS: &str =
+    "errno optarg optind opterr optopt optreset _impure_ptr _ctype_ _DefaultRuneLocale";
+
+/// What one process can pass to another.
+const SHARED_BY_PROCESSES: [&str; 5] =
+    ["<files>", "<stdin>", "<sent>", "<signals>", OUTSIDE_MEMORY];
+
+/// Whether `symbol` is a variable that code outside the program and the library's table defines.
+pub(super) fn is_foreign_object(symbol: &Symbol<'_>) -> bool {
+    let known = LIBRARY_GLOBALS.split(' ').chain(["stdin", "stdout", "stderr", "environ"]);
+    !symbol.is_function
+        && !symbol.is_defined
+        && known.into_iter().all(|name| name != standard_name(&symbol.name))
+}
 
 pub(super) fn start(batch: &mut Batch<'_>, entry: Option<&str>) {
     let (linked, survey) = (batch.linked, batch.survey);
@@ -45,10 +60,7 @@ pub(super) fn start(batch: &mut Batch<'_>, entry: Option<&str>) {
     builder.implicit = true;
     builder.proc.starts_whole_program = !survey.has_missing_code;
     builder.node(Stmt::Entry, 0..0);
-    // A process that is forked reads what another one wrote, wherever that one ends. So with
-    // `fork`, each end of the program leads to its start again.
-    let again = survey.forks.then(|| builder.choice(0..0));
-    builder.jumps.setjmps.extend(again);
+    let beginning = survey.forks.then(|| builder.node(Stmt::Skip, 0..0));
     for &object in objects.iter() {
         builder.initialize_global(object);
     }
@@ -82,10 +94,10 @@ pub(super) fn start(batch: &mut Batch<'_>, entry: Option<&str>) {
         Callee::Pointer(Expr::new(handlers)),
         Vec::new(),
         0..0,
-        builder.has_exit_handlers(),
+        builder.may_hold_functions("<atexit>"),
     );
-    if let Some(again) = again {
-        builder.repeatedly(again, |_| {});
+    if let Some(beginning) = beginning {
+        builder.start_another_process(beginning);
     }
     // Code that is missing can name the external variables, as a library's callers can.
     if !is_main || survey.has_missing_code && !exported.is_empty() {
@@ -128,16 +140,31 @@ impl Builder<'_, '_> {
         let mut update = Update::default();
         match stream {
             Some(stream) => update.stores.push((Target::Var(var), Expr::new(stream))),
-            None if matches!(&*symbol.name, "environ" | "__environ") => {
+            None if standard_name(&symbol.name) == "environ" => {
                 let environment = self.environment(&mut update);
                 update.stores.push((Target::Var(var), Expr::new(environment)));
             }
-            None if LIBRARY_GLOBALS.contains(&&*symbol.name) => return,
+            None if !is_foreign_object(symbol) => return,
             None => {
                 self.escape(&mut update, vec![vec![Op::Address(var)]]);
             }
         }
         self.node(Stmt::Update(Box::new(update)), at);
+    }
+
+    /// After a `fork`, one process may read from a file what the other writes at any point of the program. So
+    /// each end of the program leads to its `beginning` again, with the files and with no other memory.
+    fn start_another_process(&mut self, beginning: NodeId) {
+        let choice = self.choice(0..0);
+        let mut update = Update { starts_process: true, ..Update::default() };
+        for name in SHARED_BY_PROCESSES {
+            let state = self.hidden(name);
+            update.uses.push(Expr::new(self.load_pointer(state)));
+        }
+        let start = self.node(Stmt::Update(Box::new(update)), 0..0);
+        self.jumps.setjmps.push([start, start]);
+        self.flow_to(beginning);
+        self.finals.push((choice, Edge::Next));
     }
 
     /// A pointer to the environment, which is one location for its table and all its strings.
@@ -167,7 +194,7 @@ impl Builder<'_, '_> {
                 ..Update::default()
             };
             builder.node(Stmt::Update(Box::new(update)), 0..0);
-            builder.call_escaped_functions(0..0);
+            builder.call_escaped_functions(&[], 0..0);
         });
         for &function in functions {
             self.repeatedly(choice, |builder| builder.call_from_outside(function, false));

@@ -30,7 +30,8 @@ pub(super) struct Jumps {
     /// the address there, and the edges that lead to it.
     pub(super) dispatch: Option<(VarId, Finals)>,
     pub(super) never_returns: bool,
-    pub(super) setjmps: Vec<NodeId>,
+    /// The first and the last node of each call to which a `longjmp` may come back.
+    pub(super) setjmps: Vec<[NodeId; 2]>,
     /// The nodes from which a `longjmp` may be on its way.
     pub(super) unwinding: Vec<NodeId>,
     /// The variables in scope that have a `cleanup` function, each with its declaration.
@@ -74,13 +75,7 @@ impl Builder<'_, '_> {
         for &((node, edge), label) in &jumps.gotos {
             cfg.add_edge(node, jumps.labels.get(&label).copied().unwrap_or(exit), edge);
         }
-        for (&node, &target) in jumps
-            .unwinding
-            .iter()
-            .flat_map(|n| jumps.setjmps.iter().chain([&exit]).map(move |t| (n, t)))
-        {
-            cfg.add_edge(node, target, Edge::Unwind);
-        }
+        super::unwinding::connect(cfg, &jumps.unwinding, &jumps.setjmps, exit);
         self.proc.scopes.splice(..0, std::mem::take(&mut jumps.file_scope));
     }
 

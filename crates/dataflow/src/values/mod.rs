@@ -60,6 +60,11 @@ impl<D: Domain> Analysis for ValueAnalysis<'_, D> {
                 env.write(effects, &effects.vars[*var], env.eval(effects, expr));
             }
             Stmt::Read(var) => env.write(effects, &effects.vars[*var], Typed::TOP),
+            Stmt::Return if effects.call(point.node - 1).callees.is_empty() => {
+                for def in &effects.nodes[point.node].defs {
+                    env.set(def.slot, D::TOP);
+                }
+            }
             Stmt::Update(update) => {
                 let before = env.clone();
                 for (target, value) in &update.stores {

@@ -2,7 +2,9 @@
 
 use hashbrown::HashMap;
 use index_vec::index_vec;
-use interflow_ir::{Call, Callee, Cfg, ProcId, Procedure, Scope, VarId};
+use interflow_ir::{
+    Call, Callee, Cfg, OUTSIDE_MEMORY, ProcId, Procedure, Scope, UNKNOWN_FUNCTION, VarId,
+};
 
 use super::InstanceId;
 use super::constraints::Constraints;
@@ -125,9 +127,14 @@ impl Constraints<'_> {
         let call = self.procedure(site.instance).cfg[site.node].as_call().expect("it is a call");
         for &part in self.solver.sets.parts[set].clone().iter() {
             let object = self.objects().object_of(part);
-            let Some(callee) = object.proc.filter(|_| object.scope == Scope::Constant) else {
-                continue;
+            let callee = match (object.scope, &call.callee) {
+                (Scope::Constant, _) => object.proc,
+                (_, Callee::Pointer(_)) if &*object.variable == OUTSIDE_MEMORY => {
+                    self.program.find(UNKNOWN_FUNCTION)
+                }
+                _ => None,
             };
+            let Some(callee) = callee else { continue };
             let callees = &mut self.indirect_calls[index].callees;
             if let Err(position) = callees.binary_search(&callee)
                 && fits(call, &self.program[callee])

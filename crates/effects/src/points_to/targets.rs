@@ -1,11 +1,14 @@
 //! What each access touches, once the points-to sets are known, and how surely.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
-use interflow_ir::{AccessId, Extent, IntType, Procedure, Stmt, Target};
+use interflow_ir::{
+    AccessId, Extent, IntType, ProcId, Procedure, Program, Scope, Stmt, Target, TypeLayout,
+    Variable,
+};
 
 use super::constraints::Constraints;
-use super::draft::Value;
+use super::draft::{Draft, Value};
 use super::sets::{CellsId, SetId, Sets};
 use super::solver::Solver;
 use super::steps::{Transfer, Width};
@@ -64,7 +67,10 @@ pub(super) fn finish_instances(
     let uses: Vec<_> = procs.map(|(proc, webs)| uses_of(proc, webs)).collect();
     let mut answers = HashMap::new();
     let mut instances = IndexVec::new();
-    for mut draft in std::mem::take(&mut constraints.instances) {
+    let mut drafts = std::mem::take(&mut constraints.instances);
+    give_stray_accesses_a_target(program, solver, &mut drafts);
+    let mut literal_loads = HashSet::new();
+    for mut draft in drafts {
         let mut accesses = IndexVec::new();
         for (access, extent) in program[draft.proc].accesses.iter_enumerated() {
             if *extent == Extent::Link {
@@ -86,6 +92,9 @@ pub(super) fn finish_instances(
             let targets = *answers
                 .entry(question)
                 .or_insert_with(|| answer(&mut solver.sets, question, extent));
+            if targets.cells == CellsId::EMPTY && !targets.exact {
+                literal_loads.insert((draft.proc, access));
+            }
             let definite = targets.definite && (usage.is_trusted || !is_indirect);
             accesses.push(Targets { definite, is_indirect, ..targets });
         }
@@ -109,7 +118,46 @@ pub(super) fn finish_instances(
             arguments,
         });
     }
+    // A string literal has no cells, so the values in other instances would be taken for its own.
+    for instance in &mut instances {
+        for (access, targets) in instance.accesses.iter_mut_enumerated() {
+            targets.exact &= !literal_loads.contains(&(instance.proc, access));
+        }
+    }
     instances
+}
+
+/// Nothing is passed to a C function that no run calls, so its pointers point nowhere. An access in such code
+/// that has no target in any instance gets `<nowhere>`, and still depends on the stores that are like it.
+fn give_stray_accesses_a_target(
+    program: &Program,
+    solver: &mut Solver,
+    drafts: &mut IndexVec<InstanceId, Draft>,
+) {
+    let mut is_stray: HashMap<ProcId, IndexVec<AccessId, bool>> = HashMap::new();
+    for draft in drafts.iter().filter(|draft| program[draft.proc].trusts_pointers) {
+        let own = is_stray.entry(draft.proc).or_insert(index_vec![true; draft.addresses.len()]);
+        for (access, &address) in draft.addresses.iter_enumerated() {
+            own[access] &= draft.is_idle
+                && matches!(address, Value::Node(node) if solver.set(node) == SetId::EMPTY)
+                && program[draft.proc].accesses[access] != Extent::Pointee;
+        }
+    }
+    let mut nowhere = None;
+    for draft in drafts.iter_mut() {
+        let Some(own) = is_stray.get(&draft.proc) else { continue };
+        for access in own.indices().filter(|&access| own[access]) {
+            draft.addresses[access] = *nowhere.get_or_insert_with(|| {
+                let layout = TypeLayout::Opaque(TypeLayout::UNBOUNDED);
+                let variable = Variable::hidden("<nowhere>".into(), Scope::Global, layout.clone());
+                let (part, node) =
+                    (solver.sets.objects.add(&variable, None, &layout), solver.node());
+                solver.add(node, part);
+                solver.wave();
+                Value::Node(node)
+            });
+        }
+    }
 }
 
 fn set_of(solver: &mut Solver, value: Value) -> SetId {

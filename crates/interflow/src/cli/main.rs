@@ -68,7 +68,8 @@ fn run(command: &ProgramCommand, useless: &UselessFlags) -> Result<ExitCode> {
             .map(|path| path.as_path())
     };
     let destination = common.output.as_deref().filter(|path| !is_dash(path));
-    destination.map_or(Ok(()), |path| output::refuse_input(path, inputs()))?;
+    inputs().for_each(interflow_project::protect);
+    destination.map_or(Ok(()), output::refuse_input)?;
     if inputs().filter(|path| is_dash(path)).count() > 1 && command.patch().is_some() {
         return Err(Error::usage("the program and the patch cannot both come from standard input"));
     }
@@ -119,9 +120,8 @@ fn answer(
     session.monitor.enter("preparing the result");
     let result = commands::execute(session, command, format, colour);
     session.monitor.finish();
-    let written = result.and_then(|output| {
-        output.map_or(Ok(()), |output| output.deliver(destination, session.files()))
-    });
+    let written =
+        result.and_then(|output| output.map_or(Ok(()), |output| output.deliver(destination)));
     let mut diagnostics = session.diagnostics();
     diagnostics.extend(written.as_ref().err().into_iter().flat_map(|e| e.diagnostics().to_vec()));
     output::report(session.files(), &useless.trimmed(&diagnostics));

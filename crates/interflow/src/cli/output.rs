@@ -39,8 +39,8 @@ impl Output {
         }
     }
 
-    /// Prints the result or writes it. If that would overwrite one of `inputs`, it writes nothing.
-    pub(crate) fn deliver(self, destination: Option<&Path>, inputs: &[SourceFile]) -> Result<()> {
+    /// Prints the result or writes it. If that would overwrite an input, it writes nothing.
+    pub(crate) fn deliver(self, destination: Option<&Path>) -> Result<()> {
         let files = match (destination, self) {
             (None, Output::Binary(_)) if io::stdout().is_terminal() => {
                 let error = Error::usage("this format is not text, and would garble the terminal");
@@ -53,7 +53,7 @@ impl Output {
             (Some(path), output) => vec![(path.into(), output.into_bytes())],
         };
         for (path, _) in &files {
-            refuse_input(path, inputs.iter().map(|input| Path::new(input.name())))?;
+            refuse_input(path)?;
         }
         for (path, text) in &files {
             write_file(path, text)?;
@@ -108,44 +108,36 @@ pub(crate) fn report(files: &[SourceFile], diagnostics: &[Diagnostic]) {
     Stream::Err.write(diagnostics_text(files, diagnostics, Stream::Err.colour())).ok();
 }
 
-/// Fails if writing `path` would overwrite one of `inputs`, under any of its names.
-pub(crate) fn refuse_input<'a>(
-    path: &Path,
-    inputs: impl IntoIterator<Item = &'a Path>,
-) -> Result<()> {
-    let Some(target) = existing_file(path) else { return Ok(()) };
-    let handle = |input: &Path| {
-        if interflow_project::is_dash(input) {
-            same_file::Handle::stdin().ok()
-        } else {
-            existing_file(input)
-        }
-    };
-    if inputs.into_iter().filter_map(handle).any(|input| input == target) {
+/// Fails if writing `path` would overwrite a file that has been read, under any of its names.
+pub(crate) fn refuse_input(path: &Path) -> Result<()> {
+    if interflow_project::is_protected(path) {
         let message = format!("refusing to overwrite `{}`, which is an input", path.display());
         return Err(Error::usage(message).with_note("write the result to another file"));
     }
     Ok(())
 }
 
-/// The regular file that `path` will name once its missing folders are made: `new/../a` is `a`.
-fn existing_file(path: &Path) -> Option<same_file::Handle> {
-    let mut resolved = PathBuf::new();
-    for component in path.components() {
-        let missing = !resolved.as_os_str().is_empty() && !resolved.exists();
-        if component == std::path::Component::ParentDir && missing {
-            resolved.pop();
-        } else {
-            resolved.push(component);
-        }
-    }
-    resolved.is_file().then(|| same_file::Handle::from_path(resolved).ok())?
-}
-
 /// Writes a file whole or not at all, and makes its folder if that is missing.
 pub(crate) fn write_file(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
-    replace(path, content.as_ref())
-        .map_err(|error| Error::new(format!("cannot write `{}`: {error}", path.display())))
+    refuse_input(path)?;
+    replace(path, content.as_ref()).map_err(|error| cannot_write(path, error))
+}
+
+/// Writes a file that has been read in order to be brought up to date. The user did not name it, so a link in its
+/// place is not followed: it could lead anywhere.
+pub(crate) fn update_file(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+    if path.is_symlink() {
+        let message = format!(
+            "refusing to overwrite `{}`, which is a symbolic link; remove it first",
+            path.display()
+        );
+        return Err(Error::new(message));
+    }
+    replace(path, content.as_ref()).map_err(|error| cannot_write(path, error))
+}
+
+fn cannot_write(path: &Path, error: io::Error) -> Error {
+    Error::new(format!("cannot write `{}`: {error}", path.display()))
 }
 
 fn replace(path: &Path, content: &[u8]) -> io::Result<()> {

@@ -1,118 +1,183 @@
-//! Unified diffs, as git and `diff -u` write them: which lines of the new files they change.
+//! Unified diffs, as git and `diff -u` write them, and the text that a file had before one.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-/// What a patch does to one file that is still there after it.
-#[derive(Debug, Default, PartialEq)]
+use diffy::patch_set::{ParseOptions, PatchSet};
+use diffy::{Line, Patch};
+use interflow_ir::SourceFile;
+
+/// What a patch does to one file.
+#[derive(Debug)]
 pub(crate) struct FilePatch {
-    /// Its new path, with any prefix such as `b/`.
+    /// Its new path, with any prefix such as `b/`, or its old one if it is deleted.
     pub(crate) path: PathBuf,
-    pub(crate) changes: Vec<Change>,
+    hunks: Vec<Hunk>,
 }
 
-/// A run of lines that are removed or added, with no unchanged one between.
-#[derive(Debug, Default, PartialEq)]
-pub(crate) struct Change {
-    /// The line of the new file at which it stands, counted from 1.
-    pub(crate) line: usize,
-    pub(crate) removed: Vec<String>,
-    pub(crate) added: Vec<String>,
+#[derive(Debug)]
+struct Hunk {
+    /// How many lines of the new file come before it.
+    start: usize,
+    lines: Vec<(Side, String)>,
 }
 
-/// Reads the hunks, and passes over all else: commit messages, modes, renames and binary files. An error
-/// has the line of the patch at which it was found.
-pub(crate) fn parse(text: &str) -> Result<Vec<FilePatch>, (usize, &'static str)> {
-    let mut files = Vec::<FilePatch>::new();
-    let mut lines = text.lines().map(|line| line.trim_end_matches('\r')).zip(1..);
-    let mut is_diff = text.trim().is_empty();
-    while let Some((line, number)) = lines.next() {
-        is_diff |= ["diff ", "+++ ", "Binary files ", "Only in "]
-            .iter()
-            .any(|start| line.starts_with(start));
-        if let Some(name) = line.strip_prefix("+++ ") {
-            files.push(FilePatch { path: path_of(name), changes: Vec::new() });
-        } else if line.starts_with("@@@") {
-            return Err((
-                number,
-                "this is the combined diff of a merge; take the diff against one parent",
-            ));
-        } else if line.starts_with("@@ -") {
-            let file = files.last_mut().ok_or((number, "this hunk has no `+++` line before it"))?;
-            let header =
-                hunk_header(line).ok_or((number, "expected `@@ -LINE,COUNT +LINE,COUNT @@`"))?;
-            read_hunk(header, number, &mut lines, &mut file.changes)?;
-        }
+/// Which of the two files has a line.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Side {
+    Old,
+    New,
+    Both,
+}
+
+/// The lines of a file, each with its number in the newest version if it is still there.
+pub(crate) type Lines = Vec<(String, Option<usize>)>;
+
+/// The lines that git and `diff -r` write for a change that has no hunk.
+const WITHOUT_HUNKS: [&str; 8] = [
+    "rename from ",
+    "copy from ",
+    "old mode ",
+    "new file mode ",
+    "deleted file mode ",
+    "GIT binary patch",
+    "Binary files ",
+    "Only in ",
+];
+
+/// Reads the hunks, and passes over all else: colours, commit messages, modes and binary files. An error has the
+/// line of the patch at which it was found.
+pub(crate) fn parse(text: &str) -> Result<Vec<FilePatch>, (usize, String)> {
+    let text = anstream::adapter::strip_str(text).to_string() + "\n";
+    let text = text.strip_suffix("\n\n").map_or(text.clone(), |text| format!("{text}\n"));
+    let count = check_hunks(&text)?;
+    if count == 0 {
+        let starts =
+            |starts: &[&str], line: &str| starts.iter().any(|start| line.starts_with(start));
+        let has_lines = text.lines().any(|line| starts(&["< ", "> ", "*****"], line));
+        let is_whole =
+            text.trim().is_empty() || text.lines().any(|line| starts(&WITHOUT_HUNKS, line));
+        let problem = "this is no unified diff; `git diff` and `diff -u` write one";
+        return if is_whole && !has_lines { Ok(Vec::new()) } else { Err((1, problem.into())) };
     }
-    files.retain(|file| file.path.as_os_str() != "/dev/null");
-    if is_diff {
-        Ok(files)
-    } else {
-        Err((1, "this is no unified diff; `git diff` and `diff -u` write one"))
-    }
-}
-
-/// The numbers of old and new lines in a hunk, and the first of the new ones.
-fn hunk_header(line: &str) -> Option<(usize, usize, usize)> {
-    let range = |text: &str| -> Option<(usize, usize)> {
-        let (start, count) = text.split_once(',').unwrap_or((text, "1"));
-        Some((start.parse::<u32>().ok()? as usize, count.parse().ok()?))
-    };
-    let mut words = line.split(' ').skip(1);
-    let (_, old) = range(words.next()?.strip_prefix('-')?)?;
-    let (start, new) = range(words.next()?.strip_prefix('+')?)?;
-    // A hunk with no new lines names the line before it.
-    Some((old, new, if new == 0 { start + 1 } else { start }))
-}
-
-/// Lines are counted, since a removed `-- comment` looks like a file's header.
-fn read_hunk<'a>(
-    (mut old, mut new, mut position): (usize, usize, usize),
-    header: usize,
-    lines: &mut impl Iterator<Item = (&'a str, usize)>,
-    changes: &mut Vec<Change>,
-) -> Result<(), (usize, &'static str)> {
-    let mut is_in_change = false;
-    while old > 0 || new > 0 {
-        let (line, number) = lines.next().ok_or((header, "the patch ends inside this hunk"))?;
-        // Editors and mailers strip the space from an unchanged empty line.
-        let (sign, text) =
-            line.split_at_checked(1).unwrap_or((if line.is_empty() { " " } else { "" }, ""));
-        let (is_old, is_new) = (matches!(sign, " " | "-"), matches!(sign, " " | "+"));
-        if sign == "\\" {
+    let mut files = Vec::new();
+    // A line of a commit message may look like a file's header, and fail to parse as one.
+    for file in PatchSet::parse(&text, ParseOptions::unidiff()).take(text.len()).flatten() {
+        let Some(patch) = file.patch().as_text().filter(|patch| !patch.hunks().is_empty()) else {
             continue;
-        } else if !(is_old || is_new) || is_old && old == 0 || is_new && new == 0 {
-            return Err((number, "this line does not fit the counts in its hunk's header"));
-        }
-        if sign != " " && !is_in_change {
-            changes.push(Change { line: position, ..Change::default() });
-        }
-        is_in_change = sign != " ";
-        match (sign, changes.last_mut()) {
-            ("-", Some(change)) => change.removed.push(text.into()),
-            ("+", Some(change)) => change.added.push(text.into()),
-            _ => {}
-        }
-        old -= usize::from(is_old);
-        new -= usize::from(is_new);
-        position += usize::from(is_new);
+        };
+        let names = [patch.modified(), patch.original()].into_iter().flatten();
+        let name = names.map(str::trim_end).find(|&name| name != "/dev/null").unwrap_or_default();
+        files.push(FilePatch {
+            path: name.replace('\\', "/").into(),
+            hunks: patch.hunks().iter().map(Hunk::new).collect(),
+        });
     }
-    Ok(())
+    let read: usize = files.iter().map(|file| file.hunks.len()).sum();
+    let mut headers = text.lines().zip(1..).filter(|(line, _)| line.starts_with("@@ -"));
+    match headers.nth(read) {
+        Some((_, line)) => {
+            Err((line, "this hunk is out of order, or has no `+++` line before it".into()))
+        }
+        None => Ok(files),
+    }
 }
 
-/// A tab ends the name. git puts one with unusual bytes in quotes, and writes those bytes in octal.
-fn path_of(text: &str) -> PathBuf {
-    let name = text.split('\t').next().unwrap_or(text).trim_end();
-    let Some(mut rest) = name.strip_prefix('"').and_then(|name| name.strip_suffix('"')) else {
-        return name.replace('\\', "/").into();
-    };
-    let mut bytes = Vec::new();
-    while let Some((plain, escaped)) = rest.split_once('\\') {
-        bytes.extend(plain.bytes());
-        let octal = escaped.get(..3).and_then(|digits| u8::from_str_radix(digits, 8).ok());
-        let other = escaped.bytes().next().map(|byte| if byte == b't' { b'\t' } else { byte });
-        bytes.extend(octal.or(other));
-        rest = escaped.get(if octal.is_some() { 3 } else { 1 }..).unwrap_or("");
+/// Reads each hunk by itself, so that an error has its line. Gives their number.
+fn check_hunks(text: &str) -> Result<usize, (usize, String)> {
+    let lines: Vec<&str> = text.split_inclusive('\n').collect();
+    let starts: Vec<usize> =
+        (0..lines.len()).filter(|&index| lines[index].starts_with("@@")).collect();
+    for (position, &start) in starts.iter().enumerate() {
+        let hunk = lines[start..starts.get(position + 1).copied().unwrap_or(lines.len())].concat();
+        if hunk.starts_with("@@@") {
+            return Err((
+                start + 1,
+                "this is the combined diff of a merge; take the diff against one parent".into(),
+            ));
+        } else if let Err(error) = Patch::from_str(&hunk) {
+            let problem = if error.to_string().contains("range")
+                || error.to_string().contains("unterminated")
+            {
+                "expected `@@ -LINE,COUNT +LINE,COUNT @@`"
+            } else {
+                "the patch ends inside this hunk, or its lines do not fit the counts in its header"
+            };
+            return Err((start + 1, problem.into()));
+        }
     }
-    bytes.extend(rest.bytes());
-    String::from_utf8_lossy(&bytes).into_owned().into()
+    Ok(starts.len())
+}
+
+impl Hunk {
+    fn new(hunk: &diffy::Hunk<'_, str>) -> Hunk {
+        let line = |line: &Line<'_, str>| match *line {
+            Line::Delete(text) => (Side::Old, text.trim_end_matches('\n').to_string()),
+            Line::Insert(text) => (Side::New, text.trim_end_matches('\n').to_string()),
+            Line::Context(text) => (Side::Both, text.trim_end_matches('\n').to_string()),
+        };
+        // A hunk with no new lines names the line before it.
+        let range = hunk.new_range();
+        let start = range.start().saturating_sub(usize::from(!range.is_empty()));
+        Hunk { start, lines: hunk.lines().iter().map(line).collect() }
+    }
+
+    fn new_lines(&self) -> impl Iterator<Item = &(Side, String)> {
+        self.lines.iter().filter(|(side, _)| *side != Side::Old)
+    }
+
+    /// Its first line that `lines` do not have, if it stands at `start`.
+    fn mismatch(&self, lines: &Lines, start: usize) -> Option<(usize, Side)> {
+        // The two may be in different code pages, and `diff -w` takes either's white space.
+        let essence = |text: &str| String::from_iter(text.chars().filter(char::is_ascii_graphic));
+        let differs = |(index, (_, text)): &(usize, &(Side, String))| {
+            lines.get(*index).is_none_or(|(own, _)| essence(own) != essence(text))
+        };
+        (start..).zip(self.new_lines()).find(differs).map(|(index, (side, _))| (index, *side))
+    }
+}
+
+/// The lines of `file` before `patches` were applied to it. There are several if it changes in several commits.
+pub(crate) fn undo(file: &SourceFile, patches: &[&FilePatch]) -> Result<Lines, String> {
+    let lines: Lines =
+        file.text().lines().zip(1..).map(|(text, number)| (text.into(), Some(number))).collect();
+    let step = |lines: Lines, patch: &&FilePatch| patch.undo(lines, Path::new(file.name()));
+    // `git format-patch` has the oldest commit first, and `git log` the newest.
+    let oldest_first = patches.iter().rev().try_fold(lines.clone(), step);
+    oldest_first.or_else(|error| patches.iter().try_fold(lines, step).map_err(|_| error))
+}
+
+impl FilePatch {
+    fn undo(&self, mut lines: Lines, file: &Path) -> Result<Lines, String> {
+        for hunk in self.hunks.iter().rev() {
+            // As `patch` does, we look for a hunk that has moved, if it has lines to know it by.
+            let has_context = hunk.lines.iter().any(|(side, _)| *side == Side::Both);
+            let mut starts: Vec<usize> =
+                (0..=lines.len()).filter(|&start| has_context || start == hunk.start).collect();
+            starts.sort_by_key(|start| start.abs_diff(hunk.start));
+            let Some(start) =
+                starts.into_iter().find(|&start| hunk.mismatch(&lines, start).is_none())
+            else {
+                let (index, side) =
+                    hunk.mismatch(&lines, hunk.start).unwrap_or((hunk.start, Side::Both));
+                let verb = if side == Side::New { "adds" } else { "expects" };
+                return Err(format!(
+                    "line {} of `{}` is not the line that the patch {verb}",
+                    index + 1,
+                    file.display()
+                ));
+            };
+            let end = start + hunk.new_lines().count();
+            let mut newer = lines[start..end].iter();
+            let mut older = Vec::new();
+            for (side, text) in &hunk.lines {
+                match side {
+                    Side::Old => older.push((text.clone(), None)),
+                    Side::New => drop(newer.next()),
+                    Side::Both => older.extend(newer.next().cloned()),
+                }
+            }
+            lines.splice(start..end, older);
+        }
+        Ok(lines)
+    }
 }

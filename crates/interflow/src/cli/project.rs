@@ -38,6 +38,7 @@ pub(crate) fn load_from(
         input.remarks = remarks;
         input.headers = Arc::new(disk.clone());
         input.linking = linking;
+        input.refuse_early();
     }
     Ok(source)
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use interflow_c::{Flags, Macro, Preinclude, cross_target};
 
-use super::{Entry, SearchPath, resolve};
+use super::{Entry, SearchPath, microsoft, resolve};
 use crate::error::{Error, Result};
 use crate::input::read_text;
 
@@ -41,6 +41,7 @@ pub(super) struct CommandLine {
     pub(super) language: Option<String>,
     /// `g++` takes even a `.c` file for C++.
     pub(super) is_cxx_driver: bool,
+    pub(super) is_microsofts: bool,
     flags: Flags,
     search_path: SearchPath,
     /// `-iprefix`.
@@ -56,6 +57,10 @@ impl CommandLine {
     ) -> Result<CommandLine> {
         let mut words = expand(words, folder)?;
         let mut line = CommandLine::default();
+        if words.iter().any(|word| microsoft::is_driver(word)) {
+            let (translated, unknown) = microsoft::translate(words);
+            (words, line.flags.switches, line.is_microsofts) = (translated.into(), unknown, true);
+        }
         if let Some(output) = &output {
             line.set_output(output, folder);
         }
@@ -147,10 +152,11 @@ impl CommandLine {
         let name = if path.is_file() { path.display().to_string() } else { name.into() };
         let file = Preinclude { name, macros_only: flag == "-imacros" };
         // CMake names both the compiled header and its source.
+        if !self.flags.preinclude.contains(&file) {
+            self.flags.preinclude.push(file);
+        }
         if is_compiled && !path.is_file() {
             self.flags.switches.push(format!("-include-pch {value}"));
-        } else if !self.flags.preinclude.contains(&file) {
-            self.flags.preinclude.push(file);
         }
     }
 

@@ -3,6 +3,8 @@
 //! A database is only read. No program that it names is ever run.
 
 mod compiler_flags;
+mod generated;
+mod microsoft;
 mod search_path;
 
 use std::path::{Path, PathBuf};
@@ -29,6 +31,8 @@ pub struct Build {
     pub entries: Vec<Entry>,
     /// Those in C++, assembly or another language.
     pub foreign: Vec<PathBuf>,
+    /// Whether it compiles with `cl`.
+    pub(crate) is_microsofts: bool,
 }
 
 /// A C file, and how it is compiled.
@@ -66,11 +70,17 @@ impl Build {
         let entries: Vec<Value> = serde_json::from_str(read_source(&path)?.text())
             .map_err(|error| invalid(error.to_string()))?;
         let mut build = Build::default();
+        let mut headers = Vec::new();
         for (entry, number) in entries.iter().zip(1..) {
             let listed = entry["arguments"]
                 .as_array()
                 .map(|all| all.iter().filter_map(Value::as_str).map(String::from).collect());
-            let words = listed.or_else(|| shlex::split(entry["command"].as_str()?));
+            let words = listed.or_else(|| match entry["command"].as_str()? {
+                command if command.split(' ').any(microsoft::is_driver) => {
+                    microsoft::split(command)
+                }
+                command => shlex::split(command),
+            });
             let (Some(file), Some(words)) = (entry["file"].as_str(), words) else {
                 return Err(invalid(format!(
                     "entry {number} needs `file`, and `arguments` or `command`"
@@ -85,16 +95,23 @@ impl Build {
                     error.with_note(format!("entry {number} of `{}` names it", path.display()))
                 })?;
             let file = resolve(&folder, file);
+            build.is_microsofts |= line.is_microsofts;
             match line.language.as_deref() {
                 // A precompiled header is read again by each file that uses it.
-                Some(language) if language.ends_with("-header") => {}
-                None if has_extension(&file, "h") => {}
+                Some(language) if language.ends_with("-header") => {
+                    headers.push(line.into_entry(file))
+                }
+                None if has_extension(&file, "h") => headers.push(line.into_entry(file)),
                 Some("c" | "cpp-output") => build.entries.push(line.into_entry(file)),
                 None if has_extension(&file, "c i") && !line.is_cxx_driver => {
                     build.entries.push(line.into_entry(file))
                 }
                 _ => build.foreign.push(file),
             }
+        }
+        build.entries = build.entries.into_iter().flat_map(Entry::members_of_unity).collect();
+        for entry in &mut build.entries {
+            entry.find_precompiled_headers(&headers);
         }
         if build.entries.is_empty() {
             let error = invalid("it lists no C file".into());

@@ -55,8 +55,11 @@ impl SearchPath {
             .into_iter()
             .take(if machine.contains("linux") { 1 } else { 2 })
             .find(|folder| folder.is_dir());
+        // On macOS, `xcrun` names the SDK so.
+        let sdk = std::env::var_os("SDKROOT").map(|root| Path::new(&root).join("usr/include"));
+        let sdk = sdk.filter(|folder| self.sysroot.is_none() && folder.is_dir());
         let mut folders = Vec::new();
-        match own_library.filter(|_| self.sysroot.is_none() && machine != host) {
+        match own_library.filter(|_| self.sysroot.is_none() && machine != host).or(sdk) {
             Some(folder) => folders.push(folder),
             // Without the target's own C library, this machine's is the next best thing.
             None => folders.extend(

@@ -2,7 +2,7 @@
 
 use interflow_check::Kind;
 use interflow_ir::{Diagnostic, Severity, count, has_errors};
-use interflow_render::{diagnostics_json, diagnostics_sarif, json_text};
+use interflow_render::{Rule, diagnostics_json, diagnostics_sarif, json_text};
 
 use crate::args::CheckArgs;
 use crate::format::Format;
@@ -29,7 +29,11 @@ pub(super) fn check(session: &Session, args: &CheckArgs, format: Format) -> Opti
         return Some(json_text(&diagnostics_json(session.files(), &diagnostics)));
     }
     if format == Format::Sarif {
-        let rules = Kind::ALL.map(|kind| (kind.name(), kind.description()));
+        let rules = Kind::ALL.map(|kind| Rule {
+            id: kind.name(),
+            description: kind.description(),
+            help: kind.help(),
+        });
         return Some(format!("{:#}\n", diagnostics_sarif(session.files(), &diagnostics, &rules)));
     }
     (!has_errors(&diagnostics)).then(|| {

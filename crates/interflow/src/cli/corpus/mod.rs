@@ -35,11 +35,11 @@ pub(crate) fn test(args: &TestArgs) -> Result<bool> {
     }
     let (format, destination) =
         (args.format(), args.output.as_deref().filter(|path| !is_dash(path)));
-    if let Some(path) = destination {
-        let snapshots =
-            found.programs.iter().map(|program| snapshot::path_of(program)).collect_vec();
-        refuse_input(path, found.programs.iter().chain(&snapshots).map(PathBuf::as_path))?;
+    for program in &found.programs {
+        interflow_project::protect(program);
+        interflow_project::protect(&snapshot::path_of(program));
     }
+    destination.map_or(Ok(()), refuse_input)?;
     // The text goes to standard output as the results come, unless a document takes its place there.
     let prints_text = format == TestFormat::Text || destination.is_some();
     let mut report = Report { outcomes: Vec::new(), programs: 0 };

@@ -12,7 +12,7 @@ use interflow_project::read_source;
 
 use self::write::{HEADER, snapshot};
 use super::probe::Subject;
-use crate::output::{refuse_input, write_file};
+use crate::output::update_file;
 
 const EXTENSION: &str = "snap";
 
@@ -57,7 +57,7 @@ pub(super) fn check(program: &Path, subject: &Subject, bless: bool) -> Result<Ve
         return Ok(Verdict::Matches);
     }
     if bless {
-        let written = refuse_input(&path, [program]).and_then(|()| write_file(&path, &actual));
+        let written = update_file(&path, &actual);
         return written.map(|()| Verdict::Written).map_err(|error| error.message().into());
     }
     Err(diff::explain(&stored, &actual, subject.is_in_c()))
