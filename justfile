@@ -10,9 +10,15 @@ test:
 
 # Install the outside tools, and run the tests that need them
 test-tools:
-    .ci/install graphviz gcc libc6-dev csmith libcsmith-dev zlib1g-dev neovim gcc-12-source xz-utils \
+    .ci/install graphviz gcc clang binutils libc6-dev csmith libcsmith-dev zlib1g-dev neovim gcc-12-source xz-utils \
         texlive-latex-base texlive-pictures poppler-utils python3-jsonschema
-    cargo test --test suite -- --ignored
+    cargo test --test suite -- --ignored --skip judge::in_full
+
+# Set the dependences of five real programs against their runs, of which test-tools takes three
+judge:
+    .ci/install clang binutils libc6-dev zlib1g-dev
+    .ci/debian-source expat target/debian/expat
+    cargo test --test suite -- --ignored --nocapture --test-threads 1 judge::
 
 # Slice, compile and run all of gcc's c-torture/execute, of which test-tools takes a sample
 torture:

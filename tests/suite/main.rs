@@ -23,6 +23,7 @@ mod imports;
 mod incremental;
 mod incremental_c;
 mod intervals;
+mod judge;
 mod levels;
 mod limits;
 mod long_runs;

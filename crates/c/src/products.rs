@@ -36,7 +36,8 @@ impl Input {
     }
 }
 
-/// If a line begins the definition of `main`: whether it is outside all conditionals and comments.
+/// None if the text shows no sign of `main`, and otherwise whether it surely defines it: outside all conditionals and
+/// comments.
 fn main_in_text(source: &SourceFile) -> Option<bool> {
     let (mut depth, mut is_in_comment, mut found) = (0, false, None);
     for line in source.text().lines() {
@@ -47,6 +48,11 @@ fn main_in_text(source: &SourceFile) -> Option<bool> {
             rest.trim_start().starts_with('(') && !rest.trim_end().ends_with(';')
         }) {
             found = found.max(Some(depth == 0 && !is_in_comment));
+        } else if line.contains("main(")
+            || directive.starts_with("include") && line.contains(".c\"")
+        {
+            // A macro such as `_tmain` may stand for it, or an included file may have it.
+            found = found.max(Some(false));
         }
         if line.contains("/*") || line.contains("*/") {
             is_in_comment = line.rfind("/*") > line.rfind("*/");

@@ -242,17 +242,16 @@ impl Attempt {
             let word_text =
                 if has_effects && !goes_on { text(self.origin(word..word + 1)) } else { continue };
             if word_text.trim_matches('_') == "typeof" {
-                // `typeof(e) b;` becomes `(void)&(e); typeof(e) b;`.
-                let is_statement = matches!(
+                // The same type, with `e` evaluated in its length. Only a declaration's own `typeof` is rewritten.
+                let starts_declaration = matches!(
                     list[word.saturating_sub(1)].kind,
                     Kind::Semicolon | Kind::Open('{', _) | Kind::Close(_)
                 );
-                let evaluation = format!("(void) & ( {own} ) ;");
-                let is_done = word >= operand.len() + 7
-                    && text(self.origin(word - operand.len() - 7..word)).replace(' ', "")
-                        == evaluation.replace(' ', "");
-                if is_statement && !is_done {
-                    edits.push(self.before(word, evaluation));
+                if starts_declaration {
+                    let element = format!("__typeof__({own}[0])");
+                    let length =
+                        format!("((void)&{own}, sizeof(__typeof__{own}) / sizeof({element}))");
+                    edits.push((self.origin(operand), format!("({element}[{length}])")));
                 }
             } else if word_text == "sizeof" {
                 edits.push((

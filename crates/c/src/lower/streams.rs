@@ -29,7 +29,12 @@ impl Builder<'_, '_> {
             {
                 Some("__private_tmpfile")
             }
-            "fflush" if self.is_standard_output(args.first()?) => Some("__flush_one"),
+            "fflush" if self.is_one_of(&["stdin", "stdout", "stderr"], args.first()?) => {
+                Some("__flush_one")
+            }
+            "rand" | "random" | "srand" | "srandom" if survey.uses(&["initstate", "setstate"]) => {
+                Some("__random_in_array")
+            }
             "close" if survey.closes_standard_descriptor => Some("dup2"),
             "__acrt_iob_func" => {
                 let number = usize::try_from(args.first()?.constant?).ok()?;
@@ -60,7 +65,7 @@ impl Builder<'_, '_> {
         }
         self.write_region(stream, &Length::Pointee, vec![Op::Unknown], call)?;
         let is_standard = match stream {
-            Pointer::Argument(index) => self.is_standard_output(&call.args[*index]),
+            Pointer::Argument(index) => self.is_one_of(&["stdout", "stderr"], &call.args[*index]),
             _ => true,
         };
         if self.redirects() {
@@ -77,8 +82,8 @@ impl Builder<'_, '_> {
         Some(())
     }
 
-    fn is_standard_output(&self, stream: &Argument) -> bool {
-        let is_it = |name: &str| matches!(standard_name(name), "stdout" | "stderr");
+    fn is_one_of(&self, names: &[&str], stream: &Argument) -> bool {
+        let is_it = |name: &str| names.contains(&standard_name(name));
         matches!(*stream.value, [Op::Var(var)] if is_it(&self.proc.vars[var].name))
     }
 

@@ -92,7 +92,7 @@ pub(super) fn finish_instances(
             let targets = *answers
                 .entry(question)
                 .or_insert_with(|| answer(&mut solver.sets, question, extent));
-            if targets.cells == CellsId::EMPTY && !targets.exact {
+            if targets.cells == CellsId::EMPTY && !targets.fits {
                 literal_loads.insert((draft.proc, access));
             }
             let definite = targets.definite && (usage.is_trusted || !is_indirect);
@@ -121,7 +121,9 @@ pub(super) fn finish_instances(
     // A string literal has no cells, so the values in other instances would be taken for its own.
     for instance in &mut instances {
         for (access, targets) in instance.accesses.iter_mut_enumerated() {
-            targets.exact &= !literal_loads.contains(&(instance.proc, access));
+            if literal_loads.contains(&(instance.proc, access)) {
+                (targets.exact, targets.fits) = (false, false);
+            }
         }
     }
     instances
