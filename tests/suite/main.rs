@@ -2,6 +2,7 @@
 
 mod c;
 mod c_builds;
+mod c_dialects;
 mod c_pointers;
 mod c_tools;
 mod c_torture;
@@ -32,6 +33,7 @@ mod lsp_faults;
 mod mutants;
 mod narrow;
 mod partial;
+mod patches;
 mod pictures;
 mod plain_dot;
 mod readers;

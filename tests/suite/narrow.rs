@@ -234,46 +234,6 @@ fn a_question_without_an_answer_is_refused(
     assert!(ran.code == status && ran.stderr.contains(message), "{}", ran.stderr);
 }
 
-const PATCHED: &str =
-    "int a, b;\nint main(void) {\n  a = 1;\n  b = 2;\n  a += b;\n  return a;\n}\n";
-
-#[rstest]
-#[case::git("diff --git a/src/a.c b/src/a.c\nindex 1..2 100644\n--- a/src/a.c\n+++ b/src/a.c\n@@ -3,3 +3,3 @@ int main(void) {\n   a = 1;\n-  b = 3;\n+  b = 2;\n   a += b;\n", &[4])]
-#[case::no_prefix_and_dates("--- src/a.c.orig\t2020-01-01\n+++ src/a.c\t2020-01-02\n@@ -4 +4 @@\n-  b = 3;\n+  b = 2;\n", &[4])]
-#[case::crlf("--- a/src/a.c\r\n+++ b/src/a.c\r\n@@ -4 +4 @@\r\n-  b = 3;\r\n+  b = 2;\r\n", &[4])]
-#[case::removal("--- a/src/a.c\n+++ b/src/a.c\n@@ -5 +4,0 @@\n--- b;\n", &[])]
-#[case::removed_statement("--- a/src/a.c\n+++ b/src/a.c\n@@ -5 +4,0 @@\n-  b++;\n", &[4, 5])]
-#[case::new_file("--- /dev/null\n+++ b/src/a.c\n@@ -0,0 +1,3 @@\n+int a, b;\n+int main(void) {\n+  a = 1;\n\\ No newline at end of file\n", &[1, 2, 3])]
-#[case::renamed("diff --git a/old.c b/src/a.c\nsimilarity index 90%\nrename from old.c\nrename to src/a.c\n--- a/old.c\n+++ \"b/src/\\141.c\"\n@@ -6 +6 @@\n-  return b;\n+  return a;\n", &[6])]
-#[case::only_renamed("diff --git a/old.c b/src/a.c\nsimilarity index 100%\nrename from old.c\nrename to src/a.c\n", &[])]
-#[case::other_files("--- a/README\n+++ b/README\n@@ -1 +1 @@\n-x\n+y\n--- a/src/b.c\n+++ /dev/null\n@@ -1 +0,0 @@\n-int b;\n", &[])]
-#[case::empty("", &[])]
-fn a_patch_is_a_criterion(#[case] patch: &str, #[case] expected: &[u64]) {
-    let folder = Folder::new();
-    folder.write("src/a.c", PATCHED);
-    folder.write("patch", patch);
-    let slice = folder.run("slice src/a.c --diff patch --forward --format json").json();
-    assert_eq!(lines(&slice["criterion"]), expected);
-    assert_eq!(lines(&slice["statements"]).contains(&6), !expected.is_empty());
-    folder.run("slice src/a.c --diff patch --forward").ok();
-}
-
-#[rstest]
-#[case("int main;", "patch:1: this is no unified diff")]
-#[case("+++ b/a.c\n@@ -1,2 +1,2 @@\n int a, b;\n", "patch:2: the patch ends inside this hunk")]
-#[case("+++ b/a.c\n@@ -x +1 @@\n", "patch:2: expected")]
-#[case(
-    "+++ b/a.c\n@@ -4 +4 @@\n-  b = 2;\n+  b = 3;\n",
-    "line 4 of `a.c` is not the line that the patch adds"
-)]
-fn a_bad_patch_is_an_error(#[case] patch: &str, #[case] message: &str) {
-    let folder = Folder::new();
-    folder.write("a.c", PATCHED);
-    folder.write("patch", patch);
-    let ran = folder.run("slice a.c --diff patch --forward");
-    assert!(ran.code == 1 && ran.stderr.contains(message), "{}", ran.stderr);
-}
-
 #[test]
 fn many_differences_are_grouped_by_the_call_that_causes_them() {
     let (folder, filler) = (Folder::new(), "skip;\n".repeat(120));

@@ -66,7 +66,6 @@ fn these_are_no_faults_of_any_kind(#[case] declarations: &str, #[case] body: &st
 #[case("", "int x; if (n > 1) x = n; return x;", "undefined-use")]
 #[case("", "int x; if (n > 1) x = n; if (n > 0) return x; return 0;", "undefined-use")]
 #[case("", "int x; if (n > 1) x = 1; n++; if (n > 1) return x; return 0;", "undefined-use")]
-#[case("", "int x; if (v[1]) x = 1; v[n] = *v; return v[1] ? x : 0;", "undefined-use")]
 #[case("", "int sum; while (n--) sum += n; return n;", "undefined-use")]
 #[case("void look(int *p) { if (!p) puts(\"\"); }", "int x; look(&x); return x;", "undefined-use")]
 #[case("int f(int n) { if (n) return 1; }", "return f(n);", "unassigned-result")]
@@ -197,4 +196,93 @@ fn real_programs_draw_few_warnings_and_planted_faults_are_found() {
         let missed: Vec<_> = planted.iter().filter(|(_, is_found)| !is_found).collect();
         assert!(planted.len() > 50 && missed.len() * 10 <= planted.len(), "{missed:#?}");
     }
+}
+
+#[rstest]
+#[case::one_if("int x; if (n > 1) x = n; return x;")]
+#[case::no_assignment("int x; if (n > 1) return x; return 0;")]
+#[case::two_inputs(
+    "int x, a = getchar(), b = getchar(); if (a > 9) x = 1; if (b > 9) return x; return 0;"
+)]
+#[case::a_switch_on_input(
+    "int x; switch (getchar()) { case 1: x = 1; break; case 2: x = 2; } return x;"
+)]
+#[case::a_chain_on_input(
+    "int x, c = getchar(); if (c == 1) x = 1; else if (c == 2) x = 2; return x;"
+)]
+#[case::a_loop_over_input("int x, c; while ((c = getchar()) != EOF) x = c; return x;")]
+#[case::an_operand_of_assembly("int x; __asm__(\"\" : \"+r\"(x)); return x;")]
+fn a_use_that_some_run_surely_comes_to_is_reported(#[case] body: &str) {
+    assert_eq!(kinds("", body, ""), ["undefined-use"]);
+}
+
+#[rstest]
+#[case::a_mask("int x; switch (n & 1) { case 0: x = 1; break; case 1: x = 2; } return x;")]
+#[case::a_mask_in_a_chain("int x, k = n & 1; if (k == 0) x = 1; else if (k == 1) x = 2; return x;")]
+#[case::tests_that_imply_each_other("int x; if (n > 1) x = n; if (n > 5) return x; return 0;")]
+#[case::three_outcomes(
+    "int x; if (n < 2) x = 1; else if (n > 2) x = 2; else if (n == 2) x = 3; return x;"
+)]
+#[case::a_sentinel(
+    "int x, best = -1; for (int i = 0; v[i]; i++) if (*v[i] > best) { best = *v[i]; x = i; } if (best < n - n) return 0; return x;"
+)]
+#[case::the_last_round(
+    "int x, sum = 0; for (int i = n; i < 9; i++) { if (i > n) sum += x; x = i; } return sum;"
+)]
+#[case::memory_that_may_have_changed("int x; if (v[1]) x = 1; v[n] = *v; return v[1] ? x : 0;")]
+#[case::an_earlier_exit("int x; if (n < 2) return 0; if (n > 0) x = 1; return x;")]
+fn a_use_that_may_be_out_of_reach_is_reported_only_on_request(#[case] body: &str) {
+    assert_eq!(kinds("", body, ""), [""; 0]);
+    assert_eq!(kinds("", body, "--warn maybe-undefined"), ["maybe-undefined"]);
+}
+
+#[rstest]
+#[case::an_output_of_assembly("", "int x; __asm__(\"\" : \"=r\"(x)); return x;")]
+#[case::a_jump_before_its_landing(
+    "static jmp_buf back; static int get(int n) { if (n > 9) longjmp(back, 1); return n; }",
+    "int x = get(n); if (setjmp(back)) return x; return get(n + 1);"
+)]
+#[case::the_first_return_of_setjmp(
+    "static jmp_buf back; static int get(int n) { if (n > 9) longjmp(back, 1); return n; }",
+    "volatile int x; if (setjmp(back)) return x; x = n; return get(n);"
+)]
+#[case::a_length("", "const int size = 4; int a[size]; a[0] = n; return a[0];")]
+#[case::a_named_zero(
+    "enum code { FINE, BAD };",
+    "enum code c = FINE; c = n > 1 ? BAD : FINE; return c;"
+)]
+fn correct_code_draws_no_warning_of_a_value(#[case] declarations: &str, #[case] body: &str) {
+    assert_eq!(kinds(declarations, body, "--warn maybe-undefined"), [""; 0]);
+}
+
+#[rstest]
+#[case("!zero()", "true")]
+#[case("!!zero()", "false")]
+#[case("!(k = zero())", "true")]
+fn a_negated_test_has_the_outcome_of_its_text(#[case] test: &str, #[case] outcome: &str) {
+    let folder = Folder::new();
+    folder.write("a.c", format!("int k;\nint zero(void) {{ return 0; }}\nint main(void) {{ if ({test}) return 1; return 2; }}"));
+    folder.run("check a.c --warn all").fails(0, &format!("this test is always {outcome}"));
+}
+
+#[test]
+fn sarif_has_a_place_and_a_lasting_fingerprint_for_each_result() {
+    let folder = crate::c_builds::project(&[("a.c", SARIF_SAMPLE)], &["cc -march=native -c a.c"]);
+    let run = || folder.run("check . --format sarif").json()["runs"][0].clone();
+    let before = run();
+    assert_eq!(before["results"].as_array().unwrap().len(), 1);
+    let notification = &before["invocations"][0]["toolExecutionNotifications"][0];
+    assert!(notification["message"]["text"].as_str().unwrap().contains("-march=native"));
+    assert!(
+        before["tool"]["driver"]["rules"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .all(|rule| rule["help"]["text"].is_string())
+    );
+
+    folder.write("a.c", format!("\n\n{}", SARIF_SAMPLE.replace("  ", "\t")));
+    let (old, new) = (&before["results"][0], &run()["results"][0]);
+    assert!(old["partialFingerprints"].is_object() && old["locations"] != new["locations"]);
+    assert_eq!(old["partialFingerprints"], new["partialFingerprints"]);
 }

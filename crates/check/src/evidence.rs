@@ -10,9 +10,11 @@ use interflow_ir::Point;
 use crate::Language;
 use crate::assertions::assertion;
 
+pub(crate) const MAX_RECURSION_WITH_CONTEXTS: usize = 2000;
+
 /// The solutions for one program.
 pub struct Evidence<'a> {
-    /// Conditional constant propagation, with [`Evidence::CONSTANTS`].
+    /// Conditional constant propagation, with [`Evidence::constants_for`].
     pub constants: &'a Solution<Env<Constant>>,
     /// Interval analysis with [`Evidence::INTERVALS`], if the program [has assertions](has_assertions).
     pub intervals: Option<&'a Solution<Env<Interval>>>,
@@ -27,6 +29,15 @@ pub struct Evidence<'a> {
 impl Evidence<'_> {
     /// One call of context is enough for most reasons, and costs a bounded amount.
     pub const CONSTANTS: ContextOptions = ContextOptions::new(Policy::CallString(1));
+
+    /// [`Evidence::CONSTANTS`], but with no context if the program has a recursion so large that it would take minutes.
+    pub fn constants_for(model: &Model) -> ContextOptions {
+        let mut recursions = model.call_graph().components().iter();
+        if recursions.any(|procs| procs.len() > MAX_RECURSION_WITH_CONTEXTS) {
+            return ContextOptions::new(Policy::Insensitive);
+        }
+        Evidence::CONSTANTS
+    }
 
     /// Fewer contexts than `analyze` allows, since `check` runs at each keystroke in an editor.
     pub const INTERVALS: ContextOptions =

@@ -69,6 +69,14 @@ pub fn check(
     let mut checker =
         Checker { model, map, language, evidence, found: Vec::new(), incomplete: HashSet::new() };
     checker.incomplete = checker.incomplete_procedures();
+    if Evidence::constants_for(model) != Evidence::CONSTANTS {
+        let most = evidence::MAX_RECURSION_WITH_CONTEXTS;
+        checker.found.push(
+            Diagnostic::note()
+                .with_message(format!("more than {most} procedures may call each other, so their calls are not told apart"))
+                .with_note("a constant test or unreachable code that only one call of context shows is not reported"),
+        );
+    }
     checker.undefined_values();
     checker.unused_assignments();
     checker.uncalled_procedures();

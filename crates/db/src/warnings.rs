@@ -11,7 +11,6 @@ use crate::analyses::{constants, intervals, shapes};
 use crate::queries::{Project, Syntax, language, model, source_map, syntax};
 use crate::{Database, Progress, SolverOptions, Stage};
 
-const CONSTANTS: SolverOptions = SolverOptions { contexts: Evidence::CONSTANTS, conditional: true };
 const INTERVALS: SolverOptions = SolverOptions { contexts: Evidence::INTERVALS, conditional: true };
 
 impl Database {
@@ -31,7 +30,7 @@ impl Database {
                 }
             },
             |db, project| {
-                constants(db, project, CONSTANTS);
+                constants(db, project, constant_options(db, project));
             },
             |db, project| {
                 dead_assignments(db, project);
@@ -44,6 +43,10 @@ impl Database {
         self.in_parallel(&analyses, &Progress::default(), |salsa, solve| solve(salsa, project));
         warnings(&self.salsa, project)
     }
+}
+
+fn constant_options(db: &dyn Db, project: Project) -> SolverOptions {
+    SolverOptions { contexts: Evidence::constants_for(model(db, project)), conditional: true }
 }
 
 #[salsa::tracked(returns(copy))]
@@ -66,7 +69,7 @@ fn warnings(db: &dyn Db, project: Project) -> Vec<Diagnostic> {
     let (model, language) = (model(db, project), language(db, project));
     let functional = ContextOptions::new(Policy::Functional);
     let evidence = Evidence {
-        constants: constants(db, project, CONSTANTS),
+        constants: constants(db, project, constant_options(db, project)),
         intervals: has_assertions(db, project).then(|| intervals(db, project, INTERVALS)),
         shapes: language.has_cells(model).then(|| shapes(db, project, functional)),
         undefined: undefined(db, project).as_ref(),

@@ -105,8 +105,18 @@ pub fn difference(old: Version<'_>, new: Version<'_>) -> Difference {
 
     let gone = old.model.points().filter(|point| !partners.contains_key(point)).chain(moved);
     let dependents = old.dependents(gone.filter(|&point| old.map.is_written(point)).collect());
-    let dependents: Vec<Point> =
-        dependents.iter().filter_map(|point| partners.get(point).copied()).collect();
+    // Calls and parameters only hand a value on to the statements that are found beyond them.
+    let computes = |&&point: &&Point| {
+        !matches!(
+            old.model.program.stmt(point),
+            Stmt::Entry | Stmt::Exit | Stmt::Call(_) | Stmt::Return
+        )
+    };
+    let dependents: Vec<Point> = dependents
+        .iter()
+        .filter(computes)
+        .filter_map(|point| partners.get(point).copied())
+        .collect();
     if !dependents.is_empty() {
         // What the changed statements lead to anyway need not be named.
         let covered = new.dependents(changed.clone());

@@ -31,13 +31,22 @@ impl<'a> Lines<'a> {
             .map(|file| Path::new(file.name()).canonicalize().unwrap_or_default())
             .collect();
         let mut points = BTreeMap::<Line, Vec<Point>>::new();
-        for ((_, id, start), nodes) in statements {
+        for ((_, id, start), mut nodes) in statements {
             let file = &map.files[id];
             let mut end =
                 nodes.iter().map(|&node| map.span(node).end).max().unwrap_or(start) as usize;
             // Parameters are stored at the brace that opens the function.
             if matches!(program.stmt(nodes[0]), Stmt::Entry) {
                 end += file.text().get(end..).and_then(|rest| rest.find('{')).unwrap_or(0);
+            }
+            // A library function that is called through a pointer does its work in a procedure with no text.
+            let calls = nodes.iter().filter(|&&node| program.stmt(node).as_call().is_some());
+            let callees =
+                calls.flat_map(|&call| db.model().callees(call)).map(|(callee, _)| callee);
+            for proc in
+                callees.filter(|&proc| !map.is_written(program.entry(proc))).collect::<Vec<_>>()
+            {
+                nodes.extend(program[proc].cfg.nodes().map(|node| Point { proc, node }));
             }
             for line in file.line_of(start)..=file.line_of(end.min(file.text().len()) as u32) {
                 points.entry((paths[id.index()].clone(), line)).or_default().extend(&nodes);

@@ -11,8 +11,9 @@ use crate::packages::Package;
 const RUNTIME: &str = include_str!("../../judge/runtime.c");
 
 /// Coverage gives a hook at each load and store. The thread sanitizer gives one at each entry and exit, and makes each
-/// copy of a structure a call to `memcpy`; its own checks are turned off, and its library is not linked.
-const INSTRUMENTATION: &str = "-w -O0 -gdwarf-4 -fno-pie -fno-builtin \
+/// copy of a structure a call to `memcpy`; its own checks are turned off, and its library is not linked. A function
+/// that is inlined would have its parameters stored on its caller's line.
+const INSTRUMENTATION: &str = "-w -O0 -gdwarf-4 -fno-pie -fno-builtin -Dalways_inline=noinline \
     -fsanitize-coverage=func,trace-pc,trace-loads,trace-stores -fsanitize=thread \
     -mllvm -tsan-instrument-memory-accesses=0 -mllvm -tsan-instrument-atomics=0";
 
