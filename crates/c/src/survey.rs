@@ -5,6 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use rucc_ast::UnaryOp;
 use rucc_sema::{Base, Const, Conversion, DeclFlags, ExprId, ExprKind, LabelId, Stmt};
 
+use crate::descriptors::Descriptors;
 use crate::library::{has_conversion, standard_name};
 use crate::link::{Decl, Linked, SymbolId};
 use crate::walk::Node;
@@ -54,10 +55,7 @@ pub(crate) struct Survey {
     /// The external functions that missing code may call by name while it is itself being called, and that touch
     /// `static` variables. What any other can touch, such code can reach without it.
     pub(crate) reentries: Vec<SymbolId>,
-    /// Whether it visibly closes descriptor 0, 1 or 2, which the next file that is opened then gets.
-    pub(crate) closes_standard_descriptor: bool,
-    /// Whether it calls `fileno` on anything but a standard stream.
-    pub(crate) takes_descriptor_of_file: bool,
+    pub(crate) descriptors: Descriptors,
     /// The standard names of the library functions that are used.
     library: HashSet<String>,
 }
@@ -76,9 +74,6 @@ struct Surveyor<'a> {
     has_main: bool,
     /// Whether a `longjmp` has anywhere to go.
     has_landing: bool,
-    /// The automatic variables that are passed to `close`, and those that are counted up or down.
-    closed: Vec<Decl>,
-    counters: HashSet<Decl>,
 }
 
 impl Survey {
@@ -95,8 +90,6 @@ impl Survey {
             stateful: HashSet::new(),
             has_main,
             has_landing: false,
-            closed: Vec::new(),
-            counters: HashSet::new(),
         };
         for (id, symbol) in linked.symbols.iter_enumerated().filter(|(_, symbol)| symbol.is_defined)
         {
@@ -222,6 +215,7 @@ impl Surveyor<'_> {
     ) -> bool {
         let (linked, unit) = (self.linked, &self.linked.units[index]);
         let function = |expr| linked.symbol((index, unit.named_function(expr)?));
+        self.survey.descriptors.note(linked, index, expr);
         let writes =
             unit.assigned(expr).is_some_and(|lvalue| unit.automatic_object(lvalue).is_none());
         if writes || unit.is_writing_builtin(expr) {
@@ -230,9 +224,6 @@ impl Surveyor<'_> {
         match unit.tast[expr].kind {
             ExprKind::Call { callee, args } if let Some(callee) = function(callee) => {
                 self.call(owner, callee);
-                if let [argument] = unit.tast[args] {
-                    self.note_descriptors(index, callee, argument);
-                }
                 pending.extend(unit.tast[args].iter().map(|&arg| Node::Expr(arg)));
                 return false;
             }
@@ -250,12 +241,6 @@ impl Surveyor<'_> {
                     self.stateful.insert(owner);
                 }
                 self.name((index, decl))
-            }
-            ExprKind::Unary {
-                op: UnaryOp::PreInc | UnaryOp::PostInc | UnaryOp::PreDec | UnaryOp::PostDec,
-                operand,
-            } if let ExprKind::Decl(decl) = unit.tast[operand].kind => {
-                self.counters.insert((index, decl));
             }
             ExprKind::Const(constant) if let Const::Address(address) = unit.tast[constant] => {
                 match address.base {
@@ -305,31 +290,6 @@ impl Surveyor<'_> {
             _ => {}
         }
         true
-    }
-
-    /// Looks at a call to `close` or `fileno`.
-    fn note_descriptors(&mut self, index: usize, callee: SymbolId, argument: ExprId) {
-        let (linked, unit) = (self.linked, &self.linked.units[index]);
-        let name_of = |id: SymbolId| standard_name(&linked.symbols[id].name);
-        let is_standard_stream = |expr: ExprId| match unit.tast[unit.unconverted(expr)].kind {
-            ExprKind::Decl(decl) => {
-                matches!(standard_name(unit.decl_name(decl)), "stdin" | "stdout" | "stderr")
-            }
-            _ => false,
-        };
-        match (name_of(callee), unit.tast[unit.unconverted(argument)].kind) {
-            ("fileno", _) => self.survey.takes_descriptor_of_file |= !is_standard_stream(argument),
-            ("close", ExprKind::Decl(decl)) => self.closed.push((index, decl)),
-            ("close", ExprKind::Const(constant)) => {
-                self.survey.closes_standard_descriptor |=
-                    matches!(unit.tast[constant], Const::Int(0..=2))
-            }
-            ("close", ExprKind::Call { args, .. }) => {
-                self.survey.closes_standard_descriptor |=
-                    unit.tast[args].iter().any(|&arg| is_standard_stream(arg))
-            }
-            _ => {}
-        }
     }
 
     /// Whether `variable` is an automatic one of a function around `user`.
@@ -396,8 +356,6 @@ impl Surveyor<'_> {
         self.survey.reentries = self.stateful.iter().copied().filter(is_reentry).collect();
         self.survey.reentries.sort();
         self.survey.callbacks.extend(&self.survey.reentries);
-        self.survey.closes_standard_descriptor |=
-            self.closed.iter().any(|d| self.counters.contains(d));
         let exits =
             |id: &SymbolId| self.linked.symbols[*id].model.is_some_and(|model| model.exits());
         let exits: Vec<SymbolId> =

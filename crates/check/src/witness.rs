@@ -148,7 +148,7 @@ impl<'a> Witness<'a> {
         let wanted: HashSet<VarId> =
             deciding.iter().flat_map(|choice| self.origins(choice.node)).collect();
         let mut free = Vec::new();
-        let mut numbers = vec![0, 1, 2, 100];
+        let mut numbers = vec![0, 1, 2, 100, -1];
         for &(node, _) in &self.path {
             let is_free = match &cfg[node] {
                 Stmt::Entry => has_free_parameters,

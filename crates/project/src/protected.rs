@@ -7,8 +7,6 @@ use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use crate::input::is_dash;
-
 /// What all names and links of one file have in common.
 #[cfg(unix)]
 type FileKey = (u64, u64);
@@ -19,7 +17,7 @@ static PROTECTED: Mutex<BTreeSet<FileKey>> = Mutex::new(BTreeSet::new());
 
 /// Counts the file at `path` as an input, even before it is read. `-` is whatever file standard input comes from.
 pub fn protect(path: &Path) {
-    let key = key_of(if is_dash(path) { Path::new("/dev/stdin") } else { path });
+    let key = key_of(if path == Path::new("-") { Path::new("/dev/stdin") } else { path });
     PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).extend(key);
 }
 

@@ -246,6 +246,9 @@ impl Builder<'_, '_> {
                     self.read_region(&Pointer::Global("<sent>".into()), &Length::Pointee, call)?;
                 self.write_region(to, &Length::Pointee, addresses, call)?;
             }
+            // Characters may be the bytes of an address too. The dependence is one through the files.
+            Effect::Send(from) => self.link(&Pointer::Global("<sent>".into()), from, call)?,
+            Effect::Receive(to) => self.link(to, &Pointer::Global("<sent>".into()), call)?,
             Effect::Call(callee, args) => {
                 let possible = match callee {
                     Pointer::Load(list) if let Pointer::Global(name) = &**list => {
@@ -285,14 +288,17 @@ impl Builder<'_, '_> {
                 let note = "what it makes other statements do may be missed";
                 self.warn_once(&format!("{what} is not modelled"), note, call.at.clone());
             }
-            Effect::Errno
-            | Effect::Setjmp
-            | Effect::Send(_)
-            | Effect::Receive(_)
-            | Effect::Flush
-            | Effect::DropOutput => {}
+            Effect::Errno | Effect::Setjmp | Effect::Flush | Effect::DropOutput => {}
         }
         None
+    }
+
+    /// Lets what `to` points to hold the pointers in what `from` points to, with no dependence.
+    fn link(&mut self, to: &Pointer, from: &Pointer, call: &mut Modelled) -> Option<()> {
+        let (to, from) = (self.pointer(to, call)?, self.pointer(from, call)?);
+        let pointers = Expr::new(self.load(from, Extent::Link));
+        call.update.stores.push((self.target(Place::Memory(to, Extent::Link)), pointers));
+        Some(())
     }
 
     fn errno_is_read(&self) -> bool {

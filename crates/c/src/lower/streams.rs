@@ -20,7 +20,7 @@ impl Builder<'_, '_> {
         let mode = args.get(1).and_then(|mode| mode.literal.as_deref());
         let only_reads = mode.is_some_and(|mode| mode.starts_with('r') && !mode.contains('+'));
         match function {
-            "fopen" if only_reads && !survey.closes_standard_descriptor => {
+            "fopen" if only_reads && !survey.descriptors.are_replaced => {
                 self.batch.opens_to_read = true;
                 Some("__fopen_to_read")
             }
@@ -35,7 +35,7 @@ impl Builder<'_, '_> {
             "rand" | "random" | "srand" | "srandom" if survey.uses(&["initstate", "setstate"]) => {
                 Some("__random_in_array")
             }
-            "close" if survey.closes_standard_descriptor => Some("dup2"),
+            "close" if survey.descriptors.are_replaced => Some("dup2"),
             "__acrt_iob_func" => {
                 let number = usize::try_from(args.first()?.constant?).ok()?;
                 ["__stdin", "__stdout", "__stderr"].get(number).copied()
@@ -90,11 +90,11 @@ impl Builder<'_, '_> {
     /// Whether the program can make a standard stream lead somewhere else.
     fn redirects(&self) -> bool {
         let survey = self.batch.survey;
-        survey.uses(&["freopen", "dup", "dup2", "dup3"]) || survey.closes_standard_descriptor
+        survey.uses(&["freopen", "dup", "dup2", "dup3"]) || survey.descriptors.are_replaced
     }
 
     /// Whether the program can have both a stream and a descriptor for one open file.
     fn mixes_levels(&self) -> bool {
-        self.batch.survey.takes_descriptor_of_file || self.batch.survey.uses(&["fdopen"])
+        self.batch.survey.descriptors.are_taken_from_files || self.batch.survey.uses(&["fdopen"])
     }
 }
