@@ -120,8 +120,8 @@ fn dependences(
 }
 
 /// Deletes initialisations that `package` needs, one from each function in each round, and runs `check`. Gives each
-/// deleted text, and whether an undefined use of its variable is then reported.
-pub fn planted_undefined_uses(package: &Package, rounds: usize) -> Vec<(String, bool)> {
+/// deleted text, and the kind of the warning about its variable, if there is one then.
+pub fn planted_undefined_uses(package: &Package, rounds: usize) -> Vec<(String, Option<Kind>)> {
     let whole = c_database(&package.files, &package.flags);
     let (map, mut results) = (whole.source_map(), Vec::new());
     for round in 0..rounds {
@@ -140,20 +140,24 @@ pub fn planted_undefined_uses(package: &Package, rounds: usize) -> Vec<(String, 
         assert!(!has_errors(spoiled.diagnostics()), "{:?}", spoiled.diagnostics());
         let warnings = spoiled.all_warnings();
         // Only the first hundred of a kind are worded, so a round's later plants are not counted.
-        let of_kind = || warnings.iter().filter(|w| Kind::of(w) == Some(Kind::UndefinedUse));
+        let of_kind = || {
+            warnings
+                .iter()
+                .filter(|w| matches!(Kind::of(w), Some(Kind::UndefinedUse | Kind::MaybeUndefined)))
+        };
         let is_cut_short = of_kind().any(|warning| warning.labels.is_empty());
         for &(point, name, _) in plants.iter().take(if is_cut_short { 80 } else { usize::MAX }) {
             let (entry, exit) =
                 (whole.program().entry(point.proc), whole.program().exit(point.proc));
             let (function, end) = (map.span(entry), map.span(exit).end as usize);
-            let is_found = of_kind().any(|warning| {
+            let found = of_kind().find(|warning| {
                 warning.message.starts_with(&format!("`{name}`"))
                     && warning.labels[0].file_id == function.file
                     && (function.start as usize..end).contains(&warning.labels[0].range.start)
             });
             results.push((
                 format!("{}: {}", whole.program()[point.proc].name, map.text(point)),
-                is_found,
+                found.and_then(Kind::of),
             ));
         }
     }

@@ -253,3 +253,14 @@ fn a_loss_of_precision_is_not_called_a_gain(#[case] now: &str, #[case] stored: &
     folder.write("a.c.snap", snapshot.replace(now, stored));
     folder.run("test .").fails(1, "the snapshot differs; if the change is right");
 }
+
+#[test]
+fn a_snapshot_holds_whatever_numbers_its_temporaries_had() {
+    let folder = Folder::new();
+    folder.write("a.c", "int getchar(void);\nint main(void) { return getchar() + 1; }");
+    folder.run("test a.c --bless").ok();
+    let stored = folder.read("a.c.snap");
+    assert!(stored.contains("data $"));
+    folder.write("a.c.snap", stored.replace("data $", "data $1"));
+    folder.run("test a.c").ok();
+}

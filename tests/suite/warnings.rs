@@ -193,7 +193,10 @@ fn real_programs_draw_few_warnings_and_planted_faults_are_found() {
         let count = warnings.iter().filter(|warning| warning.severity == Severity::Warning).count();
         assert!(count <= 20, "{}: {warnings:#?}", package.name);
         let planted = fragments::planted_undefined_uses(package, 2);
-        let missed: Vec<_> = planted.iter().filter(|(_, is_found)| !is_found).collect();
+        let missed: Vec<_> = planted.iter().filter(|(_, kind)| kind.is_none()).collect();
+        let by_default =
+            planted.iter().filter(|(_, kind)| kind.is_some_and(|kind| kind.is_default()));
+        assert!(by_default.count() * 10 >= planted.len() * 7, "{planted:#?}");
         assert!(planted.len() > 50 && missed.len() * 10 <= planted.len(), "{missed:#?}");
     }
 }

@@ -69,7 +69,7 @@ impl Checker<'_> {
                 // `main` may end without `return`.
                 if unassigned.reaches(exit) && &*proc.name != "main" {
                     let is_unsure =
-                        Witness::new(proc, &unassigned, exit, &assigns).leaves_a_switch();
+                        Witness::new(proc, &unassigned, (exit, var), &assigns).leaves_a_switch();
                     let kind =
                         if is_unsure { Kind::MaybeUndefined } else { Kind::UnassignedResult };
                     exits.push((kind, (at(exit), slot, at(unassigned.came_from[&exit]))));
@@ -83,7 +83,7 @@ impl Checker<'_> {
                     .take(MAX_USES_TRIED)
                     .collect();
                 let is_sure = |&&node: &&NodeId| {
-                    Witness::new(proc, &unassigned, node, &assigns).is_convincing(var)
+                    Witness::new(proc, &unassigned, (node, var), &assigns).is_convincing()
                 };
                 let sure = found.iter().find(is_sure).map(|&node| (Kind::UndefinedUse, node));
                 if let Some((kind, node)) =

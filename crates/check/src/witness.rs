@@ -29,6 +29,7 @@ const MAX_TRIALS: usize = 2000;
 pub(crate) struct Witness<'a> {
     proc: &'a Procedure,
     target: NodeId,
+    var: VarId,
     /// Its nodes before the use, each with the edge that it takes.
     path: Vec<(NodeId, Edge)>,
     /// The tests on it that could go another way.
@@ -48,11 +49,11 @@ struct Choice {
 }
 
 impl<'a> Witness<'a> {
-    /// The first path by which `unassigned` has come to `target`.
+    /// The first path by which `unassigned` has come to the use of `var` at `target`.
     pub(crate) fn new(
         proc: &'a Procedure,
         unassigned: &Unassigned<'_>,
-        target: NodeId,
+        (target, var): (NodeId, VarId),
         assigns: &dyn Fn(NodeId) -> bool,
     ) -> Witness<'a> {
         let cfg = &proc.cfg;
@@ -60,8 +61,19 @@ impl<'a> Witness<'a> {
         while let Some(&earlier) = path.last().and_then(|node| unassigned.came_from.get(node)) {
             path.push(earlier);
         }
-        let assignments = cfg.nodes().filter(|&node| assigns(node));
-        let after_assignment = reached(cfg, assignments, |_| false);
+        // Only an assignment that may come before the use, and that needs no value itself, could have given it one.
+        let mut before_use = HashSet::new();
+        let mut pending = vec![target];
+        while let Some(node) = pending.pop() {
+            pending.extend(
+                cfg.predecessors(node)
+                    .map(|(earlier, _)| earlier)
+                    .filter(|&n| before_use.insert(n)),
+            );
+        }
+        let reads = |node: NodeId| cfg[node].exprs().flat_map(Expr::vars).any(|read| read == var);
+        let assigns = |node: NodeId| before_use.contains(&node) && assigns(node) && !reads(node);
+        let after_assignment = reached(cfg, cfg.nodes().filter(|&node| assigns(node)), |_| false);
         let mut ahead = HashSet::new();
         let (mut steps, mut choices) = (Vec::new(), Vec::new());
         for step in path.windows(2) {
@@ -92,7 +104,7 @@ impl<'a> Witness<'a> {
         }
         steps.reverse();
         choices.reverse();
-        Witness { proc, target, path: steps, choices }
+        Witness { proc, target, var, path: steps, choices }
     }
 
     /// Whether the path takes no case of a `switch` whose cases may well be all that there are.
@@ -101,16 +113,16 @@ impl<'a> Witness<'a> {
         !defaults.is_empty() && !self.has_a_run(&defaults)
     }
 
-    /// Whether a programmer would believe that some run reads `var` at the end of this path.
-    pub(crate) fn is_convincing(&self, var: VarId) -> bool {
+    /// Whether a programmer would believe that some run reads the variable at the end of this path.
+    pub(crate) fn is_convincing(&self) -> bool {
         // What keeps runs from the use before any assignment is in sight has nothing to do with the variable.
         let rest = self.choices.iter().skip_while(|choice| !choice.avoids_assignment);
         let deciding =
             rest.filter(|choice| choice.avoids_assignment || choice.guards_use).collect_vec();
         // In `found && x > 0` one more test decides.
-        let is_guarded_inside = self.proc.cfg[self.target]
-            .exprs()
-            .any(|expr| expr.terms().iter().any(Op::is_lazy) && expr.vars().next() != Some(var));
+        let is_guarded_inside = self.proc.cfg[self.target].exprs().any(|expr| {
+            expr.terms().iter().any(Op::is_lazy) && expr.vars().next() != Some(self.var)
+        });
         match deciding[..] {
             [] => true,
             _ if is_guarded_inside => false,

@@ -22,14 +22,18 @@ pub(crate) fn fragments() {
 }
 
 pub(crate) fn warnings() {
-    println!("| Program | By default | `--warn all` | Planted | Found |\n|{}", " --- |".repeat(5));
+    println!(
+        "| Program | By default | `--warn all` | Planted | Found by default | Found on request |\n|{}",
+        " --- |".repeat(6)
+    );
     for package in packages::real_programs() {
         let db = c_database(&package.files, &package.flags);
         let count =
             |all: &[Diagnostic]| all.iter().filter(|d| d.severity == Severity::Warning).count();
         let planted = fragments::planted_undefined_uses(&package, 3);
-        let found = planted.iter().filter(|(_, is_found)| *is_found).count();
+        let kinds = || planted.iter().filter_map(|(_, kind)| *kind);
+        let (sure, found) = (kinds().filter(|kind| kind.is_default()).count(), kinds().count());
         let (default, all) = (count(&db.warnings()), count(db.all_warnings()));
-        println!("| {} | {default} | {all} | {} | {found} |", package.name, planted.len());
+        println!("| {} | {default} | {all} | {} | {sure} | {found} |", package.name, planted.len());
     }
 }

@@ -53,7 +53,7 @@ pub(super) fn check(program: &Path, subject: &Subject, bless: bool) -> Result<Ve
         return Err(format!("`{path}` starts with `{header}`, and this release reads `{HEADER}`"));
     }
     let actual = snapshot(subject)?;
-    if stored.trim_end() == actual.trim_end() {
+    if without_numbers_of_temporaries(&stored) == without_numbers_of_temporaries(&actual) {
         return Ok(Verdict::Matches);
     }
     if bless {
@@ -61,4 +61,13 @@ pub(super) fn check(program: &Path, subject: &Subject, bless: bool) -> Result<Ve
         return written.map(|()| Verdict::Written).map_err(|error| error.message().into());
     }
     Err(diff::explain(&stored, &actual, subject.is_in_c()))
+}
+
+/// The number in `data $7` counts the library's hidden variables too, so it changes with the library's table.
+fn without_numbers_of_temporaries(snapshot: &str) -> Vec<&str> {
+    let mut parts: Vec<&str> = snapshot.trim_end().split("data $").collect();
+    for part in &mut parts[1..] {
+        *part = part.trim_start_matches(|c: char| c.is_ascii_digit());
+    }
+    parts
 }

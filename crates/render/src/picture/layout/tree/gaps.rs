@@ -104,8 +104,15 @@ impl Crossings {
                 for barrier in rows[lower][..lower_row].iter().rev() {
                     from_below.push(pass(barrier, &mut lower_x, upper_x));
                 }
-                for barrier in &bands[columns.boxes[upper].band + 1..columns.boxes[lower].band] {
-                    passed.push(pass(barrier, &mut upper_x, lower_x));
+                // In each band it heads for where it will pass the next, or it might change sides between them.
+                let between = &bands[columns.boxes[upper].band + 1..columns.boxes[lower].band];
+                let mut goals = vec![lower_x; between.len()];
+                for next in (1..between.len()).rev() {
+                    let (left, right) = between[next].best_gap(upper_x, goals[next]).span;
+                    goals[next - 1] = goals[next].clamp(left, right);
+                }
+                for (barrier, goal) in between.iter().zip(goals) {
+                    passed.push(pass(barrier, &mut upper_x, goal));
                 }
                 passed.extend(from_below.into_iter().rev());
             }
