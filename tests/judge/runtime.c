@@ -1,8 +1,8 @@
 /* Records, for each byte that a program reads, which instruction wrote it last.
  *
  * clang calls the hooks below at each load, store, entry and exit. The linker sends the library calls that touch
- * the program's memory through the wrappers. At the exit, each pair of code addresses is appended to the file that
- * JUDGE_PAIRS names. The program must have one thread, and be linked at addresses below 4 GB. */
+ * the program's memory through the wrappers. At the exit, each pair of code addresses is written to a new file in
+ * the folder that JUDGE_PAIRS names. The program must have one thread, and be linked at addresses below 4 GB. */
 #define _GNU_SOURCE
 #include <malloc.h>
 #include <stdarg.h>
@@ -57,7 +57,10 @@ static void note_write(const void *start, size_t size, Site writer) {
 }
 
 __attribute__((destructor)) static void save_pairs(void) {
-  FILE *file = fopen(getenv("JUDGE_PAIRS"), "a");
+  /* The processes of a pipeline end at once, and would cut into each other's lines if they shared a file. */
+  char name[4096];
+  snprintf(name, sizeof name, "%s/XXXXXX", getenv("JUDGE_PAIRS"));
+  FILE *file = fdopen(mkstemp(name), "w");
   for (size_t i = 0; i < 1 << PAIR_BITS; i++)
     if (pairs[i]) fprintf(file, "%x %x\n", (Site)(pairs[i] >> 32), (Site)pairs[i]);
   fclose(file);

@@ -47,9 +47,11 @@ pub fn observe(package: &Package, workload: &str, folder: &Path) -> BTreeSet<Pai
     let wrapped = RUNTIME.lines().filter_map(|line| line.strip_prefix("WRAP(")?.split(", ").nth(1));
     link.args(wrapped.map(|name| format!("-Wl,--wrap={name}")));
     run(link.args(["runtime.o", "-no-pie", "-lm", "-o", "program"]));
+    fs::create_dir(folder.join("pairs")).expect("the folder can be written");
     run(Command::new("sh").args(["-ec", workload]).env("JUDGE_PAIRS", folder.join("pairs")));
 
-    let pairs = fs::read_to_string(folder.join("pairs")).expect("the workload runs the program");
+    let files = fs::read_dir(folder.join("pairs")).expect("it was just made").flatten();
+    let pairs: String = files.map(|file| fs::read_to_string(file.path()).expect("a run wrote it")).collect();
     let addresses: BTreeSet<&str> = pairs.split_whitespace().collect();
     let list: String = addresses.iter().map(|address| format!("{address}\n")).collect();
     fs::write(folder.join("addresses"), list).expect("the folder can be written");
