@@ -161,6 +161,7 @@ impl TypeLayouts {
                     info.fields.iter().filter(|field| field.bits.is_none() || field.name.is_some());
                 let fields = fields.map(|field| self.field(index, unit, field)).collect();
                 TypeLayout::Record(Arc::new(Record {
+                    name: info.tag.map_or("", |tag| unit.names.resolve(tag)).into(),
                     bits,
                     is_union: info.kind == RecordKind::Union,
                     fields,
@@ -190,16 +191,15 @@ pub(crate) fn bit_field(declared: &TypeLayout, width: u32) -> TypeLayout {
     }
 }
 
-/// The parts that a record is copied by: all that are no structure themselves. A record with many
-/// is copied as one.
-pub(crate) fn leaves(layout: &TypeLayout) -> Vec<Field> {
-    const MAX_LEAVES: usize = 64;
+/// The parts that a record is copied by: all that are no structure themselves. One with more than `most` is
+/// copied whole.
+pub(crate) fn leaves(layout: &TypeLayout, most: usize) -> Vec<Field> {
     let whole = Field { name: "".into(), offset: 0, layout: layout.clone() };
     let mut leaves = Vec::new();
     let mut pending = vec![whole.clone()];
     while let Some(part) = pending.pop() {
         match &part.layout {
-            _ if leaves.len() + pending.len() > MAX_LEAVES => return vec![whole],
+            _ if leaves.len() + pending.len() > most => return vec![whole],
             TypeLayout::Record(record) if !record.is_union => {
                 let fields = record
                     .fields

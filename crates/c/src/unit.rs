@@ -64,8 +64,7 @@ impl Unit {
             tokens,
             top_level: top_level.into(),
             wraps: parser.settings.wraps,
-            // What is guessed is read and written as one type, whatever it really is.
-            strict_aliasing: parser.settings.strict_aliasing && assumptions.is_none(),
+            strict_aliasing: parser.settings.strict_aliasing,
             member_sizes: Vec::new(),
             assumptions: assumptions.map(Arc::new),
         };

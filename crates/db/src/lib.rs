@@ -136,6 +136,12 @@ impl Database {
         keys.into_iter().map(describe).collect()
     }
 
+    /// Analyses memory within other `budgets` than the defaults.
+    pub fn set_budgets(&mut self, budgets: interflow_effects::Budgets) {
+        *self.prepared.get_mut().expect("no holder panics") = Default::default();
+        self.project.set_budgets(&mut self.salsa).to(budgets);
+    }
+
     /// The program's text.
     pub fn source(&self) -> &Source {
         self.project.source(&self.salsa)

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 
 use interflow_check::Language;
 use interflow_dependence::{Direction, Dominators, Pdg, Sdg};
-use interflow_effects::{Effects, Flow, ModRef, Model, PointsTo, Skeleton};
+use interflow_effects::{Budgets, Effects, Flow, ModRef, Model, PointsTo, Skeleton};
 use interflow_ir::{
     FileId, Globals, Name, Point, ProcId, Procedure, Program, SourceFile, SourceMap, has_errors,
 };
@@ -28,6 +28,8 @@ pub(crate) struct Project {
     /// For C, its translation units.
     pub(crate) units: Vec<Unit>,
     pub(crate) hints: Hints,
+    #[default]
+    pub(crate) budgets: Budgets,
 }
 
 /// Earlier results, from which whole-program queries take what an edit left alone. They never change a
@@ -155,7 +157,9 @@ fn outlined(db: &dyn Db, project: Project) -> Arc<Program> {
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn points_to(db: &dyn Db, project: Project) -> Arc<PointsTo> {
-    Arc::new(PointsTo::new(outlined(db, project), &|call| place(db, project, call).clone()))
+    Arc::new(PointsTo::new(outlined(db, project), *project.budgets(db), &|call| {
+        place(db, project, call).clone()
+    }))
 }
 
 /// Where a call stands that a heap object is named after. Edits that leave it there change no name.

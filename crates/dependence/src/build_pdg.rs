@@ -22,6 +22,7 @@ impl Pdg {
             formals: Ports::default(),
             sites: IndexVec::new(),
             stores: Vec::new(),
+            shared: Vec::new(),
         };
         for node in proc.cfg.nodes() {
             pdg.add_vertex(node, Role::Statement);

@@ -54,7 +54,9 @@ impl Sdg {
         for proc in model.call_graph().reachable() {
             is_idle[proc] = false;
         }
-        let mut sdg = Sdg { model, pdgs, narrowing, callers, is_idle, summaries };
+        let mut sdg =
+            Sdg { model, pdgs, narrowing, callers, is_idle, summaries, shared: Default::default() };
+        sdg.link_shared();
         for proc in sdg.pdgs.indices() {
             let is_live =
                 narrowing.conditional.then(|| narrowing.live_nodes(&sdg.model.program[proc].cfg));

@@ -36,7 +36,10 @@ impl PossibleCalls {
         direction: Direction,
     ) -> Option<Self> {
         let points_to = &sdg.model.points_to;
-        if !points_to.has_varying_callees {
+        // A path through a shared location may go on in any instance.
+        if !points_to.has_varying_callees
+            || sdg.shared.ports.iter().any(|&port| slice.contains(port))
+        {
             return None;
         }
         let instances = &points_to.instances;

@@ -89,7 +89,7 @@ impl Chain {
                 let step = ((next, below), Origin::Step(state, dependence));
                 match sdg[next].role {
                     _ if origins.contains_key(&step.0) || !slice.contains(next) => {}
-                    Role::Join => queue.push_front(step),
+                    Role::Join | Role::SharedIn(_) | Role::SharedOut(_) => queue.push_front(step),
                     _ => queue.push_back(step),
                 }
             };
@@ -97,6 +97,7 @@ impl Chain {
             sdg.for_each_below(vertex, direction, |next, d| {
                 visit(next, d, !slice.query.insensitive)
             });
+            sdg.for_each_across(vertex, direction, |next, d| visit(next, d, false));
             if !below {
                 sdg.climb(vertex, direction, |next, d| visit(next, d, false));
             }

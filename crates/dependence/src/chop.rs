@@ -16,17 +16,17 @@ impl Slice {
     pub fn chop(sdg: &Sdg, mut query: SliceQuery, targets: &Criterion) -> Slice {
         use Direction::{Backward, Forward};
         query.criterion.keep_live(sdg);
-        let sources = query.seeds(sdg);
+        let mut sources = query.seeds(sdg);
         let mut ends = ends_of(sdg, targets);
-        let sinks: Vec<SdgVertex> = ends.iter().map(|&(_, vertex)| vertex).collect();
+        let mut sinks: Vec<SdgVertex> = ends.iter().map(|&(_, vertex)| vertex).collect();
         let reach = |from: &[SdgVertex], direction, traversal| {
             VertexSet::reach(sdg, from, direction, traversal)
         };
 
         let mut vertices = VertexSet::new(sdg);
-        if query.within.is_some() {
-            let forward = reach(&sources, Forward, Traversal::SameLevel);
-            vertices.extend(sdg, forward.common(&reach(&sinks, Backward, Traversal::SameLevel)));
+        if let Some(proc) = query.within {
+            let forward = VertexSet::within(sdg, proc, &sources, Forward);
+            vertices.extend(sdg, forward.common(&VertexSet::within(sdg, proc, &sinks, Backward)));
         } else if query.insensitive {
             vertices.extend(
                 sdg,
@@ -37,6 +37,20 @@ impl Slice {
                 )),
             );
         } else {
+            // A shared location on the way ends one valid path and starts the next.
+            if sdg.has_shared() {
+                let forward = VertexSet::in_two_phases(sdg, &sources, Forward, None);
+                let backward = VertexSet::in_two_phases(sdg, &sinks, Backward, None);
+                for &port in sdg
+                    .shared
+                    .ports
+                    .iter()
+                    .filter(|&&port| forward.contains(port) && backward.contains(port))
+                {
+                    sources.push(port);
+                    sinks.push(port);
+                }
+            }
             let (climbing, descending) = (
                 reach(&sources, Forward, Traversal::Ascending),
                 reach(&sinks, Backward, Traversal::Ascending),

@@ -75,12 +75,16 @@ impl Criterion {
             match (&self.focus, direction) {
                 (Focus::Variable(name), Direction::Forward) => {
                     for variable in Variable::resolve(&sdg.model, point, name) {
-                        variable.uses(sdg, point, &mut found);
+                        if !variable.report_if_shared(sdg, point, direction, &mut found) {
+                            variable.uses(sdg, point, &mut found);
+                        }
                     }
                 }
                 (Focus::Variable(name), Direction::Backward) => {
                     for variable in Variable::resolve(&sdg.model, point, name) {
-                        variable.definitions(sdg, point, &mut found);
+                        if !variable.report_if_shared(sdg, point, direction, &mut found) {
+                            variable.definitions(sdg, point, &mut found);
+                        }
                     }
                     report_control(sdg, point, &mut found);
                 }
@@ -155,6 +159,10 @@ impl<'a> Variable<'a> {
             };
         }
         if locations.is_empty() {
+            let written = accessed_as(model, point, name);
+            if !written.is_empty() {
+                return written.into_iter().map(Variable::Own).collect();
+            }
             let is_region =
                 |info: &SlotInfo| matches!(info.kind, SlotKind::Region(_)) && *info.name == *name;
             return Vec::from_iter(
@@ -165,6 +173,36 @@ impl<'a> Variable<'a> {
             .into_iter()
             .map(|location| Variable::Shared(&memory.locations[location].identity))
             .collect()
+    }
+
+    /// Tells whether the variable is a shared location. Then all its stores reach `point`, and all its loads are reached.
+    fn report_if_shared(
+        self,
+        sdg: &Sdg,
+        point: Point,
+        direction: Direction,
+        found: &mut impl FnMut(SdgVertex, Dependence),
+    ) -> bool {
+        let memory = &sdg.model.mod_ref.memory;
+        let locations = match self {
+            Variable::Shared(identity) => {
+                Vec::from_iter(memory.find(identity).filter(|&id| memory.locations[id].is_shared))
+            }
+            Variable::Own(slot) => match &sdg.model.effects[point.proc].slots[slot].kind {
+                SlotKind::Shared(locations) => locations.to_vec(),
+                _ => Vec::new(),
+            },
+        };
+        let is_idle = sdg.is_idle[point.proc] && direction == Direction::Backward;
+        for &location in &locations {
+            for &join in [false, is_idle]
+                .iter()
+                .filter_map(|&is_idle| sdg.shared.joins.get(&(location, is_idle)))
+            {
+                found(join, Dependence::Shared);
+            }
+        }
+        !locations.is_empty()
     }
 
     /// None for a global that neither the procedure nor its callees mention.
@@ -267,6 +305,17 @@ impl<'a> Variable<'a> {
             }
         }
     }
+}
+
+/// The slots of the loads and stores at `point` that are written as `text`, such as `n->prev` or `a[i].key`.
+fn accessed_as(model: &Model, point: Point, text: &str) -> Vec<Slot> {
+    let effects = &model.effects[point.proc];
+    let bare = |text: &str| text.replace([' ', '(', ')'], "");
+    let accesses = model.program[point.proc].spelled_accesses(point.node).into_iter();
+    let accesses = accesses.filter(|(_, spelling)| bare(spelling) == bare(text));
+    accesses
+        .flat_map(|(access, _)| effects.memory[access].accesses.iter().map(|access| access.slot))
+        .collect()
 }
 
 /// Whether a user who writes `name` means the variable of `part`: `g` or `::g`, or `f::x` for a local of f.

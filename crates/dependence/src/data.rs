@@ -34,8 +34,9 @@
 //! Cytron, Ferrante, Rosen, Wegman and Zadeck, "Efficiently computing static single assignment form and the
 //! control dependence graph" (1991).
 
+use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
-use interflow_effects::{Effects, Slot};
+use interflow_effects::{Effects, Slot, SlotKind};
 use interflow_ir::{Cfg, Direction, NodeId};
 
 use crate::{Dependence, Dominators, Pdg, Role, VertexId};
@@ -60,6 +61,7 @@ pub(crate) fn add_data_edges(pdg: &mut Pdg, cfg: &Cfg, effects: &Effects) {
     let mut nearest: IndexVec<Slot, Option<VertexId>> = index_vec![None; effects.slots.len()];
     let mut trail = Vec::new();
     let mut pending = vec![(Cfg::ENTRY, 0)];
+    let mut ports = SharedPorts::default();
     let mut uses = Vec::new();
     let mut defs = Vec::new();
     while let Some((node, depth)) = pending.pop() {
@@ -71,12 +73,20 @@ pub(crate) fn add_data_edges(pdg: &mut Pdg, cfg: &Cfg, effects: &Effects) {
         }
         pdg.for_each_use(effects, node, |vertex, slot| uses.push((vertex, slot)));
         for (vertex, slot) in uses.drain(..) {
-            if let Some(def) = nearest[slot] {
+            if is_shared(effects, slot) {
+                let port = ports.get(pdg, Cfg::ENTRY, Role::SharedIn(slot));
+                pdg.add_edge(port, vertex, Dependence::Data(slot));
+            } else if let Some(def) = nearest[slot] {
                 pdg.add_edge(def, vertex, Dependence::Data(slot));
             }
         }
         pdg.for_each_def(effects, node, |vertex, access| defs.push((vertex, access)));
         for (mut vertex, access) in defs.drain(..) {
+            if is_shared(effects, access.slot) {
+                let port = ports.get(pdg, cfg.exit(), Role::SharedOut(access.slot));
+                pdg.add_edge(vertex, port, Dependence::Data(access.slot));
+                continue;
+            }
             // After a possible definition, the earlier one still reaches.
             if let (false, Some(earlier)) = (access.definite, nearest[access.slot]) {
                 let join = pdg.add_vertex(node, Role::Join);
@@ -99,6 +109,25 @@ pub(crate) fn add_data_edges(pdg: &mut Pdg, cfg: &Cfg, effects: &Effects) {
     }
 }
 
+/// The order of statements says nothing about such a slot, since any call may change it.
+fn is_shared(effects: &Effects, slot: Slot) -> bool {
+    matches!(effects.slots[slot].kind, SlotKind::Shared(_))
+}
+
+/// The vertices for the shared slots of one procedure, by their nodes.
+#[derive(Default)]
+struct SharedPorts(HashMap<(NodeId, Option<Slot>), VertexId>);
+
+impl SharedPorts {
+    fn get(&mut self, pdg: &mut Pdg, node: NodeId, role: Role) -> VertexId {
+        *self.0.entry((node, role.shared_slot())).or_insert_with(|| {
+            let port = pdg.add_vertex(node, role);
+            pdg.shared.push(port);
+            port
+        })
+    }
+}
+
 /// Step 1: puts the joins of each slot at the iterated dominance frontier of its definitions. A slot that
 /// nothing uses gets none.
 fn place_joins(
@@ -116,7 +145,7 @@ fn place_joins(
             pdg.for_each_def(effects, node, |_, access| definitions.push((access.slot, node)));
         }
     }
-    definitions.retain(|&(slot, _)| is_used[slot]);
+    definitions.retain(|&(slot, _)| is_used[slot] && !is_shared(effects, slot));
     definitions.sort_unstable();
 
     let mut joins: IndexVec<NodeId, Vec<Join>> = index_vec![Vec::new(); cfg.node_count()];

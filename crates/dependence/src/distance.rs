@@ -31,6 +31,9 @@ use crate::{Dependence, Parameter, Role, Sdg, SdgVertex, SiteId, Slice};
 /// After so many visits inside callees, the search no longer matches calls with returns.
 const MAX_VISITS_IN_CALLEES: usize = 150_000;
 
+/// A slice that is limited to this depth is exact, however many visits that takes.
+const EXACT_DEPTH: u32 = 3;
+
 /// After so many visits in all, a search that has found enough does not go on to all that is as near.
 const MAX_VISITS_FOR_TIES: usize = 10_000;
 
@@ -89,7 +92,8 @@ impl Sdg {
 impl Slice {
     /// The part that is at most `depth` steps from the criterion, with the distance of each statement.
     pub fn within_depth(&self, sdg: &Sdg, map: &SourceMap, depth: u32) -> Slice {
-        let (vertices, distances) = self.measure(sdg, map, &|distance, _| distance > depth);
+        let (vertices, distances) =
+            self.measure(sdg, map, EXACT_DEPTH, &|distance, _| distance > depth);
         let is_near = |point: &Point| distances.steps.contains_key(point);
         let anchors = self.anchors.iter().copied().filter(is_near).collect();
         let ends = self.ends.iter().copied().filter(|(sink, _)| is_near(sink)).collect();
@@ -98,7 +102,7 @@ impl Slice {
 
     /// The distances of at least `count` statements, if there are so many. No other is nearer.
     pub fn nearest(&self, sdg: &Sdg, map: &SourceMap, count: usize) -> Distances {
-        self.measure(sdg, map, &|_, found| found >= count).1
+        self.measure(sdg, map, 1, &|_, found| found >= count).1
     }
 
     /// Visits one distance after another. `is_enough` gets the next one, and the number of statements so far.
@@ -106,10 +110,11 @@ impl Slice {
         &self,
         sdg: &Sdg,
         map: &SourceMap,
+        exact_depth: u32,
         is_enough: &dyn Fn(u32, usize) -> bool,
     ) -> (VertexSet, Distances) {
-        let exact = Search::new(sdg, map, self, true).run(is_enough);
-        let rough = || Search::new(sdg, map, self, false).run(is_enough);
+        let exact = Search::new(sdg, map, self, true).run(exact_depth, is_enough);
+        let rough = || Search::new(sdg, map, self, false).run(exact_depth, is_enough);
         exact.or_else(rough).expect("a search that matches no calls has no limit")
     }
 }
@@ -130,8 +135,12 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// None if it takes too long.
-    fn run(mut self, is_enough: &dyn Fn(u32, usize) -> bool) -> Option<(VertexSet, Distances)> {
+    /// None if it takes too long past `exact_depth`.
+    fn run(
+        mut self,
+        exact_depth: u32,
+        is_enough: &dyn Fn(u32, usize) -> bool,
+    ) -> Option<(VertexSet, Distances)> {
         let (sdg, slice, criterion) = (self.sdg, self.slice, &self.slice.query.criterion);
         for seed in criterion.seeds(sdg, slice.query.direction) {
             let is_own = seed
@@ -162,7 +171,7 @@ impl<'a> Search<'a> {
                 if visit_count > MAX_VISITS_FOR_TIES && is_enough(distance, steps.len()) {
                     break 'search;
                 }
-                if self.visited_below.len() > MAX_VISITS_IN_CALLEES {
+                if distance > exact_depth && self.visited_below.len() > MAX_VISITS_IN_CALLEES {
                     return None;
                 }
                 self.visit(context, vertex, distance);
@@ -218,6 +227,7 @@ impl<'a> Search<'a> {
         for (next, dependence) in local {
             let is_inside = is_step
                 && sdg[next].role != Role::Join
+                && sdg[next].role.shared_slot().is_none()
                 && self.same_statement(sdg.point(vertex), sdg.point(next));
             if query.within.is_none() && sdg.is_roundabout(vertex, next, dependence) {
                 self.postponed.push((context, next));
@@ -226,8 +236,18 @@ impl<'a> Search<'a> {
             }
         }
         if query.within.is_some() {
+            // In its own procedure, a store to a shared slot leads to each load from that slot.
+            let slot = sdg[vertex].role.shared_slot();
+            let ports = sdg.pdgs[vertex.proc].shared.iter().filter(|_| slot.is_some());
+            for port in ports
+                .map(|&id| SdgVertex { id, ..vertex })
+                .filter(|&port| sdg[port].role.shared_slot() == slot)
+            {
+                self.add(None, port, beyond);
+            }
             return;
         }
+        sdg.for_each_across(vertex, query.direction, |next, _| self.add(None, next, beyond));
         let mut below = Vec::new();
         sdg.for_each_below(vertex, query.direction, |next, _| below.push(next));
         for next in below {

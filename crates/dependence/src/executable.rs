@@ -30,8 +30,15 @@ pub fn executable(sdg: &Sdg, slice: &Slice, pieces: &Pieces) -> Selection {
     for &piece in &pieces.pinned {
         closure.keep_piece(piece);
     }
-    while let Some(vertex) = closure.pending.pop() {
-        closure.keep(vertex);
+    while !closure.pending.is_empty() {
+        while let Some(vertex) = closure.pending.pop() {
+            closure.keep(vertex);
+        }
+        // The stores to a shared location are needed at every call to their procedures.
+        let ports: Vec<_> =
+            sdg.shared.ports.iter().copied().filter(|&port| closure.kept.contains(port)).collect();
+        let needed = VertexSet::in_two_phases(sdg, &ports, BACKWARD, None);
+        closure.pending.extend(needed.iter().filter(|&vertex| !closure.kept.contains(vertex)));
     }
 
     let Closure { kept, mut selection, .. } = closure;
@@ -65,7 +72,10 @@ impl Closure<'_> {
             return;
         }
         let piece = self.pieces.of_node[point.proc][point.node];
-        if sdg[vertex].role != Role::Join && self.selection.points.insert(point) {
+        if sdg[vertex].role != Role::Join
+            && sdg[vertex].role.shared_slot().is_none()
+            && self.selection.points.insert(point)
+        {
             self.keep_piece(piece);
         }
         let (kept, pending) = (&self.kept, &mut self.pending);

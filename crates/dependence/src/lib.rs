@@ -46,6 +46,7 @@ mod reached_outs;
 mod regions;
 mod request;
 mod sdg;
+mod shared;
 mod slice;
 mod summarise;
 mod summary;

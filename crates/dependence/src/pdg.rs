@@ -31,6 +31,8 @@ pub struct Pdg {
     pub sites: IndexVec<SiteId, CallSite>,
     /// The [`Role::Store`] vertices of each node that has some, in the order of the nodes.
     pub(crate) stores: Vec<(NodeId, Range<usize>)>,
+    /// The [`Role::SharedIn`] and [`Role::SharedOut`] vertices.
+    pub shared: Vec<VertexId>,
 }
 
 /// A call node and one procedure that it may call.
@@ -78,6 +80,10 @@ pub enum Role {
     ActualIn(SiteId, Parameter),
     /// A value that a call gets back.
     ActualOut(SiteId, Parameter),
+    /// Where the loads of a [shared](interflow_effects::SlotKind::Shared) slot get their values, from any procedure.
+    SharedIn(Slot),
+    /// Where the stores to one leave theirs.
+    SharedOut(Slot),
     /// Where definitions meet. Users never see one: see [`Pdg::def_use_edges`].
     Join,
 }
@@ -113,6 +119,8 @@ pub enum Dependence {
     Return,
     /// From an actual-in to an actual-out that depends on it through the callee.
     Summary,
+    /// From a [`Role::SharedOut`] to a [`Role::SharedIn`], in any procedure.
+    Shared,
 }
 
 impl Pdg {
@@ -225,8 +233,15 @@ impl Role {
             | Role::FormalOut(parameter)
             | Role::ActualIn(_, parameter)
             | Role::ActualOut(_, parameter) => Some(parameter),
-            Role::Statement | Role::Store | Role::Join => None,
+            Role::Statement | Role::Store | Role::SharedIn(_) | Role::SharedOut(_) | Role::Join => {
+                None
+            }
         }
+    }
+
+    /// The slot, if the vertex is where a shared one comes in or goes out.
+    pub fn shared_slot(self) -> Option<Slot> {
+        if let Role::SharedIn(slot) | Role::SharedOut(slot) = self { Some(slot) } else { None }
     }
 
     /// The call site, if the vertex is an actual.
@@ -239,6 +254,7 @@ impl Role {
 
     /// Whether a slice that holds the vertex holds its node's statement.
     pub fn counts_as_statement(self) -> bool {
-        self != Role::Join && !matches!(self.parameter(), Some(Parameter::PassedThrough(_)))
+        !matches!(self, Role::Join | Role::SharedIn(_) | Role::SharedOut(_))
+            && !matches!(self.parameter(), Some(Parameter::PassedThrough(_)))
     }
 }

@@ -6,6 +6,7 @@ use index_vec::IndexVec;
 use interflow_effects::Model;
 use interflow_ir::{Cfg, Direction, Point, ProcId, Stmt};
 
+use crate::shared::SharedEdges;
 use crate::summary::Summary;
 use crate::{Dependence, Follow, Narrowing, Parameter, Pdg, Role, SiteId, Vertex, VertexId};
 
@@ -25,6 +26,7 @@ pub struct Sdg {
     /// The procedures of a whole C program that no run calls.
     pub(crate) is_idle: IndexVec<ProcId, bool>,
     pub(crate) summaries: IndexVec<ProcId, Arc<Summary>>,
+    pub(crate) shared: SharedEdges,
 }
 
 /// A vertex, and the procedure that it is in.

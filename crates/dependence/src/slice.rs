@@ -75,8 +75,8 @@ impl Slice {
         query.criterion.keep_live(sdg);
         let (direction, anchors, seeds) =
             (query.direction, query.criterion.points.clone(), query.seeds(sdg));
-        let vertices = if query.within.is_some() {
-            VertexSet::reach(sdg, &seeds, direction, Traversal::SameLevel)
+        let vertices = if let Some(proc) = query.within {
+            VertexSet::within(sdg, proc, &seeds, direction)
         } else if query.insensitive {
             VertexSet::reach(sdg, &seeds, direction, Traversal::Unrestricted)
         } else {

@@ -67,14 +67,28 @@ impl VertexSet {
         direction: Direction,
         possible: Option<&PossibleCalls>,
     ) -> VertexSet {
-        let (mut vertices, below) = VertexSet::in_phase_one(sdg, seeds, direction, possible);
-        match direction {
-            Direction::Backward => vertices.descend(sdg, below, possible),
-            Direction::Forward => {
-                vertices.search(sdg, below, direction, Traversal::Descending, possible);
+        let (mut first, mut second) = (VertexSet::new(sdg), VertexSet::new(sdg));
+        let mut seeds = seeds.to_vec();
+        while !seeds.is_empty() {
+            let below = first.search(sdg, seeds, direction, Traversal::Ascending, possible);
+            match direction {
+                Direction::Backward => second.descend(sdg, below, possible),
+                Direction::Forward => {
+                    second.add_set(&first);
+                    second.search(sdg, below, direction, Traversal::Descending, possible);
+                }
             }
+            // Where phase two has come to a shared location, phase one starts again.
+            seeds = sdg
+                .shared
+                .ports
+                .iter()
+                .copied()
+                .filter(|&port| second.contains(port) && !first.contains(port))
+                .collect();
         }
-        vertices
+        second.add_set(&first);
+        second
     }
 
     /// What phase one finds, and the vertices in callees at which phase two starts.
@@ -87,6 +101,28 @@ impl VertexSet {
         let mut vertices = VertexSet::new(sdg);
         let below = vertices.search(sdg, seeds.to_vec(), direction, Traversal::Ascending, possible);
         (vertices, below)
+    }
+
+    /// What is reached in `proc`, stepping over calls. No summary edge stands for a path through a shared location, so
+    /// those are found in the whole graph.
+    pub(crate) fn within(
+        sdg: &Sdg,
+        proc: ProcId,
+        seeds: &[SdgVertex],
+        direction: Direction,
+    ) -> VertexSet {
+        let mut starts = seeds.to_vec();
+        if sdg.has_shared() {
+            let whole = VertexSet::in_two_phases(sdg, seeds, direction, None);
+            let ports: Vec<_> =
+                sdg.shared.ports.iter().copied().filter(|&port| whole.contains(port)).collect();
+            starts.extend(
+                VertexSet::in_two_phases(sdg, &ports, direction, None)
+                    .iter()
+                    .filter(|vertex| vertex.proc == proc),
+            );
+        }
+        VertexSet::reach(sdg, &starts, direction, Traversal::SameLevel)
     }
 
     /// All that can be reached from `starts`.
@@ -126,6 +162,7 @@ impl VertexSet {
             let is_new = |group, size| size <= SMALL_GROUP || crossed.insert((vertex.proc, group));
             sdg.for_each_local_in(vertex, direction, is_new, &mut visit);
             if let Traversal::Ascending | Traversal::Unrestricted = traversal {
+                sdg.for_each_across(vertex, direction, &mut visit);
                 sdg.climb(vertex, direction, |next, dependence| {
                     if possible.is_none_or(|calls| calls.may_climb(sdg, next, vertex.proc)) {
                         visit(next, dependence);

@@ -45,6 +45,12 @@ impl VertexSet {
         })
     }
 
+    pub(crate) fn add_set(&mut self, other: &VertexSet) {
+        for (own, other) in self.0.iter_mut().zip(&other.0) {
+            own.union_with(other);
+        }
+    }
+
     /// Adds some vertices of `proc`, which are given by their numbers.
     pub(crate) fn add_all(&mut self, proc: ProcId, vertices: &FixedBitSet) {
         self.0[proc].union_with(vertices);

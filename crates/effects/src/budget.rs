@@ -1,69 +1,106 @@
-//! Which locations to merge when the calls of a program would pass too many.
+//! The limits that keep the analysis of a large program fast. Past each, objects or calls are told apart less well.
+//! None makes a result unsound, and none merges two fields.
 
-use fixedbitset::FixedBitSet;
-use interflow_ir::{Point, Program};
+use std::fmt;
 
-use crate::footprint::Footprints;
-use crate::{CallGraph, Location, LocationId, Memory};
-
-/// Each parameter at a call is a vertex with a few edges. So many take about a gigabyte.
-pub(crate) const MAX_PARAMETERS: usize = 10_000_000;
-
-/// Kinds of locations, from those whose merging loses least.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum MergeCandidates {
-    /// Globals that only their initialisers write.
-    Constants,
-    /// Pointed-to locals of recursive procedures. Nothing kills them as it is.
-    RecursiveLocals,
-    /// All that is pointed to.
-    PointedTo,
+/// One of the limits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Budget {
+    /// The nodes of all further instances of functions. Past it, the calls of the larger functions share one instance.
+    Clones,
+    /// The nodes of a program in which any function gets a further instance.
+    Program,
+    /// The parts of one variable. One with more is treated as a heap block is: its fields stay apart, but have no values
+    /// and are never killed.
+    Parts,
+    /// The heap blocks that have fields of their own, times the fields of the program. Further blocks are one object.
+    Blocks,
+    /// The terms of one function, such as `s->size`. A store to a further one does not kill.
+    Terms,
+    /// The locations that all calls together pass. Past it, those that many calls would pass are shared.
+    Parameters,
 }
 
-/// The implicit parameters of all calls, in and out.
-pub(crate) fn parameter_count(
-    program: &Program,
-    memory: &Memory,
-    footprints: &Footprints,
-) -> usize {
-    let mut count = 0;
-    for (proc, procedure) in program.procs().iter_enumerated() {
-        for (node, call) in procedure.cfg.calls() {
-            for &callee in
-                program.callee(call).iter().chain(memory.indirect_callees(Point { proc, node }))
-            {
-                let (written, read) =
-                    (footprints[callee].modified.len(), footprints[callee].referenced.len());
-                count += written + written.max(read);
+/// A value for each [`Budget`]. Only code that a run can reach counts against one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Budgets([usize; Budget::ALL.len()]);
+
+impl Budget {
+    /// All of them.
+    pub const ALL: [Budget; 6] = [
+        Budget::Clones,
+        Budget::Program,
+        Budget::Parts,
+        Budget::Blocks,
+        Budget::Terms,
+        Budget::Parameters,
+    ];
+
+    /// Its name, its default, and what a user loses past it.
+    fn row(self) -> (&'static str, usize, &'static str) {
+        match self {
+            Budget::Clones => {
+                ("clones", 10_000, "the calls of larger functions are not told apart")
             }
+            Budget::Program => ("program", 60_000, "no function's calls are told apart"),
+            Budget::Parts => ("parts", 1024, "the fields of very large variables have no values"),
+            Budget::Blocks => ("blocks", 20_000, "some heap blocks are one object"),
+            Budget::Terms => ("terms", 256, "some stores through pointers do not kill"),
+            Budget::Parameters => (
+                "parameters",
+                600_000,
+                "any store to a widely used location may reach any load from it",
+            ),
         }
     }
-    count
+
+    /// What is less precise once it is reached.
+    pub fn loss(self) -> &'static str {
+        self.row().2
+    }
 }
 
-impl MergeCandidates {
-    /// The locations of this kind, in order.
-    pub(crate) fn choose(
-        self,
-        program: &Program,
-        call_graph: &CallGraph,
-        memory: &Memory,
-        footprints: &Footprints,
-    ) -> Vec<LocationId> {
-        let mut written = FixedBitSet::with_capacity(memory.locations.len());
-        for component in
-            call_graph.components().iter().filter(|procs| Some(procs[0]) != program.main())
-        {
-            written.extend(footprints[component[0]].modified.iter().map(|id| id.index()));
+impl fmt::Display for Budget {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.row().0)
+    }
+}
+
+impl Default for Budgets {
+    fn default() -> Budgets {
+        Budgets(Budget::ALL.map(|budget| budget.row().1))
+    }
+}
+
+impl Budgets {
+    /// Every limit is reached at once.
+    pub const LEAST: Budgets = Budgets([0; Budget::ALL.len()]);
+}
+
+impl std::ops::Index<Budget> for Budgets {
+    type Output = usize;
+
+    fn index(&self, budget: Budget) -> &usize {
+        &self.0[budget as usize]
+    }
+}
+
+impl std::str::FromStr for Budgets {
+    type Err = String;
+
+    /// Reads `least`, or changes to the defaults such as `clones=50000,blocks=0`.
+    fn from_str(text: &str) -> Result<Budgets, String> {
+        if text == "least" {
+            return Ok(Budgets::LEAST);
         }
-        let is_chosen = |&(id, location): &(LocationId, &Location)| match self {
-            MergeCandidates::Constants => location.owner.is_none() && !written.contains(id.index()),
-            MergeCandidates::RecursiveLocals => {
-                location.is_pointed_to
-                    && location.owner.is_some_and(|owner| call_graph.is_recursive(owner))
-            }
-            MergeCandidates::PointedTo => location.is_pointed_to,
-        };
-        memory.locations.iter_enumerated().filter(is_chosen).map(|(id, _)| id).collect()
+        let mut budgets = Budgets::default();
+        for setting in text.split(',') {
+            let (name, value) = setting.split_once('=').ok_or("expected `least` or NAME=NUMBER")?;
+            let names = Budget::ALL.map(|budget| budget.row().0);
+            let index = names.iter().position(|&known| known == name);
+            let index = index.ok_or_else(|| format!("`{name}` is none of {}", names.join(", ")))?;
+            budgets.0[index] = value.parse().map_err(|_| format!("`{value}` is not a number"))?;
+        }
+        Ok(budgets)
     }
 }

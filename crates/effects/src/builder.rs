@@ -11,7 +11,7 @@ use crate::region::{Binding, ReferenceId, Region, RegionId};
 use crate::slots::Slots;
 use crate::{
     Access, Accesses, CallEffects, Callee, CalleeId, Effects, Interface, LocationId, ModRef,
-    NodeEffects, Resolved, Shared, Slot, StoreEffects,
+    NodeEffects, Resolved, Shared, Slot, SlotKind, StoreEffects,
 };
 
 impl Effects {
@@ -62,21 +62,29 @@ impl<'a> Builder<'a> {
                         exact: variable.layout.int().is_some(),
                     }
                 }
-                (Some(_), Some(binding)) if binding.mentions.vars[var].is_some() => {
-                    slots.resolve_reference(binding, binding.mentions.vars[var])
+                (Some(accessed), Some(binding))
+                    if binding.mentions.vars[var].is_some() || accessed.shared.is_some() =>
+                {
+                    let mut resolved = slots.resolve_reference(binding, binding.mentions.vars[var]);
+                    slots.add_shared(&mut resolved, accessed);
+                    resolved
                 }
                 (Some(accessed), _) => slots.resolve(accessed),
             });
         }
-        let memory = match binding {
-            Some(binding) => {
-                let references = binding.mentions.accesses.iter();
-                references.map(|&reference| slots.resolve_reference(binding, reference)).collect()
-            }
-            None => {
-                mod_ref.memory.accesses(id).iter().map(|accessed| slots.resolve(accessed)).collect()
-            }
-        };
+        let mut memory = IndexVec::new();
+        for accessed in mod_ref.memory.accesses(id) {
+            let Some(binding) = binding else {
+                memory.push(slots.resolve(accessed));
+                continue;
+            };
+            let mut resolved =
+                slots.resolve_reference(binding, binding.mentions.accesses[memory.next_idx()]);
+            slots.add_shared(&mut resolved, accessed);
+            memory.push(resolved);
+        }
+
+        slots.spell_shared(proc, &memory);
 
         Builder {
             proc,
@@ -114,7 +122,10 @@ impl<'a> Builder<'a> {
         for (node, effects) in nodes.iter_mut_enumerated() {
             if self.proc.cfg[node].starts_process() {
                 let inherited = std::mem::take(&mut effects.uses);
-                let is_new = |&slot: &Slot| inherited.iter().all(|used| used.slot != slot);
+                let is_new = |&slot: &Slot| {
+                    !matches!(self.slots.infos[slot].kind, SlotKind::Shared(_))
+                        && inherited.iter().all(|used| used.slot != slot)
+                };
                 let slots = self.slots.infos.indices().filter(is_new);
                 effects.defs = slots.map(|slot| Access { slot, definite: true }).collect();
             }

@@ -9,7 +9,7 @@ use index_vec::IndexVec;
 use interflow_ir::{AccessId, Cfg, IntType, Name, NodeId, Scope, Stmt, Target, VarId};
 use smallvec::SmallVec;
 
-use crate::Identity;
+use crate::{Identity, LocationId};
 
 index_vec::define_index_type! {
     /// A variable or location that one procedure, or a callee of it, can touch.
@@ -76,6 +76,8 @@ pub enum SlotKind {
     /// global that only another call's callback uses. Any value will do. That of the slot given here is
     /// likely to equal what other calls pass, so that joining them loses no constant.
     Unbound(Option<Slot>),
+    /// These [shared](crate::Location::is_shared) locations, which are sorted. No call passes them, and they have no value.
+    Shared(Arc<[LocationId]>),
 }
 
 /// A definition or a use.

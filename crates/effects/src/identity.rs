@@ -7,6 +7,12 @@ use interflow_ir::{Field, Name, Scope, Variable};
 /// The name of the input position, a hidden global that WHILE's `read` uses and defines.
 pub(crate) const INPUT: &str = "<input>";
 
+/// The name of the object that stands for all heap blocks past [their budget](crate::Budget::Blocks).
+pub(crate) const MERGED_BLOCKS: &str = "heap";
+
+/// The name of the location that stands for all [shared](crate::Location::is_shared) ones.
+pub(crate) const SHARED: &str = "<shared>";
+
 /// One step from an object to a part of it.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Selector {
@@ -18,6 +24,8 @@ pub enum Selector {
     AnyIndex,
     /// `.*`: any part.
     Anywhere,
+    /// `<tag>`: a block where it is used as the structure with this tag.
+    As(Name),
 }
 
 /// A variable or heap object, or a part of one. It stays equal when other procedures are edited.
@@ -79,6 +87,7 @@ impl fmt::Display for Selector {
             Selector::Index(index) => write!(f, "[{index}]"),
             Selector::AnyIndex => f.write_str("[]"),
             Selector::Anywhere => f.write_str(".*"),
+            Selector::As(tag) => write!(f, "<{tag}>"),
         }
     }
 }
@@ -116,7 +125,8 @@ impl Identity {
 
     /// Whether it is in the part of its variable that `path` selects.
     pub(crate) fn is_within(&self, path: &[Selector]) -> bool {
-        path.len() <= self.path.len() && path.iter().zip(&self.path).all(|(a, b)| a.overlaps(b))
+        let own = &self.path[usize::from(matches!(self.path.first(), Some(Selector::As(_))))..];
+        path.len() <= own.len() && path.iter().zip(own).all(|(a, b)| a.overlaps(b))
     }
 }
 

@@ -46,6 +46,7 @@ mod skeleton;
 mod slots;
 mod thin;
 
+pub use budget::{Budget, Budgets};
 pub use call_graph::CallGraph;
 pub use definition_clear::{Clearness, definition_clear};
 pub use effects::{

@@ -1,15 +1,15 @@
 //! The facts about the whole program that each procedure's [`Effects`](crate::Effects) are built from.
 //!
-//! The algorithm is in [`footprint`](crate::footprint). This file runs it, and runs it again with fewer
-//! locations if the calls would otherwise pass [too many](crate::budget).
+//! The algorithm is in [`footprint`](crate::footprint). This file runs it, and keeps its results.
+
+use std::collections::BTreeSet;
 
 use index_vec::IndexVec;
 use interflow_ir::{Globals, ProcId, Program, Scope};
 
-use crate::budget::{MAX_PARAMETERS, MergeCandidates, parameter_count};
 use crate::footprint::{Footprint, Footprints, footprints_of};
 use crate::region::Bindings;
-use crate::{CallGraph, LocationId, Memory, PointsTo};
+use crate::{Budget, CallGraph, LocationId, Memory, PointsTo};
 
 /// What the whole program tells each procedure. Most edits leave it equal.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -18,6 +18,8 @@ pub struct ModRef {
     pub call_graph: CallGraph,
     /// What can be shared.
     pub memory: Memory,
+    /// The budgets that code which runs has reached.
+    pub budgets_reached: BTreeSet<Budget>,
     footprints: Footprints,
     pub(crate) bindings: Bindings,
     /// The numbers of `val` and `res` parameters.
@@ -31,34 +33,22 @@ impl ModRef {
     pub(crate) fn without_bindings(program: &Program, points_to: &PointsTo) -> ModRef {
         let mut memory = Memory::new(program, points_to);
         let call_graph = CallGraph::new(program, &memory);
-        let mut footprints = footprints_of(program, &call_graph, &memory);
-        // Without pointers every answer is to be exact, whatever it costs.
-        let has_pointers = memory.locations.iter().any(|location| location.is_pointed_to);
-        for candidates in [
-            MergeCandidates::Constants,
-            MergeCandidates::RecursiveLocals,
-            MergeCandidates::PointedTo,
-        ] {
-            if has_pointers && parameter_count(program, &memory, &footprints) > MAX_PARAMETERS {
-                memory.merge(&candidates.choose(program, &call_graph, &memory, &footprints));
-                footprints = footprints_of(program, &call_graph, &memory);
-            }
+        let mut budgets_reached = points_to.objects.reached.clone();
+        if memory.share(program, &call_graph, points_to.objects.budgets[Budget::Parameters]) {
+            budgets_reached.insert(Budget::Parameters);
         }
+        let footprints = footprints_of(program, &call_graph, &memory);
         let arities = program.procs().iter().map(|p| (p.params.len(), p.results.len())).collect();
         ModRef {
             bindings: Bindings::default(),
             call_graph,
             memory,
+            budgets_reached,
             footprints,
             arities,
             main: program.main(),
             globals: program.globals(),
         }
-    }
-
-    /// How many variables and fields are not told apart, to keep a large program's graphs small.
-    pub fn merged_count(&self) -> usize {
-        self.memory.merged_cells + self.bindings.merged
     }
 
     /// The position of the parameter through which `proc` reaches its shared location at `index`.
@@ -87,6 +77,6 @@ impl ModRef {
                 && location.is_pointed_to
                 && location.may_be_passed_to(owner)
         };
-        !location.is_merged && !location.owner.is_some_and(is_shared_by_activations)
+        !location.is_shared && !location.owner.is_some_and(is_shared_by_activations)
     }
 }

@@ -5,7 +5,9 @@ use std::sync::{Arc, OnceLock};
 use index_vec::IndexVec;
 use interflow_ir::{Point, ProcId, Program};
 
-use crate::{CallGraph, Callee, CalleeId, Effects, ModRef, Pointer, PointsTo, Slot, SlotKind};
+use crate::{
+    Budgets, CallGraph, Callee, CalleeId, Effects, ModRef, Pointer, PointsTo, Slot, SlotKind,
+};
 
 /// A program, and what its nodes define and use.
 #[derive(Debug, Clone)]
@@ -38,7 +40,12 @@ impl Eq for Model {}
 impl Model {
     /// The model of `program`, computed at one go.
     pub fn new(program: Program) -> Model {
-        let points_to = PointsTo::new(&program, &|_| None);
+        Model::within(program, Budgets::default())
+    }
+
+    /// The same under other `budgets`.
+    pub fn within(program: Program, budgets: Budgets) -> Model {
+        let points_to = PointsTo::new(&program, budgets, &|_| None);
         let mod_ref = ModRef::new(&program, &points_to);
         let effects =
             program.procs().iter().map(|proc| Arc::new(Effects::new(proc, &mod_ref))).collect();
@@ -94,6 +101,22 @@ impl Model {
         let is_owner = |owner: &Option<_>| owner.as_ref() == Some(&self.program[proc].name);
         matches!(info.kind, SlotKind::Plain | SlotKind::Behind)
             && info.location.as_ref().is_none_or(|location| is_owner(&location.owner))
+    }
+
+    /// Whether `slot` may be a field of the heap blocks that were made [one object](crate::Budget::Blocks).
+    pub fn rests_on_merged_objects(&self, proc: ProcId, slot: Slot) -> bool {
+        let (slots, memory) = (&self.effects[proc].slots, &self.mod_ref.memory);
+        let is_merged = |slot: Slot| {
+            let location = slots[slot].location.as_ref().and_then(|identity| memory.find(identity));
+            location.is_some_and(|id| memory.locations[id].is_merged)
+        };
+        match &slots[slot].kind {
+            SlotKind::Shared(locations) => {
+                locations.iter().any(|&id| memory.locations[id].is_merged)
+            }
+            SlotKind::Region(slots) => slots.iter().copied().any(is_merged),
+            _ => is_merged(slot),
+        }
     }
 
     /// The procedures that the call node `call` may call, each with the caller's view of it.

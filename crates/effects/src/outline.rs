@@ -10,7 +10,7 @@ use interflow_ir::{Call, Callee, Expr, Op, Procedure, Scope, Stmt, TypeLayout, V
 /// do with addresses: then what any statement of the program does may matter.
 pub fn outline(proc: &Procedure) -> Option<Procedure> {
     let is_plain = |var: &Variable| matches!(var.scope, Scope::Local | Scope::Global);
-    if proc.trusts_pointers || !proc.accesses.is_empty() || !proc.vars.iter().all(is_plain) {
+    if proc.is_c || !proc.accesses.is_empty() || !proc.vars.iter().all(is_plain) {
         return None;
     }
     let mut read = vec![false; proc.vars.len()];

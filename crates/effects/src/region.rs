@@ -74,6 +74,6 @@ pub(crate) struct AccessedRegions {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Bindings {
     pub(crate) of_proc: HashMap<ProcId, Binding>,
-    /// How many locations are passed as one with others inside some large recursion.
-    pub(crate) merged: usize,
+    /// Whether some function had more terms than [its budget](crate::Budget::Terms).
+    pub(crate) lacks_terms: bool,
 }

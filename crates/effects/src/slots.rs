@@ -1,8 +1,10 @@
 //! The numbering of one procedure's slots.
 
+use std::sync::Arc;
+
 use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
-use interflow_ir::{Name, ProcId, Procedure, Scope};
+use interflow_ir::{AccessId, Name, ProcId, Procedure, Scope};
 
 use crate::memory::AccessedLocations;
 use crate::region::{Binding, ReferenceId, Region, RegionId};
@@ -19,6 +21,7 @@ pub(crate) struct Slots<'a> {
     region_names: HashSet<Name>,
     actuals: HashMap<Resolved, Slot>,
     unbound: HashMap<Option<Slot>, Slot>,
+    shared: HashMap<Arc<[LocationId]>, Slot>,
 }
 
 impl<'a> Slots<'a> {
@@ -34,9 +37,9 @@ impl<'a> Slots<'a> {
         }
         let mut globals = Vec::new();
         if mod_ref.main == Some(id) {
-            globals.extend(
-                memory.locations.indices().filter(|&id| memory.locations[id].owner.is_none()),
-            );
+            globals.extend(memory.locations.indices().filter(|&id| {
+                memory.locations[id].owner.is_none() && !memory.locations[id].is_shared
+            }));
         }
         lists.push(&globals);
         let locations = union(lists);
@@ -76,6 +79,7 @@ impl<'a> Slots<'a> {
             region_names: HashSet::new(),
             actuals: HashMap::new(),
             unbound: HashMap::new(),
+            shared: HashMap::new(),
         }
     }
 
@@ -120,10 +124,7 @@ impl<'a> Slots<'a> {
                 let (listed, is_hidden) = self.list_name(&slots);
                 let spelling =
                     region.spelling.clone().filter(|_| region.is_term || slots.len() != 1);
-                let mut name = spelling.unwrap_or(listed);
-                while !self.region_names.insert(name.clone()) {
-                    name = format!("{name}'").into();
-                }
+                let name = self.unique(spelling.unwrap_or(listed));
                 let kind = SlotKind::Region(slots);
                 self.infos.push(SlotInfo { name, ty: region.ty, location: None, is_hidden, kind })
             }
@@ -153,6 +154,59 @@ impl<'a> Slots<'a> {
         let aliases =
             accessed.aliases.iter().map(|&region| self.of_region(binding, region)).collect();
         Resolved { accesses, aliases, exact: accessed.exact }
+    }
+
+    /// Adds to `resolved` the slot for the shared locations of `accessed`, if it has any.
+    pub(crate) fn add_shared(&mut self, resolved: &mut Resolved, accessed: &AccessedLocations) {
+        let Some(shared) = &accessed.shared else { return };
+        let slot = *self.shared.entry(shared.clone()).or_insert_with(|| {
+            let identities = shared.iter().map(|&id| &self.mod_ref.memory.locations[id].identity);
+            let first = identities
+                .min_by_key(|identity| identity.is_hidden)
+                .expect("the list is not empty");
+            let name = match shared.len() {
+                1 => first.name.clone(),
+                count => format!("{{{} and {} more}}", first.name, count - 1).into(),
+            };
+            let kind = SlotKind::Shared(shared.clone());
+            self.infos.push(SlotInfo {
+                name,
+                ty: None,
+                location: None,
+                is_hidden: first.is_hidden,
+                kind,
+            })
+        });
+        resolved.accesses.push(Access { slot, definite: false });
+        resolved.exact = false;
+    }
+
+    /// Names each shared slot as the procedure first writes it, which says more than a list of heap objects.
+    pub(crate) fn spell_shared(&mut self, proc: &Procedure, memory: &IndexVec<AccessId, Resolved>) {
+        let mut unnamed: HashSet<Slot> = self.shared.values().copied().collect();
+        let is_unnamed = |access: AccessId, unnamed: &HashSet<Slot>| {
+            memory[access].accesses.last().is_some_and(|last| unnamed.contains(&last.slot))
+        };
+        for node in proc.cfg.nodes() {
+            if !proc.cfg[node].accesses().any(|access| is_unnamed(access, &unnamed)) {
+                continue;
+            }
+            for (access, spelling) in proc.spelled_accesses(node) {
+                if is_unnamed(access, &unnamed) && !spelling.contains(['$', '<', '…']) {
+                    let slot = memory[access].accesses.last().expect("it has a slot").slot;
+                    unnamed.remove(&slot);
+                    (self.infos[slot].name, self.infos[slot].is_hidden) =
+                        (self.unique(spelling.into()), false);
+                }
+            }
+        }
+    }
+
+    fn unique(&mut self, mut name: Name) -> Name {
+        while !self.region_names.insert(name.clone()) {
+            name = format!("{name}'").into();
+        }
+        name
     }
 
     /// A slot through which a call makes these accesses.

@@ -65,7 +65,7 @@ impl Effects {
                 Op::Var(var) | Op::Element(var, _) => self.vars[var].accesses.to_vec(),
                 Op::Load(access, _) => self.memory[access].accesses.to_vec(),
                 Op::Int(..) | Op::Address(_) | Op::Input | Op::Unknown => Vec::new(),
-                Op::Unary(_, _, a) | Op::Field(_, a) => a,
+                Op::Unary(_, _, a) | Op::Field(_, a) | Op::Cast(_, a) => a,
                 Op::Binary(_, _, mut a, b)
                 | Op::Offset(_, mut a, b)
                 | Op::Mix(_, mut a, b)

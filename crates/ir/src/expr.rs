@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::{AccessId, BinaryOp, FieldId, IntType, UnaryOp, VarId};
+use crate::{AccessId, BinaryOp, CastId, FieldId, IntType, UnaryOp, VarId};
 
 /// An expression, as its terms in postfix order. Of all operations only [`Op::Input`] has a side effect.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -25,6 +25,8 @@ pub enum Op<T> {
     Address(VarId),
     /// The address of a part of the object at an address.
     Field(FieldId, T),
+    /// The same address, as a pointer of another type.
+    Cast(CastId, T),
     /// An address plus an index, as in `p + i`, for elements of so many bytes. An element size of 0 marks
     /// arithmetic that may leave the array. The index then counts bytes, and if it is not a constant the
     /// result may point anywhere in the object.
@@ -62,7 +64,7 @@ impl<T> Op<T> {
     pub fn arity(&self) -> usize {
         match self {
             Op::Int(..) | Op::Var(_) | Op::Address(_) | Op::Input | Op::Unknown => 0,
-            Op::Unary(..) | Op::Field(..) | Op::Load(..) | Op::Element(..) => 1,
+            Op::Unary(..) | Op::Field(..) | Op::Cast(..) | Op::Load(..) | Op::Element(..) => 1,
             Op::Binary(..) | Op::Offset(..) | Op::Mix(..) | Op::Indices(..) => 2,
             Op::Select(..) => 3,
         }
@@ -78,6 +80,7 @@ impl<T> Op<T> {
             Op::Select(a, b, c) => Op::Select(f(a), f(b), f(c)),
             Op::Address(var) => Op::Address(var),
             Op::Field(field, a) => Op::Field(field, f(a)),
+            Op::Cast(cast, a) => Op::Cast(cast, f(a)),
             Op::Offset(bytes, a, b) => Op::Offset(bytes, f(a), f(b)),
             Op::Load(access, a) => Op::Load(access, f(a)),
             Op::Element(array, index) => Op::Element(array, f(index)),

@@ -34,6 +34,11 @@ index_vec::define_index_type! {
 }
 
 index_vec::define_index_type! {
+    /// A conversion of a pointer in one procedure.
+    pub struct CastId = u32;
+}
+
+index_vec::define_index_type! {
     /// A stretch of source text that is kept or dropped whole.
     pub struct PieceId = u32;
 }

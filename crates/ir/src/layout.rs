@@ -26,6 +26,8 @@ pub enum TypeLayout {
 /// The layout of a structure or a union.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Record {
+    /// Its tag, if it has one.
+    pub name: Name,
     /// Its size.
     pub bits: u64,
     /// Whether the fields overlap.
@@ -61,20 +63,43 @@ pub enum Extent {
     Link,
 }
 
+/// A change in the structure that a pointer is taken to point to. Other casts need no record.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Cast {
+    /// `(struct s *)bytes`.
+    To(Arc<Record>),
+    /// `(char *)s` or `&s->count`: the type of the result no longer says that it points into this structure.
+    From(Arc<Record>),
+    /// `(struct t *)s`, which asks that the two be laid over each other.
+    Between(Arc<Record>, Arc<Record>),
+    /// Code that is not seen uses the pointer, and may take it for any structure.
+    Untyped,
+    /// A system library uses it, and knows only the [structures in its interface](crate::Procedure::foreign_records).
+    Foreign,
+    /// It is handed to such code, which does not learn its type.
+    Forget,
+    /// It comes from such code, as a pointer of its declared type.
+    FromOutside,
+}
+
 impl TypeLayout {
     /// The size of what has no known size. No sum of sizes and offsets reaches it.
     pub const UNBOUNDED: u64 = u64::MAX / 4;
 
-    /// The layout of a heap block that holds any number of `element`s.
-    pub fn block_of(element: TypeLayout) -> TypeLayout {
-        // What follows a record that ends in an array is that array, and not another record.
-        let last = match &element {
-            TypeLayout::Record(record) => record.fields.last().map(|field| &field.layout),
+    /// What it is an array of, or an array of arrays of. Any other layout is its own element.
+    pub fn element(&self) -> &TypeLayout {
+        let mut layout = self;
+        while let TypeLayout::Array(array) = layout {
+            layout = &array.0;
+        }
+        layout
+    }
+
+    /// The structure or union, if this is one.
+    pub fn record(&self) -> Option<&Arc<Record>> {
+        match self {
+            TypeLayout::Record(record) => Some(record),
             _ => None,
-        };
-        match last {
-            Some(TypeLayout::Array(array)) if array.1.is_none_or(|length| length == 1) => element,
-            _ => TypeLayout::Array(Arc::new((element, None))),
         }
     }
 

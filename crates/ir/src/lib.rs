@@ -31,6 +31,7 @@ mod diagnostic;
 mod edit;
 mod expectation;
 mod expr;
+mod fields;
 mod guess;
 mod ids;
 mod layout;
@@ -52,9 +53,12 @@ pub use expectation::{
     CLAIM_WORDS, COMMENT_MARKS, EXPECT, VisibleLines, expectations, without_expectations,
 };
 pub use expr::{Expr, Mix, Op, Term};
+pub use fields::{Fields, Join, Key, KeyId, RecordId};
 pub use guess::{Guess, GuessKind};
-pub use ids::{AccessId, FieldId, FileId, Label, Name, NodeId, PieceId, Point, ProcId, VarId};
-pub use layout::{Extent, Field, Record, TypeLayout};
+pub use ids::{
+    AccessId, CastId, FieldId, FileId, Label, Name, NodeId, PieceId, Point, ProcId, VarId,
+};
+pub use layout::{Cast, Extent, Field, Record, TypeLayout};
 pub use operator::{BinaryOp, Fault, IntType, UnaryOp};
 pub use place::Place;
 pub use print::Printed;

@@ -1,10 +1,14 @@
 //! Expressions as text.
 
-use crate::{BinaryOp, Expr, Mix, Op, Procedure, TypeLayout, UnaryOp};
+use crate::{
+    AccessId, BinaryOp, Expr, Mix, NodeId, Op, Procedure, Stmt, Target, TypeLayout, UnaryOp,
+};
 
 /// Text, and how tightly its outermost operator binds.
 #[derive(Debug, Clone)]
 pub struct Printed(pub String, u8);
+
+const MAX_SPELLING: usize = 200;
 
 const NOT: u8 = 3;
 const PREFIX: u8 = 11;
@@ -16,6 +20,33 @@ impl Procedure {
     /// One of this procedure's expressions, with no more brackets than it needs.
     pub fn print(&self, expr: &Expr) -> String {
         operand(expr.fold(|op| self.print_op(op, " ")), 0)
+    }
+
+    /// The loads and stores at `node`, each as C would write it: `n->prev`, `a[i].key`.
+    pub fn spelled_accesses(&self, node: NodeId) -> Vec<(AccessId, String)> {
+        let mut accesses = Vec::new();
+        let mut print = |op: Op<Printed>| {
+            let access = if let Op::Load(access, _) = op { Some(access) } else { None };
+            let printed = self.print_op(op, " ");
+            // A chain of a thousand loads is of no use as a name, and would take quadratic time.
+            accesses.extend(
+                access
+                    .filter(|_| printed.0.len() <= MAX_SPELLING)
+                    .map(|access| (access, printed.0.clone())),
+            );
+            printed
+        };
+        for expr in self.cfg[node].exprs().filter(|expr| expr.loads().next().is_some()) {
+            expr.fold(&mut print);
+        }
+        let stores =
+            if let Stmt::Update(update) = &self.cfg[node] { &update.stores[..] } else { &[] };
+        for (target, _) in stores {
+            if let Target::Memory(access, address) = target {
+                print(Op::Load(*access, address.fold(|op| self.print_op(op, " "))));
+            }
+        }
+        accesses
     }
 
     /// One operation, from the text of its operands, with `space` around a symbolic operator.
@@ -32,7 +63,7 @@ impl Procedure {
             Op::Unary(UnaryOp::Not, _, a) => Printed(format!("not {}", operand(a, PREFIX)), NOT),
             Op::Unary(UnaryOp::Truth, _, a) => Printed(format!("bool({})", operand(a, 0)), ATOM),
             Op::Unary(UnaryOp::Abs, _, a) => Printed(format!("abs({})", operand(a, 0)), ATOM),
-            Op::Unary(UnaryOp::Convert, _, a) => a,
+            Op::Unary(UnaryOp::Convert, _, a) | Op::Cast(_, a) => a,
             Op::Binary(op, _, a, b) => {
                 let (symbol, binding) = spelling(op);
                 let space = if symbol.starts_with(char::is_alphabetic) { " " } else { space };

@@ -1,10 +1,14 @@
 //! Procedures and their variables.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use crate::{AccessId, Cfg, Extent, Field, FieldId, Name, NodeId, Passing, TypeLayout, VarId};
+use crate::{
+    AccessId, Cast, CastId, Cfg, Extent, Field, FieldId, Name, NodeId, Passing, Record, TypeLayout,
+    VarId,
+};
 
 /// A procedure, or the main program.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -23,6 +27,8 @@ pub struct Procedure {
     pub accesses: IndexVec<AccessId, Extent>,
     /// The parts that its expressions select.
     pub fields: IndexVec<FieldId, Field>,
+    /// The conversions of pointers in its expressions.
+    pub casts: IndexVec<CastId, Cast>,
     /// The variables that go by another name in the source, or not throughout: each with that name
     /// and the nodes at which it means the variable. An inner scope comes after those around it.
     pub scopes: Vec<(Name, VarId, Range<NodeId>)>,
@@ -30,15 +36,21 @@ pub struct Procedure {
     pub any_arity: bool,
     /// The bits of an address, if those are fewer than 64. Arithmetic of that width may yield one.
     pub narrow_addresses: Option<u8>,
-    /// Whether an access through a pointer may be taken to succeed. In C a run is undefined if it
-    /// does not; in WHILE that is a fault like any other.
-    pub trusts_pointers: bool,
+    /// Whether it is written in C. Then an access through a pointer may be taken to succeed, since a run is
+    /// undefined if it does not. In WHILE that is a fault like any other.
+    pub is_c: bool,
     /// Whether its compiler may rely on C's aliasing rule, as it does without `-fno-strict-aliasing`.
     pub strict_aliasing: bool,
     /// How a call through a pointer must pass its first parameters, as far as that is known.
     pub passing: Vec<Passing>,
-    /// The fields that are selected through a pointer, in order, each with the structure that has it.
-    pub records: Vec<(FieldId, TypeLayout)>,
+    /// The fields that are members, in order, each with the structure that has it.
+    pub records: Vec<(FieldId, Arc<Record>)>,
+    /// The structures that the system libraries which it calls without a model can know, by their prototypes.
+    pub foreign_records: Vec<Arc<Record>>,
+    /// Whether it returns a `void *`, as an allocator does.
+    pub returns_block: bool,
+    /// The heap objects whose addresses it converts to typed pointers at once, and so does not just hand on.
+    pub own_blocks: Vec<VarId>,
     /// Only for the procedure that starts the program: whether all of the program's code is there. Then a
     /// procedure that it never calls, directly or not, never runs.
     pub starts_whole_program: bool,
@@ -89,8 +101,8 @@ pub enum Scope {
 }
 
 impl Procedure {
-    /// The structure that has `field`, if that is selected through a pointer.
-    pub fn record_of(&self, field: FieldId) -> Option<&TypeLayout> {
+    /// The structure that has `field`. An array's element has none.
+    pub fn record_of(&self, field: FieldId) -> Option<&Arc<Record>> {
         let index = self.records.binary_search_by_key(&field, |&(field, _)| field).ok()?;
         Some(&self.records[index].1)
     }

@@ -89,7 +89,7 @@ impl Program {
     pub fn find_as_written(&self, name: &str) -> Result<ProcId, Box<crate::Diagnostic>> {
         let as_written = || self.procs().position(|proc| crate::written_name(&proc.name) == name);
         // A WHILE program with a header has a name of its own, and is still the main program.
-        let main = self.main.filter(|&main| name == "main" && !self[main].trusts_pointers);
+        let main = self.main.filter(|&main| name == "main" && !self[main].is_c);
         self.find(name).or_else(as_written).or(main).ok_or_else(|| {
             let nearest = crate::nearest_name(name, self.procs().iter().map(|proc| &*proc.name));
             let error =

@@ -1,6 +1,6 @@
 //! Statements: what the nodes of a control flow graph do.
 
-use crate::{AccessId, Expr, IntType, Name, TypeLayout, VarId};
+use crate::{AccessId, Expr, IntType, Name, VarId};
 
 /// The textbook's elementary blocks, and two more for memory and for C.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -54,9 +54,8 @@ pub struct Call {
     pub args: Vec<Expr>,
     /// One variable for each of its [`results`](crate::Procedure::results), assigned in order.
     pub results: Vec<VarId>,
-    /// If the result is a `void *`: the layout of a heap block that it may point to, as far as the
-    /// caller's conversion of the result tells.
-    pub block: Option<TypeLayout>,
+    /// Whether the caller converts the result to another type of pointer at once.
+    pub is_converted: bool,
     /// For a call through a pointer, how the pointer's type passes the first arguments.
     pub passing: Vec<Passing>,
 }
@@ -187,7 +186,16 @@ impl Stmt {
         first.into_iter().chain(list).chain(stored)
     }
 
-    /// The same, to change them.
+    /// Its loads, and then its stores to memory.
+    pub fn accesses(&self) -> impl Iterator<Item = AccessId> {
+        let stores = if let Stmt::Update(update) = self { &update.stores[..] } else { &[] };
+        let stored = |(target, _): &(Target, Expr)| {
+            if let Target::Memory(access, _) = target { Some(*access) } else { None }
+        };
+        self.exprs().flat_map(Expr::loads).chain(stores.iter().filter_map(stored))
+    }
+
+    /// Its expressions, to change them.
     pub fn exprs_mut(&mut self) -> Vec<&mut Expr> {
         match self {
             Stmt::Assign(_, expr) | Stmt::Test(expr) | Stmt::Assert(expr) => vec![expr],
@@ -264,7 +272,7 @@ impl Stmt {
 impl Call {
     /// A call of which nothing more is known.
     pub fn new(callee: Callee, args: Vec<Expr>, results: Vec<VarId>) -> Call {
-        Call { callee, args, results, block: None, passing: Vec::new() }
+        Call { callee, args, results, is_converted: false, passing: Vec::new() }
     }
 
     /// The index of the argument that goes to the parameter at `position`, if there is one.

@@ -17,18 +17,24 @@ pub fn source_json(text: &str) -> Value {
     document(json!({ "source": text }))
 }
 
-/// The `text` of a document, with a list of what was guessed of incomplete code.
-pub fn with_guesses(text: String, map: &SourceMap) -> String {
-    let Some(open) = text.strip_suffix("\n}\n").filter(|_| !map.guesses.is_empty()) else {
-        return text;
-    };
+/// The `text` of a document, with what qualifies it: what was guessed of incomplete code, and which `budgets` were reached.
+pub fn with_caveats(text: String, map: &SourceMap, budgets: &[String]) -> String {
     let describe = |guess: &Guess| {
         let file = &map.files[guess.span.file];
         let (kind, line) = (guess.kind.name(), file.line_of(guess.span.start));
         json!({ "kind": kind, "name": &*guess.name, "file": file.name(), "line": line })
     };
-    let more = json_text(&json!({ "guesses": Value::from_iter(map.guesses.iter().map(describe)) }));
-    format!("{open},{}", more.trim_start_matches('{'))
+    let mut caveats = Map::new();
+    if !map.guesses.is_empty() {
+        caveats.insert("guesses".into(), map.guesses.iter().map(describe).collect());
+    }
+    if !budgets.is_empty() {
+        caveats.insert("budgets_reached".into(), json!(budgets));
+    }
+    match text.strip_suffix("\n}\n").filter(|_| !caveats.is_empty()) {
+        Some(open) => format!("{open},{}", json_text(&caveats.into()).trim_start_matches('{')),
+        None => text,
+    }
 }
 
 /// The fields of two objects.

@@ -31,7 +31,7 @@ mod text;
 mod view;
 
 pub use diagnostics::{diagnostics_json, diagnostics_text};
-pub use json::{json_text, source_json, with_guesses};
+pub use json::{json_text, source_json, with_caveats};
 pub use listing::{Listing, Mention, Statement, words};
 pub use markup::Markup;
 pub use notation::fact::value_text;

@@ -136,6 +136,8 @@ impl<'a> View<'a> {
         let proc = &self.model.program[point.proc];
         let text = match sdg[vertex].role {
             Role::Statement | Role::Store | Role::Join => return self.text(point),
+            Role::SharedIn(slot) => format!("{} in", self.slot_name(point.proc, slot)),
+            Role::SharedOut(slot) => format!("{} out", self.slot_name(point.proc, slot)),
             Role::FormalIn(Parameter::Position(i)) => {
                 format!("{} in", proc.vars[proc.params[i as usize]].name)
             }
@@ -187,6 +189,24 @@ impl<'a> View<'a> {
             Dependence::Data(slot) => Some(self.slot_name(source.proc, slot).into()),
             _ => None,
         }
+    }
+
+    /// How the statement at `point` writes the memory that is `slot`, if it stores to it or else loads from it.
+    pub(crate) fn spelling_at(self, point: Point, slot: Slot) -> Option<String> {
+        let (proc, effects) = (&self.model.program[point.proc], &self.model.effects[point.proc]);
+        let is_it = |access: interflow_ir::AccessId| {
+            effects.memory[access].defs().any(|access| access.slot == slot)
+        };
+        // The stores of a structure's copy have one name each, and a library call's have none.
+        let is_plain =
+            !matches!(&proc.cfg[point.node], Stmt::Update(update) if update.function.is_some());
+        if !proc.is_c || !is_plain || !proc.cfg[point.node].accesses().any(is_it) {
+            return None;
+        }
+        let mut accesses = proc.spelled_accesses(point.node).into_iter();
+        accesses
+            .rfind(|(access, spelling)| is_it(*access) && !spelling.contains(['$', '<', '…']))
+            .map(|(_, spelling)| spelling)
     }
 
     fn implicit(self, proc: ProcId, parameter: Parameter, way: &str) -> String {

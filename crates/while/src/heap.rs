@@ -24,8 +24,12 @@ pub(crate) fn lay_out(syntax: &mut Syntax, source: &SourceFile) {
         offset,
         layout: TypeLayout::Word,
     });
-    let cell =
-        Record { bits: 64 * offsets.len() as u64, is_union: false, fields: fields.collect() };
+    let cell = Record {
+        name: "".into(),
+        bits: 64 * offsets.len() as u64,
+        is_union: false,
+        fields: fields.collect(),
+    };
     let cell = TypeLayout::Record(Arc::new(cell));
     let mut sites_on_line = BTreeMap::new();
 

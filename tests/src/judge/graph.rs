@@ -5,7 +5,7 @@ use std::path::Path;
 
 use interflow_db::Database;
 use interflow_dependence::{Dependence, Direction, Parameter, Role, Sdg, SdgVertex, VertexId};
-use interflow_ir::{Extent, Point, Procedure, Program, SourceMap, Stmt, Target};
+use interflow_ir::{Extent, Point, Procedure, Program, SourceMap, Stmt};
 
 use super::{Cut, Line};
 
@@ -85,15 +85,7 @@ impl<'a> Lines<'a> {
         };
         self.points(line).iter().any(|&point| {
             let (proc, stmt) = (&self.program[point.proc], self.program.stmt(point));
-            let stores = if let Stmt::Update(update) = stmt { &update.stores[..] } else { &[] };
-            let stored = stores.iter().filter_map(|(target, _)| match target {
-                Target::Memory(access, _) => Some(*access),
-                _ => None,
-            });
-            stmt.exprs()
-                .flat_map(|expr| expr.loads())
-                .chain(stored)
-                .any(|access| is_bit_field(proc, access))
+            stmt.accesses().any(|access| is_bit_field(proc, access))
         })
     }
 }
@@ -121,8 +113,9 @@ impl<'a> Graph<'a> {
         for (proc, pdg) in sdg.pdgs.iter_enumerated() {
             for id in (0..pdg.vertex_count()).map(VertexId::new) {
                 let (vertex, role) = (SdgVertex { proc, id }, pdg[id].role);
-                let hands_on =
-                    role == Role::Join || role.parameter().and_then(Parameter::slot).is_some();
+                let hands_on = role == Role::Join
+                    || role.shared_slot().is_some()
+                    || role.parameter().and_then(Parameter::slot).is_some();
                 let mut add = |source: SdgVertex, _: Dependence| {
                     if !cut(sdg, source, vertex) {
                         graph
@@ -134,6 +127,7 @@ impl<'a> Graph<'a> {
                     add(SdgVertex { proc, id }, dependence);
                 }
                 if hands_on {
+                    sdg.for_each_across(vertex, Direction::Backward, &mut add);
                     sdg.climb(vertex, Direction::Backward, &mut add);
                     sdg.for_each_below(vertex, Direction::Backward, &mut add);
                 }

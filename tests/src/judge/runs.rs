@@ -51,7 +51,8 @@ pub fn observe(package: &Package, workload: &str, folder: &Path) -> BTreeSet<Pai
     run(Command::new("sh").args(["-ec", workload]).env("JUDGE_PAIRS", folder.join("pairs")));
 
     let files = fs::read_dir(folder.join("pairs")).expect("it was just made").flatten();
-    let pairs: String = files.map(|file| fs::read_to_string(file.path()).expect("a run wrote it")).collect();
+    let pairs: String =
+        files.map(|file| fs::read_to_string(file.path()).expect("a run wrote it")).collect();
     let addresses: BTreeSet<&str> = pairs.split_whitespace().collect();
     let list: String = addresses.iter().map(|address| format!("{address}\n")).collect();
     fs::write(folder.join("addresses"), list).expect("the folder can be written");

@@ -2,7 +2,7 @@
 
 use interflow_ir::{Call, Callee, Edge, Expr, Mix, Op, Stmt, Target, Update, VarId};
 use rucc_sema::{ExprId, ExprKind, JumpAsk};
-use rucc_types::{TypeId, TypeKind};
+use rucc_types::TypeKind;
 
 use super::library::Argument;
 use super::order::Operand;
@@ -24,8 +24,8 @@ impl Builder<'_, '_> {
             .map_or_else(|| survey.callbacks_unwind(), |callee| survey.unwinders.contains(&callee))
     }
 
-    /// A call whose result is needed. `pointee` is the type that the result is cast to point to.
-    pub(super) fn call_for_value(&mut self, call: ExprId, pointee: Option<TypeId>) -> Code {
+    /// A call whose result is needed. It `is_converted` if it becomes a typed pointer at once.
+    pub(super) fn call_for_value(&mut self, call: ExprId, is_converted: bool) -> Code {
         if let Some(&var) = self.evaluated.get(&(self.index, call)) {
             return vec![Op::Var(var)];
         }
@@ -43,7 +43,7 @@ impl Builder<'_, '_> {
         }
         let layout = self.layout(self.ty(call));
         let result = self.temporary(layout);
-        self.call(call, Some(result), pointee, self.at(call));
+        self.call(call, Some(result), is_converted, self.at(call));
         vec![Op::Var(result)]
     }
 
@@ -54,7 +54,7 @@ impl Builder<'_, '_> {
         let direct =
             matches!(self.unit.tast[value].kind, ExprKind::Call { .. }) && !self.may_unwind(callee);
         if direct {
-            self.call(value, Some(var), None, at.clone());
+            self.call(value, Some(var), false, at.clone());
         }
         direct
     }
@@ -63,7 +63,7 @@ impl Builder<'_, '_> {
         &mut self,
         call: ExprId,
         result: Option<VarId>,
-        pointee: Option<TypeId>,
+        is_converted: bool,
         at: Stretch,
     ) {
         let (unit, linked) = (self.unit, self.batch.linked);
@@ -87,7 +87,7 @@ impl Builder<'_, '_> {
                     }
                     arguments.push(argument);
                 }
-                return self.library_call(id, arguments, result, pointee, at);
+                return self.library_call(id, arguments, result, is_converted, at);
             }
             Some((_, symbol)) => (
                 Callee::Named(symbol.name.clone()),
@@ -99,7 +99,9 @@ impl Builder<'_, '_> {
             ),
         };
         if let Some(signature) = signature.filter(|signature| signature.variadic) {
-            let rest = values.split_off(signature.params.len().min(values.len()));
+            let named = signature.params.len().min(values.len());
+            let rest = values.split_off(named).into_iter().zip(&args[named..]);
+            let rest: Vec<Code> = rest.map(|(value, &arg)| self.as_bytes(value, arg)).collect();
             values.push(mix(Mix::Either, rest));
         }
         // A definition is taken at its word. Through a pointer, there are only the call's own types.
@@ -130,9 +132,7 @@ impl Builder<'_, '_> {
         {
             lowered.results.extend(self.field_variables(&[result]));
         }
-        if result.is_some() && self.is_untyped_pointer(self.ty(call)) {
-            lowered.block = Some(self.block_layout(pointee));
-        }
+        lowered.is_converted = is_converted;
         if named.is_none() {
             lowered.passing = unit.passing(callee_type);
         }
@@ -214,7 +214,7 @@ impl Builder<'_, '_> {
                 self.batch.linked.table.model(function),
                 args,
                 Some(result),
-                None,
+                false,
                 at,
             );
             return vec![Op::Var(result)];

@@ -324,7 +324,10 @@ impl Builder<'_, '_> {
                 stores.push((Target::Var(var), value));
             }
         } else {
-            for leaf in leaves(&layout).into_iter().filter(|leaf| leaf.layout.int().is_some()) {
+            for leaf in leaves(&layout, super::records::MAX_PASSED_FIELDS)
+                .into_iter()
+                .filter(|leaf| leaf.layout.int().is_some())
+            {
                 part(self, leaf, zero());
             }
             // No value in a large array is tracked, and a table may have a million.

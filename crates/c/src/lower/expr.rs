@@ -1,7 +1,8 @@
 //! Expressions: for their value, for their effects, or as a condition.
 
 use interflow_ir::{
-    BinaryOp, Edge, Expr, IntType, Mix, OUTSIDE_MEMORY, Op, Stmt, Term, TypeLayout, UnaryOp, Update,
+    BinaryOp, Cast, Edge, Expr, IntType, Mix, OUTSIDE_MEMORY, Op, Stmt, Term, TypeLayout, UnaryOp,
+    Update,
 };
 use rucc_ast::{BinaryOp as CBinary, UnaryOp as CUnary};
 use rucc_sema::{Base, Category, Const, Conversion, ExprId, ExprKind};
@@ -55,15 +56,18 @@ impl Builder<'_, '_> {
             ExprKind::Convert { kind: Conversion::Lvalue, operand }
             | ExprKind::Unary { op: CUnary::Plus, operand } => self.value(operand),
             ExprKind::Convert { kind: Conversion::ArrayDecay, operand } => self.decay(operand),
-            ExprKind::Convert { kind: Conversion::FunctionDecay, operand }
-            | ExprKind::Unary { op: CUnary::AddrOf, operand } => self.address(operand),
+            ExprKind::Convert { kind: Conversion::FunctionDecay, operand } => self.address(operand),
+            ExprKind::Unary { op: CUnary::AddrOf, operand } => self.pointer_to(operand),
             ExprKind::Convert { operand, .. } | ExprKind::Cast(operand) => {
                 self.evaluate_cast_sizes(expr);
                 let value = match self.unit.tast[operand].kind {
-                    ExprKind::Call { .. } => self.call_for_value(operand, self.unit.pointee(ty)),
+                    ExprKind::Call { .. } => {
+                        self.call_for_value(operand, self.is_typed_pointer(ty))
+                    }
                     _ => self.value(operand),
                 };
-                self.convert(value, self.ty(operand), ty)
+                let value = self.convert(value, self.ty(operand), ty);
+                self.retype(value, operand, ty)
             }
             ExprKind::Unary { op, operand } => {
                 let value = self.value(operand);
@@ -107,7 +111,7 @@ impl Builder<'_, '_> {
                 self.effects(hint);
                 self.value(value)
             }
-            ExprKind::Call { .. } => self.call_for_value(expr, None),
+            ExprKind::Call { .. } => self.call_for_value(expr, false),
             ExprKind::StmtExpr(body) => self.statement_expression(body, ty),
             _ => self.builtin(expr),
         })
@@ -121,7 +125,7 @@ impl Builder<'_, '_> {
             _ if self.unit.assigned(expr).is_some() => {
                 self.assignment(expr, false);
             }
-            ExprKind::Call { .. } => self.call(expr, None, None, self.at(expr)),
+            ExprKind::Call { .. } => self.call(expr, None, false, self.at(expr)),
             ExprKind::Cast(operand) | ExprKind::Convert { kind: Conversion::Void, operand } => {
                 self.evaluate_cast_sizes(expr);
                 self.effects(operand)
@@ -378,7 +382,7 @@ impl Builder<'_, '_> {
             // A member that is not known may be anywhere in the object.
             (None, _, TypeKind::Pointer(pointee)) if unit.is_guessed(pointee) => {
                 let is_same = unit.pointee(from).is_some_and(|old| unit.is_guessed(old));
-                if is_same { value } else { mix(Mix::Anywhere, [value]) }
+                if is_same { value } else { self.cast(mix(Mix::Anywhere, [value]), Cast::Untyped) }
             }
             // An integer that was never an address still points somewhere.
             (Some(_), _, TypeKind::Pointer(_)) if !matches!(*value, [Op::Int(_, 0)]) => {
@@ -388,17 +392,6 @@ impl Builder<'_, '_> {
                 let is_code = unit.signature(to).is_some() && !is_mark;
                 let target = self.hidden(if is_code { OUTSIDE_MEMORY } else { "<device>" });
                 apply([value, target], Op::Mix(Mix::Either, (), ()))
-            }
-            // A pointer to an array that starts a record may be cast back to one to the record.
-            (_, _, TypeKind::Pointer(record))
-                if matches!(unit.kind(record), TypeKind::Record(_))
-                    && unit.size(record).is_some()
-                    && unit.pointee(from).is_some_and(|old| {
-                        !matches!(unit.kind(old), TypeKind::Record(_) | TypeKind::Void)
-                    }) =>
-            {
-                let layout = self.layout(record);
-                self.field(value, interflow_ir::Field { name: "".into(), offset: 0, layout })
             }
             (_, _, TypeKind::Pointer(_) | TypeKind::Void) => value,
             _ if unit.kind(from) == unit.kind(to) => value,

@@ -1,6 +1,6 @@
 //! Safe meanings for what `--partial` has guessed.
 
-use interflow_ir::{Mix, OUTSIDE_MEMORY, Op, Stmt};
+use interflow_ir::{Cast, Mix, OUTSIDE_MEMORY, Op, Stmt};
 use rucc_sema::{Category, ExprId, ExprKind};
 use rucc_types::{TypeId, TypeKind};
 
@@ -53,10 +53,11 @@ pub(super) fn outside(batch: &mut Batch<'_>) {
 impl Builder<'_, '_> {
     /// A value of an unknown type as a pointer. Besides what it was given, it may point to memory that is not ours.
     pub(super) fn guessed_pointer(&mut self, value: Code) -> Code {
-        apply(
+        let pointer = apply(
             [mix(Mix::Anywhere, [value]), self.hidden(OUTSIDE_MEMORY)],
             Op::Mix(Mix::Either, (), ()),
-        )
+        );
+        self.cast(pointer, Cast::Untyped)
     }
 
     /// The value of an lvalue of an unknown type in memory. If the type is an array, that is its own address.
@@ -65,6 +66,7 @@ impl Builder<'_, '_> {
         if address.len() > MAX_COPIED_TERMS {
             address = vec![Op::Var(self.spill(address, self.unit.pointer(), self.at(lvalue)))];
         }
+        let address = self.cast(address, Cast::Untyped);
         let value = self.load_pointer(address.clone());
         mix(Mix::Either, [value, address])
     }

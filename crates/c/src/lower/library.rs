@@ -1,12 +1,12 @@
 //! Calls to functions that the program does not define, by their models.
 
-use interflow_ir::{Call, Callee, Expr, Extent, Op, Stmt, Target, Update, VarId};
+use interflow_ir::{Call, Callee, Cast, Expr, Extent, Mix, Op, Stmt, Target, Update, VarId};
 use rucc_sema::{DeclFlags, Eval, ExprId, ExprKind};
-use rucc_types::TypeId;
+use rucc_types::Qualifiers;
 
 use super::guesses::OUTSIDE;
 use super::place::Place;
-use super::{Builder, Code};
+use super::{Builder, Code, mix};
 use crate::library::{Effect, Length, Model, Pointer, plain_name, standard_name};
 use crate::link::SymbolId;
 use crate::tokens::Stretch;
@@ -27,6 +27,8 @@ pub(super) struct Argument {
     pub(super) literal: Option<String>,
     /// Whether its type is not known, so that it may be a number or a pointer.
     pub(super) is_guessed: bool,
+    /// The argument as it is written, if it is.
+    pub(super) expr: Option<ExprId>,
     /// Its address, if the callee may be a macro that assigns it.
     pub(super) place: Option<Code>,
 }
@@ -49,6 +51,7 @@ impl Argument {
             constant: None,
             literal: None,
             is_guessed: false,
+            expr: None,
             place: None,
         }
     }
@@ -57,14 +60,16 @@ impl Argument {
 /// One call that is being modelled.
 pub(super) struct Modelled {
     pub(super) args: Vec<Argument>,
-    /// The type that the result is cast to point to.
-    pub(super) pointee: Option<TypeId>,
+    /// Whether the result becomes a typed pointer at once.
+    pub(super) is_converted: bool,
     pub(super) heap: Option<Code>,
     pub(super) update: Update,
     pub(super) at: Stretch,
     /// What the latest function that it has called back returns.
     pub(super) returned: Option<VarId>,
     pub(super) result_is_used: bool,
+    /// Which structures the function can know, if it is not modelled.
+    knowledge: Cast,
 }
 
 impl Modelled {
@@ -110,7 +115,8 @@ impl Builder<'_, '_> {
             && written.clone().take(2).any(|expr| unit.is_guessed(unit.tast[expr].ty));
         let pointee = written.filter_map(|expr| unit.pointee(unit.tast[expr].ty)).last();
         Argument {
-            value,
+            value: self.as_bytes(value, expr),
+            expr: Some(expr),
             points_to_addresses: pointee.is_some_and(|ty| unit.may_hold_address(ty)),
             points_to_integer: pointee.and_then(|ty| unit.int(ty)).is_some_and(|ty| ty.bits > 8),
             may_point: unit.size(ty).is_none_or(|bytes| bytes * 8 >= unit.pointer().bits()),
@@ -128,7 +134,7 @@ impl Builder<'_, '_> {
         id: SymbolId,
         args: Vec<Argument>,
         result: Option<VarId>,
-        pointee: Option<TypeId>,
+        is_converted: bool,
         at: Stretch,
     ) {
         let symbol = &self.batch.linked.symbols[id];
@@ -141,13 +147,16 @@ impl Builder<'_, '_> {
                 .unknown
                 .entry(symbol.name.clone())
                 .or_insert(self.unit.tokens.span(at.clone()));
-            model = linked.table.model("__unlisted").filter(|_| linked.span(symbol.decl).is_none());
+            if linked.span(symbol.decl).is_none() {
+                model = linked.table.model("__unlisted");
+                self.note_foreign_records(id);
+            }
         }
         let model = match self.special_row(standard_name(&symbol.name), &args) {
             Some(row) if !linked.table.is_users(&symbol.name) => linked.table.model(row),
             _ => model,
         };
-        self.apply_model(&symbol.name, model, args, result, pointee, at.clone());
+        self.apply_model(&symbol.name, model, args, result, is_converted, at.clone());
         if never_returns && self.finals.iter().any(|&(_, edge)| edge != interflow_ir::Edge::Pseudo)
         {
             self.node(Stmt::Update(Box::new(Update { may_halt: true, ..Update::default() })), at);
@@ -161,7 +170,7 @@ impl Builder<'_, '_> {
         model: Option<&Model>,
         args: Vec<Argument>,
         result: Option<VarId>,
-        pointee: Option<TypeId>,
+        is_converted: bool,
         at: Stretch,
     ) {
         let (effects, first) = (model.map_or(&[][..], |model| &model.0), self.next_node());
@@ -177,14 +186,17 @@ impl Builder<'_, '_> {
             ..Update::default()
         };
         let result_is_used = result.is_some();
+        let unlisted = self.batch.linked.table.model("__unlisted");
+        let is_unlisted = model.zip(unlisted).is_some_and(|(a, b)| std::ptr::eq(a, b));
         let mut call = Modelled {
             args,
-            pointee,
+            is_converted,
             heap: None,
             returned: None,
             update,
             at: at.clone(),
             result_is_used,
+            knowledge: if is_unlisted { Cast::Foreign } else { Cast::Untyped },
         };
         // A function of the program's own that is missing knows the others by name.
         let mut value = match model {
@@ -219,14 +231,16 @@ impl Builder<'_, '_> {
     fn effect(&mut self, effect: &Effect, call: &mut Modelled) -> Option<Code> {
         match effect {
             Effect::Read(at, length) => self.read_region(at, length, call).map(drop)?,
+            Effect::Write(at, length, None) if self.clear_whole(at, length, call).is_some() => {}
+            Effect::Copy(to, from, length)
+                if self.copy_by_fields(to, from, length, call).is_some() => {}
             Effect::Write(at, length, value) => {
                 let value = value.as_ref().and_then(|value| self.pointer(value, call));
                 self.write_region(at, length, value.unwrap_or(vec![Op::Unknown]), call)?;
             }
             Effect::Holds(at, value) => {
-                let place = Place::Memory(self.pointer(at, call)?, Extent::Link);
-                let value = Expr::new(self.pointer(value, call)?);
-                call.update.stores.push((self.target(place), value));
+                let value = self.pointer(value, call)?;
+                self.hold(at, value, call)?;
             }
             Effect::Copy(to, from, length) => {
                 let value = self.read_region(from, length, call)?;
@@ -295,9 +309,14 @@ impl Builder<'_, '_> {
 
     /// Lets what `to` points to hold the pointers in what `from` points to, with no dependence.
     fn link(&mut self, to: &Pointer, from: &Pointer, call: &mut Modelled) -> Option<()> {
-        let (to, from) = (self.pointer(to, call)?, self.pointer(from, call)?);
-        let pointers = Expr::new(self.load(from, Extent::Link));
-        call.update.stores.push((self.target(Place::Memory(to, Extent::Link)), pointers));
+        let from = self.pointer(from, call)?;
+        let pointers = self.load(from, Extent::Link);
+        self.hold(to, pointers, call)
+    }
+
+    fn hold(&mut self, holder: &Pointer, pointers: Code, call: &mut Modelled) -> Option<()> {
+        let place = Place::Memory(self.pointer(holder, call)?, Extent::Link);
+        call.update.stores.push((self.target(place), Expr::new(pointers)));
         Some(())
     }
 
@@ -309,7 +328,8 @@ impl Builder<'_, '_> {
     }
 
     fn unknown_function(&mut self, by_name: &[SymbolId], call: &mut Modelled) -> Code {
-        let shown =
+        let knowledge = call.knowledge.clone();
+        let shown: Vec<Code> =
             call.args.iter().filter(|arg| arg.may_point).map(|arg| arg.value.clone()).collect();
         self.effect(&Effect::Errno, call);
         for index in
@@ -317,7 +337,26 @@ impl Builder<'_, '_> {
         {
             self.read_region(&Pointer::Argument(index), &Length::Rest, call);
         }
-        let value = self.escape(&mut call.update, shown);
+        let reachable = self.escape_to(knowledge.clone(), &mut call.update, shown.clone());
+        let value = match knowledge {
+            Cast::Untyped if !self.implicit => self.cast(reachable.clone(), Cast::Untyped),
+            Cast::Untyped => self.cast(reachable.clone(), Cast::Forget),
+            _ => self.cast(reachable.clone(), Cast::FromOutside),
+        };
+        // It need not know a structure to overwrite its bytes.
+        if knowledge == Cast::Foreign {
+            for index in 0..call.args.len() {
+                if call.args[index].expr.is_none_or(|arg| self.may_be_written_through(arg)) {
+                    self.write_region(
+                        &Pointer::Argument(index),
+                        &Length::Rest,
+                        reachable.clone(),
+                        call,
+                    );
+                }
+            }
+        }
+        let value = mix(Mix::Either, shown.into_iter().chain([value]));
         for place in call.args.iter().filter_map(|arg| arg.place.clone()) {
             call.update.stores.push(self.weak_store(place, value.clone()));
         }
@@ -340,6 +379,11 @@ impl Builder<'_, '_> {
             }
         }
         value
+    }
+
+    fn may_be_written_through(&self, argument: ExprId) -> bool {
+        let pointee = self.unit.pointee(self.ty(argument));
+        pointee.is_some_and(|ty| !self.unit.has_qualifier(ty, Qualifiers::CONST))
     }
 
     /// Whether the program may put a function on the library's list `name`.

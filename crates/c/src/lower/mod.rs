@@ -4,7 +4,9 @@
 //! with a temporary for its value if that is needed.
 
 mod batch;
+mod blocks;
 mod call;
+mod casts;
 mod computed_goto;
 mod declare;
 mod errno;
@@ -104,7 +106,7 @@ impl<'a, 's> Builder<'a, 's> {
         let proc = Procedure {
             name,
             narrow_addresses,
-            trusts_pointers: true,
+            is_c: true,
             strict_aliasing: unit.strict_aliasing,
             ..Procedure::default()
         };

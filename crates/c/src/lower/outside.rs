@@ -5,7 +5,8 @@
 //! comes from it may point to one of its own functions, for which the procedure `(unknown)` stands.
 
 use interflow_ir::{
-    Callee, Edge, Expr, Extent, Mix, OUTSIDE_MEMORY, Op, Procedure, Stmt, UNKNOWN_FUNCTION, Update,
+    Callee, Cast, Edge, Expr, Extent, Mix, OUTSIDE_MEMORY, Op, Procedure, Stmt, UNKNOWN_FUNCTION,
+    Update,
 };
 use rucc_sema::AsmId;
 
@@ -34,10 +35,10 @@ pub(super) fn unknown_function(batch: &mut Batch<'_>) {
     builder.node(Stmt::Entry, 0..0);
     builder.proc.params = (0..arity).map(|_| builder.temporary(builder.unit.pointer())).collect();
     builder.proc.results = vec![builder.temporary(builder.unit.pointer())];
-    builder.proc.any_arity = true;
+    (builder.proc.any_arity, builder.proc.returns_block) = (true, true);
     let params = builder.proc.params.iter();
     let args = params.map(|&param| Argument::untyped(vec![Op::Var(param)])).collect();
-    builder.apply_model(UNKNOWN_FUNCTION, None, args, Some(builder.proc.results[0]), None, 0..0);
+    builder.apply_model(UNKNOWN_FUNCTION, None, args, Some(builder.proc.results[0]), false, 0..0);
     builder.finish(0..0);
 }
 
@@ -49,14 +50,28 @@ impl Builder<'_, '_> {
     }
 
     /// Makes `update` show `values` to outside code and let it run. Gives a value that it may return.
-    pub(super) fn escape(&mut self, update: &mut Update, mut values: Vec<Code>) -> Code {
+    pub(super) fn escape(&mut self, update: &mut Update, values: Vec<Code>) -> Code {
+        let value = self.escape_to(Cast::Untyped, update, values);
+        self.cast(value, Cast::Untyped)
+    }
+
+    /// The same for code whose `knowledge` of structures is [`Cast::Untyped`] or [`Cast::Foreign`].
+    pub(super) fn escape_to(
+        &mut self,
+        knowledge: Cast,
+        update: &mut Update,
+        values: Vec<Code>,
+    ) -> Code {
         let reachable = self.escaped();
-        values.extend([self.hidden(OUTSIDE_MEMORY), self.load(reachable.clone(), Extent::Rest)]);
+        let within_reach = self.cast(reachable.clone(), knowledge);
+        let mut values: Vec<Code> =
+            values.into_iter().map(|value| self.cast(value, Cast::Forget)).collect();
+        values.extend([self.hidden(OUTSIDE_MEMORY), self.load(within_reach.clone(), Extent::Rest)]);
         let holder = self.hidden("<escaped>");
         update.stores.push(self.weak_store(holder, mix(Mix::Anywhere, values)));
         // It is computed from the arguments too.
-        let value = mix(Mix::Either, [reachable.clone()]);
-        update.stores.push(self.weak_store(reachable, value.clone()));
+        let value = mix(Mix::Either, [reachable]);
+        update.stores.push(self.weak_store(within_reach, value.clone()));
         value
     }
 
@@ -68,6 +83,7 @@ impl Builder<'_, '_> {
             functions
                 .extend([Op::Address(self.symbol_var(function)), Op::Mix(Mix::Either, (), ())]);
         }
+        let reachable = self.cast(reachable, Cast::Untyped);
         let result = self.call_back(
             Callee::Callback(Expr::new(functions)),
             vec![reachable],

@@ -1,8 +1,8 @@
 //! Lvalues: their addresses, and reading and assigning them.
 
 use interflow_ir::{
-    BinaryOp, Expr, Extent, Field, IntType, Mix, Op, Scope, Stmt, Target, TypeLayout, UnaryOp,
-    Update, VarId,
+    BinaryOp, Cast, Expr, Extent, Field, IntType, Mix, Op, Scope, Stmt, Target, TypeLayout,
+    UnaryOp, Update, VarId,
 };
 use rucc_ast::{BinaryOp as CBinary, UnaryOp as CUnary};
 use rucc_sema::{Category, Conversion, ExprId, ExprKind};
@@ -24,7 +24,10 @@ impl Builder<'_, '_> {
     pub(super) fn place(&mut self, expr: ExprId) -> Place {
         match self.whole_variable(expr) {
             Some(var) => Place::Var(var),
-            None => Place::Memory(self.address(expr), self.extent(expr)),
+            None => {
+                let address = self.address(expr);
+                self.in_memory(address, expr)
+            }
         }
     }
 
@@ -36,17 +39,23 @@ impl Builder<'_, '_> {
             .then_some(var)
     }
 
-    fn extent(&mut self, lvalue: ExprId) -> Extent {
+    /// The place of `lvalue`, which is at `address`.
+    fn in_memory(&mut self, address: Code, lvalue: ExprId) -> Place {
         // Its size is not known, so no store to it is sure to overwrite anything.
         if self.unit.is_guessed(self.ty(lvalue)) {
-            return Extent::Pointee;
+            return Place::Memory(self.cast(address, Cast::Untyped), Extent::Pointee);
         }
         let layout = match self.unit.tast[lvalue].kind {
             ExprKind::Member { base, field } => self.member(base, field).layout,
             _ => self.layout(self.ty(lvalue)),
         };
         let is_volatile = self.unit.is_volatile(self.ty(lvalue));
-        Extent::Value(if is_volatile { TypeLayout::Opaque(layout.bits()) } else { layout })
+        // A structure keeps its layout, which says which fields it has.
+        let is_opaque = is_volatile && layout.is_scalar();
+        Place::Memory(
+            address,
+            Extent::Value(if is_opaque { TypeLayout::Opaque(layout.bits()) } else { layout }),
+        )
     }
 
     fn member(&mut self, base: ExprId, field: u32) -> Field {
@@ -125,7 +134,7 @@ impl Builder<'_, '_> {
 
     /// The address of a field of the `record` at `base`.
     pub(super) fn field_of(&mut self, base: Code, record: &TypeLayout, field: Field) -> Code {
-        if !matches!(*base, [Op::Address(_)]) {
+        if let Some(record) = record.record() {
             self.proc.records.push((self.proc.fields.next_idx(), record.clone()));
         }
         self.field(base, field)
@@ -310,7 +319,7 @@ impl Builder<'_, '_> {
             (None, Some(rhs)) => {
                 let [address, value] =
                     self.pair(Operand::Address(lvalue), Operand::Value(rhs), &at);
-                (Place::Memory(address, self.extent(lvalue)), value)
+                (self.in_memory(address, lvalue), value)
             }
             _ => (
                 self.place(lvalue),

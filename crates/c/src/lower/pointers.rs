@@ -68,9 +68,9 @@ impl Builder<'_, '_> {
                 is_librarys.then(|| self.hidden(name))
             }
             Pointer::Global(name) => Some(self.hidden(name)),
-            Pointer::New => {
-                Some(call.heap.get_or_insert_with(|| self.allocate(call.pointee, &call.at)).clone())
-            }
+            Pointer::New => Some(
+                call.heap.get_or_insert_with(|| self.allocate(call.is_converted, &call.at)).clone(),
+            ),
             Pointer::Result => call.returned.map(|var| vec![Op::Var(var)]),
             Pointer::Element(base, size) => {
                 let size = call.args.get(*size)?.constant.and_then(|size| size.try_into().ok());
@@ -145,8 +145,8 @@ impl Builder<'_, '_> {
         vec![Op::Address(var)]
     }
 
-    /// The address of the objects that one call allocates: elements of `pointee`, if that is known.
-    fn allocate(&mut self, pointee: Option<TypeId>, at: &Stretch) -> Code {
+    /// The address of the objects that one call allocates.
+    fn allocate(&mut self, is_converted: bool, at: &Stretch) -> Code {
         let span = self.unit.tokens.span(at.clone());
         let place =
             match span.map(|span| self.batch.surroundings.files[span.file].line_of(span.start)) {
@@ -156,36 +156,25 @@ impl Builder<'_, '_> {
                 Some(line) => line.to_string(),
                 None => self.proc.name.to_string(),
             };
-        let (wanted, layout) = (format!("heap@{place}"), self.block_layout(pointee));
+        let wanted = format!("heap@{place}");
         let name = unique(&wanted, &mut self.batch.heap_names);
-        let block = self.global(&name, Scope::Heap, layout.clone());
+        let block = self.global(&name, Scope::Heap, TypeLayout::Opaque(TypeLayout::UNBOUNDED));
+        self.proc.own_blocks.extend(is_converted.then_some(block));
         self.batch.blocks.push((self.batch.syntax.procs.next_idx(), block, wanted));
-        let address = vec![Op::Address(block)];
-        match layout {
-            TypeLayout::Array(array) => self.field(
-                address,
-                interflow_ir::Field { name: "".into(), offset: 0, layout: array.0.clone() },
-            ),
-            _ => address,
-        }
+        vec![Op::Address(block)]
     }
 
     pub(super) fn is_untyped_pointer(&self, ty: TypeId) -> bool {
         matches!(self.unit.kind(ty), TypeKind::Pointer(to) if self.unit.kind(to) == TypeKind::Void)
     }
 
-    /// The layout of a heap block whose address is converted to a pointer to `pointee`.
-    pub(super) fn block_layout(&mut self, pointee: Option<TypeId>) -> TypeLayout {
-        let element = pointee
-            .filter(|&ty| self.unit.size(ty).is_some() && self.unit.kind(ty) != TypeKind::Void);
-        element.map_or(TypeLayout::Opaque(TypeLayout::UNBOUNDED), |ty| {
-            TypeLayout::block_of(self.layout(ty))
-        })
+    pub(super) fn is_typed_pointer(&self, ty: TypeId) -> bool {
+        self.unit.pointee(ty).is_some() && !self.is_untyped_pointer(ty)
     }
 }
 
 /// The extent of a region. It notes which arguments are only its length.
-fn extent(length: &Length, call: &mut Modelled) -> Extent {
+pub(super) fn extent(length: &Length, call: &mut Modelled) -> Extent {
     let args = &call.args;
     match length {
         Length::Pointee => Extent::Pointee,

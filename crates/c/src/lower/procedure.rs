@@ -73,7 +73,7 @@ pub(super) fn stub(batch: &mut Batch<'_>, symbol: SymbolId) {
     };
     let args = builder.proc.params.iter().enumerate().map(argument).collect();
     let result = builder.proc.results.first().copied();
-    builder.library_call(symbol, args, result, None, at.clone());
+    builder.library_call(symbol, args, result, false, at.clone());
     builder.finish(at);
 }
 
@@ -81,6 +81,7 @@ impl Builder<'_, '_> {
     /// Adds the result, and the one parameter that stands for all of a `...`.
     fn signature(&mut self, symbol: SymbolId, ty: TypeId) {
         let Some(signature) = self.unit.signature(ty) else { return };
+        self.proc.returns_block = self.is_untyped_pointer(signature.ret);
         if signature.variadic {
             let rest = self.hidden_local("$...", self.unit.pointer());
             self.proc.params.push(rest);

@@ -4,7 +4,9 @@
 //! matching arguments. The whole comes first, so a call and a function that disagree about a type
 //! still pass everything. The fields come after it and overwrite it, each with its own dependences.
 
-use interflow_ir::{Expr, Extent, Field, Op, Scope, Stmt, TypeLayout, Update, VarId, Variable};
+use interflow_ir::{
+    Expr, Extent, Field, Op, Scope, Stmt, Target, TypeLayout, Update, VarId, Variable,
+};
 
 use super::place::Place;
 use super::{Builder, Code};
@@ -12,9 +14,14 @@ use crate::link::{SymbolId, unique};
 use crate::tokens::Stretch;
 use crate::type_layouts::leaves;
 
+/// Each field of a structure that is passed is a vertex at every call.
+pub(super) const MAX_PASSED_FIELDS: usize = 64;
+/// Nested structures can double the number of fields at each level.
+const MAX_COPIED_FIELDS: usize = 1024;
+
 /// The fields by which a value of this layout is passed. None unless there are several.
 pub(super) fn fields(layout: &TypeLayout) -> Vec<Field> {
-    Some(leaves(layout)).filter(|leaves| leaves.len() > 1).unwrap_or_default()
+    Some(leaves(layout, MAX_PASSED_FIELDS)).filter(|leaves| leaves.len() > 1).unwrap_or_default()
 }
 
 impl Builder<'_, '_> {
@@ -86,16 +93,28 @@ impl Builder<'_, '_> {
     /// Copies a structure from one address to another, in one node.
     pub(super) fn copy_record(&mut self, to: Code, from: Code, layout: &TypeLayout, at: Stretch) {
         let uses = vec![Expr::new(from.clone())];
-        let mut update = Update { uses, is_fieldwise: true, ..Update::default() };
-        for leaf in leaves(layout) {
+        let stores = self.copy_fields(&to, &from, layout);
+        let update = Update { uses, stores, is_fieldwise: true, ..Update::default() };
+        self.node(Stmt::Update(Box::new(update)), at);
+    }
+
+    /// The stores that copy a structure of this `layout`.
+    pub(super) fn copy_fields(
+        &mut self,
+        to: &Code,
+        from: &Code,
+        layout: &TypeLayout,
+    ) -> Vec<(Target, Expr)> {
+        let mut stores = Vec::new();
+        for leaf in leaves(layout, MAX_COPIED_FIELDS) {
             let extent = Extent::Value(leaf.layout.clone());
             let (source, target) = (
                 self.field_of(from.clone(), layout, leaf.clone()),
                 self.field_of(to.clone(), layout, leaf),
             );
             let value = self.load(source, extent.clone());
-            update.stores.push((self.target(Place::Memory(target, extent)), Expr::new(value)));
+            stores.push((self.target(Place::Memory(target, extent)), Expr::new(value)));
         }
-        self.node(Stmt::Update(Box::new(update)), at);
+        stores
     }
 }

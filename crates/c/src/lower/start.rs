@@ -5,7 +5,7 @@
 //! that they could know of.
 
 use interflow_ir::{
-    Call, Callee, Diagnostic, Edge, Expr, NodeId, OUTSIDE_MEMORY, Op, Stmt, Target, Update,
+    Call, Callee, Cast, Diagnostic, Edge, Expr, NodeId, OUTSIDE_MEMORY, Op, Stmt, Target, Update,
     nearest_name, written_name,
 };
 use rucc_sema::Linkage;
@@ -189,6 +189,7 @@ impl Builder<'_, '_> {
         // The callers may change all that they can reach, in ways that depend on nothing in here.
         self.repeatedly(choice, |builder| {
             let reachable = builder.escaped();
+            let reachable = builder.cast(reachable, Cast::Untyped);
             let update = Update {
                 stores: vec![builder.weak_store(reachable, vec![Op::Unknown])],
                 ..Update::default()
@@ -216,6 +217,9 @@ impl Builder<'_, '_> {
         }
         let argument: Code = if is_main { self.hidden("<argv>") } else { self.escaped() };
         let mut args = vec![argument.clone(); count];
+        if !is_main {
+            args = args.into_iter().map(|arg| self.cast(arg, Cast::FromOutside)).collect();
+        }
         if is_main && count > 1 {
             let mut update = Update {
                 stores: vec![self.weak_store(argument.clone(), argument.clone())],

@@ -102,6 +102,7 @@ impl Universe {
             Op::Load(access, _) if matches!(&proc.accesses[access], Extent::Value(layout) if is_steady(layout)) => {
                 Some(&effects.memory[access])
             }
+            Op::Cast(_, pointer) => return pointer,
             Op::Var(_) | Op::Load(..) | Op::Input | Op::Unknown | Op::Mix(..) => return None,
             _ => None,
         };

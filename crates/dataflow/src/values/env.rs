@@ -74,6 +74,7 @@ impl<D: Domain> Env<D> {
                 Typed(joined(a.0, b.0), a.1.filter(|_| a.1 == b.1))
             }
             Op::Element(..) | Op::Indices(..) | Op::Input => Typed::TOP,
+            Op::Cast(_, pointer) => pointer,
             Op::Address(_) | Op::Field(..) | Op::Offset(..) | Op::Unknown | Op::Mix(..) => {
                 Typed::TOP
             }

@@ -92,7 +92,7 @@ impl<D: Domain> Analysis for ValueAnalysis<'_, D> {
             (&self.model.effects[site.call.proc], &self.model.effects[site.callee]);
         let mut env = self.initial(site.callee);
         if D::NEEDS_WIDENING
-            && self.model.program[site.callee].trusts_pointers
+            && self.model.program[site.callee].is_c
             && self.model.call_graph().component(site.callee).len() > MAX_WIDENED_RECURSION
         {
             return env;

@@ -1,5 +1,6 @@
 //! The edges between folded nodes.
 
+use hashbrown::HashSet;
 use index_vec::IndexVec;
 use interflow_effects::{Slot, SlotInfo};
 use interflow_ir::ProcId;
@@ -165,6 +166,35 @@ impl Folding<'_> {
         let obscurity =
             |slot: &SlotInfo| if self.max_names == usize::MAX { 0 } else { slot.obscurity() };
         self.sdg.model.effects[proc].slots.iter().map(obscurity).collect()
+    }
+
+    /// The edges between the nodes of `folded` that lead through shared locations.
+    pub(super) fn shared_edges(&self, folded: &Folded) -> Vec<FoldedEdge> {
+        let mut edges = Vec::new();
+        for (from, node) in folded
+            .nodes
+            .iter()
+            .enumerate()
+            .filter(|_| self.sdg.has_shared() && self.detail != Detail::Procedures)
+        {
+            let (mut pending, mut seen) = (Vec::from_iter(node.vertices()), HashSet::new());
+            let mut targets = Vec::new();
+            while let Some(vertex) = pending.pop() {
+                self.sdg.for_each_across(vertex, Direction::Forward, |next, _| {
+                    match folded.node_of(next) {
+                        Some(to) => targets.push(to),
+                        None => pending.extend(seen.insert(next).then_some(next)),
+                    }
+                });
+            }
+            targets.sort_unstable();
+            targets.dedup();
+            edges.extend(
+                targets.into_iter().map(|to| FoldedEdge::new(from, to, Dependence::Shared)),
+            );
+            interflow_ir::checkpoint();
+        }
+        edges
     }
 
     /// The call and parameter edges between `proc` and those of its callees that `folded` has.

@@ -153,6 +153,12 @@ impl Folding<'_> {
             let mut nodes = self.nodes(proc);
             let mut edges = self.local_edges(proc, &mut nodes, &has_room)?;
             nodes.put_joins_in_order(self.sdg, &mut edges);
+            if self.edges == Edges::System
+                && self.detail != Detail::Procedures
+                && procs.len() == self.sdg.pdgs.len()
+            {
+                nodes.add_shared_joins(self.sdg, proc);
+            }
             Some((nodes, edges))
         };
         let parts: Vec<_> = procs.par_iter().map(of_procedure).collect::<Option<_>>()?;
@@ -171,7 +177,8 @@ impl Folding<'_> {
         }
         if self.edges == Edges::System {
             let between = |&proc: &ProcId| self.edges_to_callees(proc, &folded);
-            let between: Vec<FoldedEdge> = procs.par_iter().flat_map_iter(between).collect();
+            let mut between: Vec<FoldedEdge> = procs.par_iter().flat_map_iter(between).collect();
+            between.extend(self.shared_edges(&folded));
             if !has_room(between.len()) {
                 return None;
             }

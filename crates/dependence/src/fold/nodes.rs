@@ -26,6 +26,8 @@ enum Key {
     /// Inputs stand at a call or an entry, and outputs at a return or an exit, so the node also
     /// tells the direction.
     Implicit(NodeId),
+    /// The shared locations that come in at the entry, or go out at the exit.
+    Shared(NodeId),
     Whole,
 }
 
@@ -38,7 +40,9 @@ impl Folding<'_> {
         let mut indices = HashMap::new();
         let mut last = None;
         for node in cfg.nodes() {
-            for id in pdg.vertices_at(cfg, node) {
+            let ports =
+                pdg.shared.iter().copied().take_while(|_| node == Cfg::ENTRY || node == cfg.exit());
+            for id in pdg.vertices_at(cfg, node).chain(ports.filter(|&id| pdg[id].node == node)) {
                 let vertex = SdgVertex { proc, id };
                 if !self.is_shown(vertex) {
                     continue;
@@ -71,6 +75,7 @@ impl Folding<'_> {
         match pdg[vertex.id].role.parameter() {
             Some(Parameter::Returns) => true,
             Some(_) => self.edges != Edges::Control,
+            None if pdg[vertex.id].role.shared_slot().is_some() => self.edges != Edges::Control,
             // As in the textbook, the exit is left out: the formal-outs say all.
             None => point != self.sdg.model.program.exit(vertex.proc),
         }
@@ -81,6 +86,10 @@ impl Folding<'_> {
         let is_outside = self.plumbing.is_some_and(|plumbing| plumbing.is_outside(vertex));
         match (self.detail, role.parameter()) {
             (Detail::Procedures, _) => (Key::Whole, Group::Procedure),
+            (Detail::Calls, _) if role.shared_slot().is_some() => {
+                (Key::Shared(node), Group::ImplicitParameters)
+            }
+            _ if role.shared_slot().is_some() => (Key::Alone(vertex.id), Group::Vertex),
             _ if is_outside => (Key::Whole, Group::Outside),
             (Detail::Statements, _) => (Key::Leader(leader), Group::Statement),
             (_, None) => (Key::Leader(leader), Group::Vertex),
@@ -206,6 +215,21 @@ impl Nodes {
         }
         for edge in edges {
             (edge.from, edge.to) = (moved[edge.from], moved[edge.to]);
+        }
+    }
+}
+
+impl Nodes {
+    /// Adds the joins of the shared locations, if `proc` has them. Without those, a view of the whole program would have an
+    /// edge from each procedure that stores to one to each that loads from it.
+    pub(super) fn add_shared_joins(&mut self, sdg: &Sdg, proc: ProcId) {
+        for &vertex in sdg.shared.all_joins.iter().filter(|join| join.proc == proc) {
+            self.of_vertex[vertex.id.index()] = self.list.len() as u32;
+            self.list.push(FoldedNode {
+                group: Group::Join,
+                vertex,
+                members: smallvec::smallvec![vertex.id],
+            });
         }
     }
 }

@@ -23,13 +23,13 @@
 mod classes;
 mod formal;
 mod paths;
-mod recursion;
 mod references;
 mod regions;
 mod terms;
 
 use std::sync::Arc;
 
+use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
 use interflow_ir::{IntType, ProcId, Program};
 use petgraph::unionfind::UnionFind;
@@ -37,11 +37,11 @@ use smallvec::SmallVec;
 
 use self::formal::Formal;
 use crate::interner::Interner;
-use crate::points_to::{CellId, CellsId, InstanceId, PointsTo};
+use crate::points_to::{CellId, CellsId, InstanceId, ObjectId, PointsTo, SetId};
 use crate::region::{
     AccessedRegions, Binding, Bindings, Mentions, ReferenceId, Region, RegionId, Regions,
 };
-use crate::{LocationId, ModRef};
+use crate::{Budget, LocationId, ModRef};
 
 struct Binder<'a> {
     program: &'a Program,
@@ -51,8 +51,12 @@ struct Binder<'a> {
     cell_sets: Interner<CellsId, CellId>,
     /// For each location the first of its cells, which stands for all where they need not be told apart.
     first_cells: IndexVec<LocationId, CellId>,
+    /// What some sets are without their shared cells.
+    without_shared: HashMap<CellsId, CellsId>,
     /// The context of its component that each instance is in.
     context_of: IndexVec<InstanceId, usize>,
+    /// The objects in the sets of some arguments, sorted.
+    objects_in: HashMap<SetId, Arc<[ObjectId]>>,
     /// For each procedure that is done, in the order of [`Binding::formals`].
     formals: IndexVec<ProcId, Arc<[Arc<Formal>]>>,
     /// For each procedure that is still to do.
@@ -63,7 +67,6 @@ struct Binder<'a> {
 /// The procedures that are being bound.
 struct Component<'a> {
     procs: &'a [ProcId],
-    is_recursive: bool,
     /// The instances in each context. Without recursion a context is one instance.
     contexts: Vec<SmallVec<[InstanceId; 1]>>,
 }
@@ -73,6 +76,7 @@ impl ModRef {
     pub fn new(program: &Program, points_to: &PointsTo) -> ModRef {
         let mut mod_ref = ModRef::without_bindings(program, points_to);
         mod_ref.bindings = bind(program, points_to, &mod_ref);
+        mod_ref.budgets_reached.extend(mod_ref.bindings.lacks_terms.then_some(Budget::Terms));
         // The numbers of cells depend on the order of statements. Without them, an edit that only
         // reorders statements leaves this result equal, and salsa keeps what depends on it.
         mod_ref.memory.of_cell = IndexVec::new();
@@ -81,7 +85,7 @@ impl ModRef {
 }
 
 fn bind(program: &Program, points_to: &PointsTo, mod_ref: &ModRef) -> Bindings {
-    if !program.procs().iter().any(|proc| proc.trusts_pointers) {
+    if !program.procs().iter().any(|proc| proc.is_c) {
         return Bindings::default();
     }
     let mut first_cells = index_vec![CellId::new(0); mod_ref.memory.locations.len()];
@@ -100,6 +104,8 @@ fn bind(program: &Program, points_to: &PointsTo, mod_ref: &ModRef) -> Bindings {
         mod_ref,
         cell_sets: points_to.cell_sets.clone(),
         first_cells,
+        objects_in: HashMap::new(),
+        without_shared: HashMap::new(),
         context_of: index_vec![0; points_to.instances.len()],
         formals: index_vec![Arc::default(); program.procs().len()],
         bindings: Bindings::default(),
@@ -110,10 +116,7 @@ fn bind(program: &Program, points_to: &PointsTo, mod_ref: &ModRef) -> Bindings {
         let component = binder.component(procs);
         let (references, mentions) = binder.references(&component);
         let terms = binder.terms(&references);
-        let mut classes = binder.classes(&component, &references, &terms, &mut scratch);
-        if component.is_recursive {
-            binder.keep_to_budget(&component, &references, &mut classes);
-        }
+        let classes = binder.classes(&component, &references, &terms, &mut scratch);
         binder.finish(&component, &references, mentions, terms, classes);
     }
     binder.bindings
@@ -144,7 +147,7 @@ impl Binder<'_> {
             contexts[context].push(instance);
             self.context_of[instance] = context;
         }
-        Component { procs, is_recursive, contexts }
+        Component { procs, contexts }
     }
 
     fn location(&self, cell: CellId) -> LocationId {
@@ -162,6 +165,17 @@ impl Binder<'_> {
     fn type_of(&self, cell: CellId) -> Option<IntType> {
         let location = self.location(cell);
         self.mod_ref.memory.locations[location].ty.filter(|_| self.mod_ref.is_single(location))
+    }
+
+    /// The cells of `set` that calls pass. The shared ones are in no region.
+    fn passed(&mut self, set: CellsId) -> CellsId {
+        self.without_shared.get(&set).copied().unwrap_or_else(|| {
+            let passed = self.filter(set, |binder, cell| {
+                !binder.mod_ref.memory.locations[binder.location(cell)].is_shared
+            });
+            self.without_shared.insert(set, passed);
+            passed
+        })
     }
 
     /// The cells of `set` that are `wanted`.

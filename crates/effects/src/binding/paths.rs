@@ -176,6 +176,7 @@ impl<'a> Paths<'a> {
                     }
                 }
             }
+            Op::Cast(_, pointer) => pointer,
             Op::Offset(bytes @ 1.., Value::Path(path), Value::Number(index)) => {
                 path.step(Some(Selector::Index(index)), index.checked_mul(i64::from(bytes) * 8))
             }

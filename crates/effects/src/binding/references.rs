@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::formal::Formal;
 use super::paths::{Path, Paths};
 use super::{Binder, Component, Mentions, ReferenceId};
-use crate::points_to::{CellsId, InstanceId, SetId, Targets, each_cell};
+use crate::points_to::{CellsId, InstanceId, SetId, Targets};
 
 /// What a reference touches in each context.
 pub(super) type Column = SmallVec<[Targets; 2]>;
@@ -98,11 +98,17 @@ impl Binder<'_> {
         // An instance that many calls share points to the objects of all those calls. Keep the ones that this
         // call's argument points to.
         if let Some(set) = argument.filter(|_| !self.points_to.instances[callee].is_clone) {
-            cells = self.filter(cells, |binder, cell| {
-                let (objects, parts) = (&binder.points_to.objects, &binder.points_to.sets[set]);
+            let objects = &self.points_to.objects;
+            let pointed_to = self.objects_in.entry(set).or_insert_with(|| {
+                crate::sorted(
+                    self.points_to.sets[set].iter().map(|&part| objects.parts[part].object),
+                )
+                .into()
+            });
+            let pointed_to = pointed_to.clone();
+            cells = self.filter(cells, |_, cell| {
                 let object = objects.parts[objects.cells[cell].part].object;
-                parts.binary_search_by_key(&object, |&part| objects.parts[part].object).is_ok()
-                    || binder.mod_ref.memory.locations[binder.location(cell)].is_merged
+                pointed_to.binary_search(&object).is_ok() || objects.objects[object].has_other_names
             });
         }
         let list = &self.cell_sets[cells];
@@ -135,17 +141,22 @@ impl Collector<'_, '_> {
             }
             let column = self.column(id, |binder, instance| {
                 let part = points_to.instances[instance].parts[var].expect("it is no local");
-                let cells = each_cell(points_to.objects.parts[part].cells.clone());
+                let cells = points_to.objects.all_cells(part);
                 Targets {
-                    cells: binder.cell_sets.intern(cells.collect()),
+                    cells: binder.cell_sets.intern(cells),
                     ..points_to.named(part, &proc.vars[var].layout)
                 }
             });
             mentions.vars.push(self.add(column, usage, None, None));
         }
         for (access, &usage) in access_usage.iter_enumerated() {
-            let column =
-                self.column(id, |_, instance| points_to.instances[instance].accesses[access]);
+            // What is shared in one context is no term, and has no value, in any.
+            let is_shared =
+                self.binder.mod_ref.memory.accesses(id)[access.index()].shared.is_some();
+            let column = self.column(id, |_, instance| {
+                let targets = points_to.instances[instance].accesses[access];
+                if is_shared { Targets { cells: targets.cells, ..Targets::NONE } } else { targets }
+            });
             let path = paths.as_mut().and_then(|paths| paths.accesses[access].take());
             let param = path.as_ref().and_then(|path| path.param);
             let example = path.map(|path| (path, proc.accesses[access].clone()));
@@ -218,10 +229,11 @@ impl Collector<'_, '_> {
         let mut column = Column::from_elem(Targets::NONE, self.component.contexts.len());
         for &instance in &self.binder.points_to.instances_of[proc] {
             let new = targets_in(self.binder, instance);
-            if new.cells == CellsId::EMPTY {
+            let passed = self.binder.passed(new.cells);
+            if passed == CellsId::EMPTY {
                 continue;
             }
-            let (cells, is_single) = self.normalise(new.cells);
+            let (cells, is_single) = self.normalise(passed);
             let (definite, exact) = (new.definite && is_single, new.exact && is_single);
             let old = &mut column[self.binder.context_of[instance]];
             *old = match old.cells {
@@ -239,8 +251,8 @@ impl Collector<'_, '_> {
         column
     }
 
-    /// The component's own variables are the same to it in every instance, and the cells of a merged
-    /// location are all one. Each such cell is replaced by the first of its location.
+    /// The component's own variables are the same to it in every instance, so each of their cells
+    /// is replaced by the first of its location.
     fn normalise(&mut self, set: CellsId) -> (CellsId, bool) {
         let (binder, procs) = (&mut *self.binder, self.component.procs);
         *self.normalised.entry(set).or_insert_with(|| {
@@ -251,7 +263,7 @@ impl Collector<'_, '_> {
                 let id = binder.location(cell);
                 let location = &mod_ref.memory.locations[id];
                 let is_own = |owner| mod_ref.call_graph.same_component(owner, procs[0]);
-                let is_alike = location.is_merged || location.owner.is_some_and(is_own);
+                let is_alike = location.owner.is_some_and(is_own);
                 let cell = if is_alike { binder.first_cells[id] } else { cell };
                 if cells.last() != Some(&cell) {
                     cells.push(cell);

@@ -4,11 +4,8 @@ use hashbrown::{HashMap, HashSet};
 
 use super::references::{Place, References};
 use super::{Binder, ReferenceId};
+use crate::Budget;
 use crate::points_to::{CellId, CellsId};
-
-/// What is past these limits is left to the classes, which is always safe.
-const MAX_TERMS: usize = 256;
-const MAX_CELLS: usize = 64;
 
 /// The scalar at one fixed address, such as `s->size`.
 pub(super) struct Term {
@@ -44,8 +41,10 @@ impl Binder<'_> {
                 *cells = self.union([*cells, targets.cells]);
             }
         }
-        terms.retain(|term| self.is_safe(term, references) && self.gains(term, references));
-        terms.truncate(MAX_TERMS);
+        terms.retain(|term| Self::is_safe(term, references) && self.gains(term, references));
+        let most = self.points_to.objects.budgets[Budget::Terms];
+        self.bindings.lacks_terms |= terms.len() > most;
+        terms.truncate(most);
         if terms.is_empty() {
             return terms;
         }
@@ -73,12 +72,9 @@ impl Binder<'_> {
     }
 
     /// A term is one whole scalar, so that an alias has all of its value or none.
-    fn is_safe(&self, term: &Term, references: &References) -> bool {
+    fn is_safe(term: &Term, references: &References) -> bool {
         let mut columns = term.references.iter().flat_map(|&id| &references[id].column);
-        let is_merged = |cell| self.mod_ref.memory.locations[self.location(cell)].is_merged;
         columns.all(|targets| targets.fits || targets.cells == CellsId::EMPTY)
-            && term.cells.iter().all(|&set| self.cell_sets[set].len() <= MAX_CELLS)
-            && !self.cells_of(term).any(|(_, cell)| is_merged(cell))
     }
 
     /// Whether making `term` a region of its own is more precise than leaving its cells to the classes.

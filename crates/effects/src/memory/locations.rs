@@ -6,9 +6,9 @@ use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 use interflow_ir::{Program, Scope, TypeLayout};
 
-use super::{AccessedLocations, Location, LocationId, Memory, identity_of, variable_key};
-use crate::identity::INPUT;
-use crate::points_to::{CellId, CellsId, PartId, PointsTo, Targets, each_cell};
+use super::{AccessedLocations, Identity, Location, LocationId, Memory, identity_of, variable_key};
+use crate::identity::{INPUT, MERGED_BLOCKS, SHARED};
+use crate::points_to::{CellId, CellsId, PartId, PointsTo, Targets};
 use crate::sorted;
 
 /// Numbers the locations, and says which ones each variable and access touches.
@@ -47,6 +47,7 @@ pub(super) fn assign(program: &Program, points_to: &PointsTo) -> Memory {
                 definite: !all.is_empty() && all.iter().all(covers_all),
                 exact: all.iter().all(|targets| targets.exact),
                 locations: locations.clone(),
+                shared: None,
             });
         }
         if !accesses.is_empty() {
@@ -69,43 +70,41 @@ fn named(
     layout: &TypeLayout,
 ) -> AccessedLocations {
     let targets = points_to.named(part, layout);
-    let cells = each_cell(points_to.objects.parts[part].cells.clone());
+    let cells = points_to.objects.all_cells(part).into_iter();
     let locations = sorted(cells.map(|cell| of_cell[cell])).into();
-    AccessedLocations { locations, definite: targets.definite, exact: targets.exact }
+    AccessedLocations { locations, shared: None, definite: targets.definite, exact: targets.exact }
 }
 
 /// Makes one location of the cells that are the same part of one variable, in the order of their names.
 fn number(program: &Program, points_to: &PointsTo) -> Memory {
     let objects = &points_to.objects;
     let mut locations = Vec::new();
+    let mut indices = HashMap::new();
     let mut index_of_cell = IndexVec::<CellId, usize>::new();
-    let mut first_indices = HashMap::new();
-    for object in &objects.objects {
-        let cells = objects.parts[object.root].cells.clone();
-        let count = cells.end.index() - cells.start.index();
-        let key = (object.proc, &object.variable, object.scope, count);
-        let first = *first_indices.entry(key).or_insert(locations.len());
-        index_of_cell.extend(first..first + count);
-        if first < locations.len() {
-            continue;
-        }
-        for cell in each_cell(cells).map(|cell| &objects.cells[cell]) {
-            locations.push(Location {
-                identity: Arc::new(identity_of(program, points_to, cell.part)),
-                ty: cell.ty,
-                owner: object.proc.filter(|_| object.scope == Scope::Frame),
-                is_pointed_to: false,
-                is_merged: false,
-                passed_to: None,
-            });
-        }
+    for (id, cell) in objects.cells.iter_enumerated() {
+        let object = objects.object_of(cell.part);
+        let key = (object.proc, &object.variable, object.scope, objects.place_of(id));
+        index_of_cell.push(*indices.entry(key).or_insert_with(|| {
+            let identity = identity_of(program, points_to, cell.part);
+            let owner = object.proc.filter(|_| object.scope == Scope::Frame);
+            locations.push(Location { ty: cell.ty, owner, ..Location::new(identity) });
+            locations.len() - 1
+        }));
     }
+    let has_c = program.procs().iter().any(|proc| proc.is_c);
+    let all_shared = Identity::new(None, SHARED.into(), Scope::Heap, true, Vec::new());
+    locations
+        .extend(has_c.then(|| Location { is_shared: true, ..Location::new(all_shared.clone()) }));
     // Two anonymous unions in one structure would have the same name.
-    let mut names = HashSet::new();
+    let mut counts = HashMap::new();
     for location in &mut locations {
-        while !names.insert(location.identity.name.clone()) {
+        let count = *counts
+            .entry(location.identity.name.clone())
+            .and_modify(|count| *count += 1)
+            .or_insert(0);
+        if count > 0 {
             let identity = Arc::make_mut(&mut location.identity);
-            identity.name = format!("{}'", identity.name).into();
+            identity.name = format!("{}{}", identity.name, "'".repeat(count)).into();
         }
     }
 
@@ -115,7 +114,22 @@ fn number(program: &Program, points_to: &PointsTo) -> Memory {
         locations.iter().map(|location| memory.find(&location.identity).expect("it is there"));
     let ids: Vec<LocationId> = ids.collect();
     memory.of_cell = index_of_cell.iter().map(|&index| ids[index]).collect();
-    memory.originals = locations.into_iter().map(|location| location.identity).zip(ids).collect();
-    memory.originals.sort_unstable_by_key(|&(_, location)| location);
+    memory.all_shared = memory.find(&all_shared);
     memory
+}
+
+impl Location {
+    fn new(identity: Identity) -> Location {
+        let is_merged = identity.scope == Scope::Heap && &*identity.variable == MERGED_BLOCKS;
+        let identity = Arc::new(identity);
+        Location {
+            identity,
+            ty: None,
+            owner: None,
+            is_pointed_to: false,
+            is_shared: false,
+            is_merged,
+            passed_to: None,
+        }
+    }
 }

@@ -3,9 +3,9 @@
 //! A *location* is a scalar part of a variable or heap object as the source has it. Points-to analysis
 //! has a *cell* for it in each instance, so this is its result with the instances put together.
 
-mod coarsen;
 mod locations;
 mod pointers;
+mod sharing;
 mod stack;
 
 use std::sync::Arc;
@@ -30,10 +30,8 @@ index_vec::define_index_type! {
 pub struct Memory {
     /// Sorted by name, so that an edit which adds one keeps the others in order.
     pub locations: IndexVec<LocationId, Location>,
-    /// How many were merged with others to keep a large program's graphs small.
-    pub(crate) merged_cells: usize,
-    /// The locations as they were before any merging, each with what it has become.
-    originals: Vec<(Arc<Identity>, LocationId)>,
+    /// The location that stands for all [shared](Location::is_shared) ones, where they need not be told apart.
+    pub(crate) all_shared: Option<LocationId>,
     /// Only until the procedures are bound.
     pub(crate) of_cell: IndexVec<CellId, LocationId>,
     /// By the procedure that owns the variable, if one does, and its name.
@@ -54,7 +52,9 @@ pub struct Location {
     pub owner: Option<ProcId>,
     /// Whether some access reaches it through a pointer.
     pub is_pointed_to: bool,
-    /// Whether it stands for several locations, so that no definition of it kills.
+    /// Whether so many calls would pass it that none does. Any store to it may then reach any load.
+    pub is_shared: bool,
+    /// Whether it is a field of all the heap blocks that came past [their budget](crate::Budget::Blocks).
     pub is_merged: bool,
     /// For a local of a C function whose address is never stored in memory: the procedures to which
     /// the address may be passed, sorted. No other can reach it.
@@ -71,8 +71,10 @@ impl Location {
 /// What one access may touch.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct AccessedLocations {
-    /// Sorted.
+    /// Sorted. [`Memory::all_shared`] stands for the shared ones.
     pub(crate) locations: Arc<[LocationId]>,
+    /// The shared ones, sorted.
+    pub(crate) shared: Option<Arc<[LocationId]>>,
     /// It has one target, and covers each location in full.
     pub(crate) definite: bool,
     /// It reads or writes any one of them as an integer of its own type.
@@ -95,7 +97,6 @@ impl Memory {
             *callees = crate::sorted(callees.drain(..));
         }
         stack::find_receivers(program, points_to, &mut memory);
-        memory.merge_large_sets(program);
         memory
     }
 
@@ -112,9 +113,8 @@ impl Memory {
         is_wanted: impl Fn(&Identity) -> bool,
         path: &[Selector],
     ) -> Vec<LocationId> {
-        let inside =
-            self.originals.iter().filter(|(part, _)| is_wanted(part) && part.is_within(path));
-        crate::sorted(inside.map(|&(_, location)| location))
+        let is_inside = |part: &Identity| is_wanted(part) && part.is_within(path);
+        self.locations.indices().filter(|&id| is_inside(&self.locations[id].identity)).collect()
     }
 
     /// What naming `variable` touches. None for a [`Scope::Local`], which has no location.

@@ -54,7 +54,8 @@ pub(crate) fn pointers(program: &Program, points_to: &PointsTo) -> Vec<Pointer> 
     for (identity, owner, sets) in holders.into_values() {
         let targets = lists.entry(crate::sorted(sets)).or_insert_with_key(|sets| {
             let mut targets = Vec::new();
-            for &part in sets.iter().flat_map(|&set| points_to.sets[set].iter()) {
+            let parts = sets.iter().flat_map(|&set| points_to.sets[set].iter());
+            for &part in parts.filter(|&&part| !objects.is_tag(part)) {
                 let new = || Arc::new(identity_of(program, points_to, part));
                 targets.push(identities.entry(part).or_insert_with(new).clone());
             }
@@ -62,7 +63,11 @@ pub(crate) fn pointers(program: &Program, points_to: &PointsTo) -> Vec<Pointer> 
             targets.dedup_by(|a, b| a.name == b.name);
             targets.into()
         });
-        pointers.push(Pointer { identity, owner, targets: targets.clone() });
+        pointers.extend((!targets.is_empty()).then(|| Pointer {
+            identity,
+            owner,
+            targets: targets.clone(),
+        }));
     }
     pointers.sort_unstable_by(|a, b| a.identity.name.cmp(&b.identity.name));
     pointers

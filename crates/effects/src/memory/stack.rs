@@ -10,7 +10,7 @@ use index_vec::{IndexVec, index_vec};
 use interflow_ir::{Name, ProcId, Program, Scope};
 
 use super::Memory;
-use crate::points_to::{ObjectId, PointsTo, SetId, each_cell};
+use crate::points_to::{ObjectId, PointsTo, SetId};
 
 /// Sets [`Location::passed_to`](super::Location::passed_to).
 pub(super) fn find_receivers(program: &Program, points_to: &PointsTo, memory: &mut Memory) {
@@ -19,8 +19,7 @@ pub(super) fn find_receivers(program: &Program, points_to: &PointsTo, memory: &m
         |set: SetId| points_to.sets[set].iter().map(|&part| objects.parts[part].object);
     let variable = |object: ObjectId| -> Option<(ProcId, &Name)> {
         let object = &objects.objects[object];
-        let is_c_local =
-            |&proc: &ProcId| object.scope == Scope::Frame && program[proc].trusts_pointers;
+        let is_c_local = |&proc: &ProcId| object.scope == Scope::Frame && program[proc].is_c;
         Some((object.proc.filter(is_c_local)?, &object.variable))
     };
     let mut is_stored: IndexVec<ObjectId, bool> = index_vec![false; objects.objects.len()];
@@ -51,7 +50,9 @@ pub(super) fn find_receivers(program: &Program, points_to: &PointsTo, memory: &m
         {
             let procs: Arc<[ProcId]> =
                 crate::sorted(receivers.remove(&local).unwrap_or_default()).into();
-            for cell in each_cell(objects.parts[object.root].cells.clone()) {
+            let members = objects.all_cells(object.root).into_iter();
+            for cell in members.filter(|&cell| objects.parts[objects.cells[cell].part].object == id)
+            {
                 memory.locations[memory.of_cell[cell]].passed_to = Some(procs.clone());
             }
         }

@@ -5,17 +5,14 @@
 //! most. In a small program that is all of them.
 
 use index_vec::{IndexVec, index_vec};
-use interflow_ir::{ProcId, Procedure, Program, TypeLayout};
+use interflow_ir::{ProcId, Procedure, Program, Scope, TypeLayout};
 
 use crate::components::components;
+use crate::{Budget, Budgets};
 
-/// All clones together may have this many nodes.
-const BUDGET: usize = 10_000;
-/// A program with more nodes has so many pointers that each further heap object costs much.
-const LARGE_PROGRAM: usize = 60_000;
-/// A procedure is cloned if it has at most so many nodes, with the clones below it. The first limit
-/// that keeps to the budget counts.
-const LIMITS: [usize; 8] = [BUDGET, 2_000, 500, 200, 100, 40, 20, 8];
+/// The sizes up to which procedures are cloned, with the clones below them, as shares of the budget. The first that keeps
+/// to the budget counts.
+const SHARES: [usize; 8] = [1, 5, 20, 50, 100, 250, 500, 1250];
 /// The procedures of a larger recursion are never cloned.
 const MAX_RECURSION: usize = 3;
 
@@ -24,21 +21,27 @@ pub(super) struct Cloning {
     /// Whether it may call itself by name, directly or not.
     pub(super) is_recursive: IndexVec<ProcId, bool>,
     is_in_large_recursion: IndexVec<ProcId, bool>,
-    /// The nodes that are left for clones. Calls through pointers cannot be counted in advance.
-    spare: usize,
-    is_large: bool,
+    /// Whether code that runs calls it or takes its address.
+    pub(super) may_run: IndexVec<ProcId, bool>,
+    /// The nodes that are left for clones, in code that runs and in code that does not. Calls through pointers cannot be
+    /// counted in advance.
+    spare: [usize; 2],
+    /// The budget that has kept some call in code that runs from a clone.
+    pub(super) reached: Option<Budget>,
     /// The procedures, each before those that it calls by name, as far as recursion allows.
     pub(super) callers_first: Vec<ProcId>,
 }
 
 impl Cloning {
-    pub(super) fn new(program: &Program) -> Cloning {
+    pub(super) fn new(program: &Program, budgets: Budgets) -> Cloning {
         let callees_of = |proc: &Procedure| -> Vec<ProcId> {
             proc.cfg.calls().filter_map(|(_, call)| program.callee(call)).collect()
         };
         let callees: IndexVec<ProcId, _> = program.procs().iter().map(|p| callees_of(p)).collect();
         let components = components(&callees);
-        let nodes = node_count(program);
+        let may_run = may_run(program, &callees);
+        let running = program.procs().iter().zip(&may_run).filter(|(_, may_run)| **may_run);
+        let nodes: usize = running.map(|(proc, _)| proc.cfg.node_count()).sum();
         let mut is_recursive = index_vec![false; callees.len()];
         let mut is_in_large_recursion = is_recursive.clone();
         for component in &components {
@@ -47,23 +50,29 @@ impl Cloning {
                 is_recursive[proc] = component.len() > 1 || callees[proc].contains(&proc);
             }
         }
+        let budget = budgets[Budget::Clones];
         let mut cloning = Cloning {
             is_recursive,
             is_in_large_recursion,
-            is_large: is_large(program),
+            may_run,
+            reached: None,
             is_cloned: index_vec![false; callees.len()],
-            spare: nodes + 2 * BUDGET,
+            spare: [nodes.saturating_add(budget.saturating_mul(2)), budget],
             callers_first: components.iter().rev().flatten().copied().collect(),
         };
-        if cloning.is_large || !program.procs().iter().any(|proc| gains(proc)) {
+        if !program.procs().iter().any(|proc| gains(proc)) {
             return cloning;
         }
-        for limit in LIMITS {
+        if nodes > budgets[Budget::Program] {
+            return Cloning { reached: Some(Budget::Program), ..cloning };
+        }
+        for limit in [usize::MAX].into_iter().chain(SHARES.map(|share| budget / share)) {
             let is_cloned = choose(program, &callees, &components, limit);
-            if cloning.cost(program, &callees, &is_cloned) <= BUDGET {
+            if cloning.cost(program, &callees, &is_cloned) <= budget {
                 cloning.is_cloned = is_cloned;
                 break;
             }
+            cloning.reached = Some(Budget::Clones);
         }
         cloning
     }
@@ -77,7 +86,7 @@ impl Cloning {
     ) -> usize {
         let mut calls: IndexVec<ProcId, usize> = index_vec![0; callees.len()];
         let mut cost = 0_usize;
-        for &proc in &self.callers_first {
+        for &proc in self.callers_first.iter().filter(|&&proc| self.may_run[proc]) {
             let instances = if is_cloned[proc] { calls[proc].max(1) } else { 1 };
             let nodes = program[proc].cfg.node_count();
             cost = cost.saturating_add((instances - 1).saturating_mul(nodes));
@@ -90,26 +99,37 @@ impl Cloning {
 
     /// Whether the calls to `proc` from code that never runs get an instance apart from the others.
     pub(super) fn keeps_idle_apart(&self, program: &Program, proc: ProcId) -> bool {
-        !self.is_large && !self.is_in_large_recursion[proc] && gains(&program[proc])
+        self.reached != Some(Budget::Program)
+            && !self.is_in_large_recursion[proc]
+            && gains(&program[proc])
     }
 
     /// Whether one more call to `proc` gets an instance of its own.
-    pub(super) fn grant(&mut self, program: &Program, proc: ProcId) -> bool {
-        let nodes = program[proc].cfg.node_count();
-        let is_granted = self.is_cloned[proc] && nodes <= self.spare;
+    pub(super) fn grant(&mut self, program: &Program, proc: ProcId, is_idle: bool) -> bool {
+        let (nodes, spare) =
+            (program[proc].cfg.node_count(), &mut self.spare[usize::from(is_idle)]);
+        let is_granted = self.is_cloned[proc] && nodes <= *spare;
         if is_granted {
-            self.spare -= nodes;
+            *spare -= nodes;
+        } else if self.is_cloned[proc] && !is_idle {
+            self.reached = Some(Budget::Clones);
         }
         is_granted
     }
 }
 
-pub(super) fn node_count(program: &Program) -> usize {
-    program.procs().iter().map(|proc| proc.cfg.node_count()).sum()
-}
-
-pub(super) fn is_large(program: &Program) -> bool {
-    node_count(program) > LARGE_PROGRAM
+fn may_run(program: &Program, callees: &IndexVec<ProcId, Vec<ProcId>>) -> IndexVec<ProcId, bool> {
+    let mut may_run = index_vec![program.main().is_none(); callees.len()];
+    let mut pending = Vec::from_iter(program.main());
+    while let Some(proc) = pending.pop() {
+        if !std::mem::replace(&mut may_run[proc], true) {
+            let constants =
+                program[proc].vars.iter().filter(|variable| variable.scope == Scope::Constant);
+            pending.extend(constants.filter_map(|variable| program.find(&variable.name)));
+            pending.extend(&callees[proc]);
+        }
+    }
+    may_run
 }
 
 /// The procedures that gain from cloning and are within `limit`.
@@ -124,8 +144,12 @@ fn choose(
     for component in components.iter().filter(|component| component.len() <= MAX_RECURSION) {
         let mut size = 0;
         for &proc in component {
-            size += program[proc].cfg.node_count();
-            size += callees[proc].iter().map(|&callee| sizes[callee]).sum::<usize>();
+            let own = program[proc].cfg.node_count();
+            size = callees[proc]
+                .iter()
+                .map(|&callee| sizes[callee])
+                .chain([own])
+                .fold(size, usize::saturating_add);
         }
         if size <= limit && component.iter().any(|&proc| gains(&program[proc])) {
             for &proc in component {
@@ -139,6 +163,6 @@ fn choose(
 /// Whether cloning `proc` can improve the result. It can only if a call passes or gets back a pointer.
 fn gains(proc: &Procedure) -> bool {
     let mut layouts = proc.params.iter().chain(&proc.results).map(|&var| &proc.vars[var].layout);
-    proc.trusts_pointers
+    proc.is_c
         && layouts.any(|layout| matches!(layout, TypeLayout::Pointer(_) | TypeLayout::Record(_)))
 }

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 use interflow_ir::{
-    AccessId, Name, NodeId, Point, ProcId, Program, Scope, TypeLayout, VarId, Variable,
+    AccessId, Name, NodeId, Point, ProcId, Program, RecordId, Scope, TypeLayout, VarId, Variable,
 };
 
 use super::InstanceId;
@@ -18,8 +18,8 @@ pub(super) enum Value {
     Nothing,
     /// Nothing either: it is this constant, which may be an index or an offset.
     Number(i64),
-    /// This part, whatever happens at run time.
-    Address(PartId),
+    /// This part, whatever happens at run time, and the structure from which the pointer has been cast.
+    Address(PartId, Option<RecordId>),
     Node(Node),
 }
 
@@ -62,7 +62,7 @@ pub(super) type SharedParts = IndexVec<ProcId, IndexVec<VarId, Option<PartId>>>;
 /// Adds the objects of the globals and constants, and of heap objects that several procedures name.
 pub(super) fn add_shared_objects(program: &Program, objects: &mut Objects) -> SharedParts {
     let input = Variable::hidden(INPUT.into(), Scope::Global, TypeLayout::Opaque(0));
-    objects.add(&input, None, &input.layout);
+    objects.add(&input, None);
     let mut mentions = HashMap::<&Name, usize>::new();
     for variable in program.procs().iter().flat_map(|proc| &proc.vars) {
         if variable.scope == Scope::Heap {
@@ -78,19 +78,16 @@ pub(super) fn add_shared_objects(program: &Program, objects: &mut Objects) -> Sh
             Scope::Global | Scope::Heap => None,
         };
         let entry = by_name.entry(variable.name.clone());
-        Some(*entry.or_insert_with(|| objects.add(variable, proc, &variable.layout)))
+        Some(*entry.or_insert_with(|| objects.add(variable, proc)))
     };
     program.procs().iter().map(|proc| proc.vars.iter().map(&mut part_of).collect()).collect()
 }
 
-/// Identifies a heap object from the first run of the analysis to the second: its allocation, and the
-/// calls that led there, innermost first.
-pub(super) type BlockKey = (Name, Vec<Point>);
-
+/// A heap object of one instance.
 pub(super) struct Block {
     pub(super) object: ObjectId,
-    pub(super) key: BlockKey,
+    /// The calls that led to it, innermost first.
+    pub(super) calls: Vec<Point>,
     /// How many of the calls only hand the block on as `void *`.
     pub(super) wrappers: usize,
-    pub(super) is_typed: bool,
 }

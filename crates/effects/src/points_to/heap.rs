@@ -1,36 +1,58 @@
-//! The types and names of heap objects.
+//! Heap objects, their names, and the functions that allocate them.
 //!
-//! Each instance has its own object for each allocation in it, so `a = xmalloc(…)` and
-//! `b = xmalloc(…)` point to two. The `malloc` in the wrapper says nothing of their types. Those come
-//! from the call that converts the wrapper's `void *`, or else from the one structure as which the
-//! program uses the block.
+//! Each instance has its own object for each allocation in it, so `a = xmalloc(…)` and `b = xmalloc(…)` point to two.
 
 use hashbrown::{HashMap, HashSet};
-use interflow_ir::{Name, Point, Scope, TypeLayout, Variable};
+use index_vec::IndexVec;
+use interflow_ir::{
+    Name, Passing, Point, ProcId, Procedure, Program, Scope, UNKNOWN_FUNCTION, VarId,
+};
 
 use super::InstanceId;
 use super::constraints::Constraints;
-use super::draft::{Block, BlockKey};
+use super::draft::Block;
 use super::objects::{ObjectId, PartId};
 
 /// More objects from one allocation are shown under one name. The analysis still tells them apart.
 const MAX_NAMES: usize = 8;
 
+/// Which procedures are *allocators*: they take a size, return a `void *`, and get memory from `malloc`, from another
+/// allocator or through a pointer. What one returns is taken to be a block that nobody else is using.
+pub(super) fn allocators(program: &Program) -> IndexVec<ProcId, bool> {
+    let is_sized = |proc: &Procedure| {
+        proc.passing.iter().any(|p| matches!(p, Passing::Narrow | Passing::Word))
+    };
+    let candidates = program.procs().iter_enumerated();
+    let mut candidates: Vec<_> =
+        candidates.filter(|(_, proc)| proc.returns_block && is_sized(proc)).collect();
+    let mut found: IndexVec<ProcId, bool> =
+        program.procs().iter().map(|proc| &*proc.name == UNKNOWN_FUNCTION).collect();
+    loop {
+        let count = candidates.len();
+        candidates.retain(|&(id, proc)| {
+            found[id] = proc.vars.iter().any(|variable| variable.scope == Scope::Heap)
+                || proc.cfg.calls().any(|(_, call)| {
+                    program.callee(call).map_or(!call.results.is_empty(), |callee| found[callee])
+                });
+            !found[id]
+        });
+        if candidates.len() == count {
+            return found;
+        }
+    }
+}
+
 impl Constraints<'_> {
-    /// Adds the object that `instance` allocates as `variable`, and gives what its address points to.
-    pub(super) fn add_block(&mut self, instance: InstanceId, variable: &Variable) -> PartId {
-        let sites: Vec<_> =
-            self.chain(instance).filter_map(|id| self.instances[id].caller).collect();
-        let key = (variable.name.clone(), sites.iter().map(|&site| self.point(site)).collect());
-        let is_typed = |layout: &TypeLayout| !matches!(layout, TypeLayout::Opaque(_));
-        let mut layout = variable.layout.clone();
-        let mut wrappers = 0;
-        for &site in &sites {
-            match &self.call_at(site).block {
-                Some(converted) if !is_typed(&layout) => layout = converted.clone(),
-                _ => break,
-            }
-            wrappers += 1;
+    /// Adds the object that `instance` allocates as `var`, and gives what its address points to.
+    pub(super) fn add_block(&mut self, instance: InstanceId, var: VarId) -> PartId {
+        let (mut calls, mut wrappers) = (Vec::new(), 0);
+        let mut is_handed_on = !self.procedure(instance).own_blocks.contains(&var);
+        for id in self.chain(instance) {
+            let Some(site) = self.instances[id].caller else { break };
+            calls.push(self.point(site));
+            is_handed_on &= self.procedure(id).returns_block;
+            wrappers += usize::from(is_handed_on);
+            is_handed_on &= !self.call_at(site).is_converted;
         }
         // A wrapper that returns `old ? realloc(…) : malloc(…)` has two allocations, but its caller gets one block.
         if let Some((_, part)) =
@@ -38,46 +60,14 @@ impl Constraints<'_> {
         {
             return part;
         }
-        let layout = self.used_layouts.get(&key).cloned().unwrap_or(layout);
-        let root = self.solver.sets.objects.add(variable, None, &layout);
-        let object = self.objects().parts[root].object;
-        self.blocks.push(Block { object, key, wrappers, is_typed: is_typed(&layout) });
-        // The code that allocates takes the first element only of a block whose type it knows.
-        let is_retyped = matches!(layout, TypeLayout::Array(_)) && !is_typed(&variable.layout);
-        let part = self.objects().children(root).next().filter(|_| is_retyped).unwrap_or(root);
+        let variable = &self.procedure(instance).vars[var];
+        let root = self.solver.sets.objects.add(variable, None);
+        self.blocks.push(Block { object: self.objects().parts[root].object, calls, wrappers });
+        self.fresh.extend(self.is_allocator[self.instances[instance].proc].then_some(root));
         if wrappers > 0 {
-            self.handed_on = Some((instance, part));
+            self.handed_on = Some((instance, root));
         }
-        part
-    }
-
-    /// For each block that has no type and is used as just one structure, the layout of such a block.
-    pub(super) fn layouts_by_use(&self) -> HashMap<BlockKey, TypeLayout> {
-        let untyped = self.blocks.iter().filter(|block| !block.is_typed);
-        let mut uses: HashMap<ObjectId, Vec<&TypeLayout>> =
-            untyped.map(|block| (block.object, Vec::new())).collect();
-        let mut seen = HashSet::new();
-        for &(pointer, record) in
-            self.record_uses.iter().filter(|_| !uses.is_empty()).collect::<Vec<_>>()
-        {
-            let set = self.solver.set(pointer);
-            if !seen.insert((set, record.bits())) {
-                continue;
-            }
-            for &part in self.solver.sets.parts[set].iter() {
-                if let Some(records) = uses.get_mut(&self.objects().parts[part].object)
-                    && records.len() < 2
-                    && !records.contains(&record)
-                {
-                    records.push(record);
-                }
-            }
-        }
-        let shape_of = |block: &Block| match **uses.get(&block.object)? {
-            [only] => Some((block.key.clone(), TypeLayout::block_of(only.clone()))),
-            _ => None,
-        };
-        self.blocks.iter().filter_map(shape_of).collect()
+        root
     }
 
     /// Names each block after the call that asks for it: `heap@12`. If line 12 is in a constructor
@@ -87,10 +77,11 @@ impl Constraints<'_> {
         let mut groups: Vec<(Name, Vec<&Block>)> = Vec::new();
         let mut group_of = HashMap::new();
         for block in &blocks {
-            let (allocation, calls) = &block.key;
+            let (allocation, calls) =
+                (self.objects().objects[block.object].variable.clone(), &block.calls);
             let asker =
                 calls[..block.wrappers].iter().rev().find_map(|&call| Some((call, line_of(call)?)));
-            let index = *group_of.entry((allocation, asker.clone())).or_insert_with(|| {
+            let index = *group_of.entry((allocation.clone(), asker.clone())).or_insert_with(|| {
                 let name =
                     asker.map_or(allocation.clone(), |(_, line)| format!("heap@{line}").into());
                 groups.push((name, Vec::new()));
@@ -127,9 +118,6 @@ impl Constraints<'_> {
                     last = Some(name.into());
                 }
                 objects[block.object].variable = last.clone().expect("it was just set");
-                if let Some(view) = objects[block.object].twin {
-                    objects[view].variable = format!("{}~", objects[block.object].variable).into();
-                }
             }
         }
     }
@@ -140,8 +128,8 @@ fn distinguishing_calls<'b>(
     block: &'b Block,
     others: &[&Block],
 ) -> impl Iterator<Item = Point> + use<'b> {
-    let calls = &block.key.1;
-    let parting = |other: &&Block| calls.iter().zip(&other.key.1).position(|(a, b)| a != b);
+    let calls = &block.calls;
+    let parting = |other: &&Block| calls.iter().zip(&other.calls).position(|(a, b)| a != b);
     let depths = crate::sorted(others.iter().take(MAX_NAMES).filter_map(parting));
     depths.into_iter().map(|depth| calls[depth])
 }

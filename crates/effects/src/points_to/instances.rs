@@ -3,13 +3,14 @@
 use hashbrown::HashMap;
 use index_vec::index_vec;
 use interflow_ir::{
-    Call, Callee, Cfg, OUTSIDE_MEMORY, ProcId, Procedure, Scope, UNKNOWN_FUNCTION, VarId,
+    Call, Callee, Cfg, OUTSIDE_MEMORY, Point, ProcId, Procedure, Scope, UNKNOWN_FUNCTION, VarId,
 };
 
 use super::InstanceId;
 use super::constraints::Constraints;
 use super::draft::{Draft, IndirectCall, Site, Value};
 use super::steps::Step;
+use super::tags::{Origin, Retag, Tag};
 
 impl Constraints<'_> {
     /// Adds an instance of `proc`, with objects of its own. Its statements are read later.
@@ -35,14 +36,11 @@ impl Constraints<'_> {
                 _ if self.instances[id].parts[var].is_some() => continue,
                 (_, Some(part_of)) => {
                     let whole = self.instances[id].parts[part_of.0].expect("the whole comes first");
-                    let mut parts = Vec::new();
-                    self.solver.sets.objects.step(whole, Step::field(&part_of.1, None), &mut parts);
-                    parts[0]
+                    let step = self.step_to_part(&part_of.1);
+                    self.solver.sets.objects.step(&[whole], step)[0]
                 }
-                (Scope::Frame, _) => {
-                    self.solver.sets.objects.add(variable, Some(proc), &variable.layout)
-                }
-                (Scope::Heap, _) => self.add_block(id, variable),
+                (Scope::Frame, _) => self.solver.sets.objects.add(variable, Some(proc)),
+                (Scope::Heap, _) => self.add_block(id, var),
                 _ => continue,
             };
             self.instances[id].parts[var] = Some(part);
@@ -67,7 +65,7 @@ impl Constraints<'_> {
             return running;
         }
         let is_idle = self.instances[site.instance].is_idle;
-        if self.cloning.grant(self.program, callee) {
+        if self.cloning.grant(self.program, callee, is_idle) {
             return self.add_instance(callee, Some(site), is_idle);
         }
         self.shared_instance(callee, is_idle)
@@ -103,17 +101,48 @@ impl Constraints<'_> {
             let Some(index) = call.argument_for(position) else { continue };
             // Passing a whole structure would mix the pointers in its fields.
             if !is_passed_by_fields(procedure, param) {
-                let value = self.instances[site.instance].arguments[&site.node][index];
+                let mut value = self.instances[site.instance].arguments[&site.node][index];
+                if self.is_allocator[callee] {
+                    value = self.step(value, Step::Retag(Retag::Enter));
+                }
                 self.assign(Site { instance, node: Cfg::ENTRY }, param, value);
             }
         }
-        let by_fields = call.results.len() > 1 && procedure.trusts_pointers;
+        let by_fields = call.results.len() > 1 && procedure.is_c;
         for (&target, &result) in call.results.iter().zip(&procedure.results) {
             if !(by_fields && is_passed_by_fields(procedure, result)) {
                 let value = self.var(instance, result);
+                let value = self.returned(site, callee, value);
                 self.assign(Site { node: site.node + 1, ..site }, target, value);
             }
         }
+    }
+
+    /// What the call at `site` gets if `callee` returns `value`. A block from an allocator has the tags of this call's
+    /// arguments, and not those of other calls'.
+    fn returned(&mut self, site: Site, callee: ProcId, value: Value) -> Value {
+        let is_inside = self.is_allocator[self.instances[site.instance].proc];
+        if !self.is_allocator[callee] || is_inside {
+            return if self.is_allocator[callee] {
+                value
+            } else {
+                self.loaded(site.instance, value)
+            };
+        }
+        let value = self.step(value, Step::Retag(Retag::Leave));
+        let origin = self.origin_of_call(self.point(site), 0);
+        let mut value = self.step(value, Step::Retag(Retag::Add(Tag::Of(origin))));
+        for argument in self.instances[site.instance].arguments[&site.node].clone() {
+            let tags = self.step(argument, Step::Retag(Retag::Only));
+            value = self.either(value, tags);
+        }
+        value
+    }
+
+    /// The origin of the pointers that come into being at `point`. `which` tells those of one node apart.
+    pub(super) fn origin_of_call(&mut self, point: Point, which: usize) -> Origin {
+        let next = self.origins.len() as u32;
+        Origin::Call(*self.origins.entry((point, which)).or_insert(next))
     }
 
     /// Binds the procedures that an indirect call's pointer has gained.

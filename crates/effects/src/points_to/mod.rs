@@ -27,14 +27,15 @@
 //! The plain rules are too coarse for slices in three ways, and each has a remedy here.
 //!
 //! - They take a structure as one variable. So an *object* is a tree of *parts*, and a pointer points to
-//!   a part. The leaves, which hold the values, are *cells*. See `objects` and `steps`.
+//!   a part. The leaves, which hold the values, are *cells*. See `objects`, `steps` and `touch`. Memory with no
+//!   declared type gets its fields as it is used: see `members` and `tags`.
 //! - They mix all calls of a function: after `put(&a); put(&b);` its parameter points to both. So a small
 //!   procedure is copied for each call. Each copy is an *instance*, with its own locals and heap objects.
 //!   See `cloning` and `instances`.
 //! - They mix all uses of a local: after `p = &a; *p = 1; p = &b;` the store seems to reach b. So a local
 //!   pointer is split into `webs`, each with a set of its own.
 //!
-//! `constraints` turns statements into inclusions, `solver` solves them, and `targets` reads the result
+//! `constraints` and `expressions` turn statements into inclusions, `solver` solves them, and `targets` reads the result
 //! off. `solver/tests.rs` has the four rules as a loop of twenty lines, which is the place to start.
 //!
 //! # Source
@@ -44,14 +45,17 @@
 mod cloning;
 mod constraints;
 mod draft;
+mod expressions;
 mod heap;
 mod instances;
+mod members;
 mod objects;
 mod sets;
 mod solver;
 mod steps;
+mod tags;
 mod targets;
-mod views;
+mod touch;
 mod webs;
 
 use hashbrown::HashMap;
@@ -64,10 +68,8 @@ pub(crate) use self::objects::{CellId, ObjectId, Objects, PartId, each_cell};
 pub(crate) use self::sets::{CellsId, SetId};
 pub(crate) use self::targets::Targets;
 use self::webs::Webs;
+use crate::Budgets;
 use crate::interner::Interner;
-
-/// A larger program is not analysed a second time to give its untyped blocks their fields.
-const MAX_NODES_TO_REPEAT: usize = 12_000;
 
 index_vec::define_index_type! {
     /// A procedure, as points-to analysis sees it for some of its calls.
@@ -75,7 +77,7 @@ index_vec::define_index_type! {
 }
 
 /// The result of points-to analysis.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub struct PointsTo {
     pub(crate) objects: Objects,
     pub(crate) sets: Interner<SetId, PartId>,
@@ -110,15 +112,13 @@ pub struct Instance {
 
 impl PointsTo {
     /// Analyses `program`. Heap objects are named after calls, for which `line_of` gives `12` or `file:12`.
-    pub fn new(program: &Program, line_of: &dyn Fn(Point) -> Option<String>) -> PointsTo {
+    pub fn new(
+        program: &Program,
+        budgets: Budgets,
+        line_of: &dyn Fn(Point) -> Option<String>,
+    ) -> PointsTo {
         let webs = program.procs().iter().map(|proc| Webs::new(proc)).collect();
-        let mut constraints = Constraints::solve(program, &webs, HashMap::new());
-        if cloning::node_count(program) <= MAX_NODES_TO_REPEAT {
-            let layouts = constraints.layouts_by_use();
-            if !layouts.is_empty() {
-                constraints = Constraints::solve(program, &webs, layouts);
-            }
-        }
+        let mut constraints = Constraints::solve(program, &webs, budgets);
         constraints.name_blocks(line_of);
 
         let instances = targets::finish_instances(&mut constraints);
@@ -153,7 +153,8 @@ impl PointsTo {
         let extent = Extent::Value(layout.clone());
         let cell = self.objects.fitting_cell(part, &extent);
         Targets {
-            definite: self.objects.is_covered(part, &extent),
+            definite: self.objects.is_covered(part, &extent)
+                && self.objects.object_of(part).home.is_none(),
             exact: cell.is_some_and(|cell| self.objects.cells[cell].ty.is_some()),
             fits: cell.is_some(),
             ..Targets::NONE

@@ -1,35 +1,25 @@
 //! Objects, the parts that a pointer can point to, and the cells that hold their contents.
 //!
-//! An object is a tree of parts, as its layout has them. Each scalar is a cell, except that a whole
-//! union is one. An array has one element that stands for all, unless it is small and the program
-//! uses constant indices: then it is *split*, and has a part for each element.
+//! A variable is a tree of parts, as its type has them, and each scalar is a cell. An array has one element that stands
+//! for all, unless it is small and the program uses constant indices: then it is *split*, and has a part for each element.
+//! A union is cut into cells wherever one of its scalars begins or ends.
+//!
+//! Memory with no declared type is a *block*. It starts as one cell, and gets [members](super::members) as it is used.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 use interflow_ir::{
-    Expr, IntType, Name, Op, ProcId, Program, Scope, Stmt, Target, TypeLayout, Variable,
+    Expr, Fields, IntType, KeyId, Name, Op, ProcId, Program, RecordId, Scope, Stmt, Target,
+    TypeLayout, Variable,
 };
 
-use super::cloning::is_large;
-use crate::Selector;
+use super::members::Members;
+use super::tags::{Overlays, Tag};
+use crate::{Budget, Budgets, Selector};
 
-/// Two structures are unrelated if each has so many fields after those that they have in common.
-pub(super) const MANY_FIELDS: usize = 8;
-
-index_vec::define_index_type! {
-    /// A structure through which the program selects fields.
-    pub(super) struct RecordId = u32;
-}
-
-/// Whether a heap block that is made of such elements may get a view.
-pub(super) fn viewable(element: &TypeLayout) -> bool {
-    matches!(element, TypeLayout::Record(record) if !record.is_union && record.fields.len() >= MANY_FIELDS)
-}
-
-/// An object with more parts is one cell.
-const MAX_PARTS: usize = 1024;
 /// An array with more elements, those of its rows included, is not split.
 const MAX_SPLIT: u64 = 16;
 
@@ -45,24 +35,27 @@ index_vec::define_index_type! {
     pub(crate) struct ObjectId = u32;
 }
 
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default)]
 pub(crate) struct Objects {
     pub(crate) objects: IndexVec<ObjectId, Object>,
     pub(crate) parts: IndexVec<PartId, Part>,
     pub(crate) cells: IndexVec<CellId, Cell>,
+    pub(super) fields: Fields,
+    pub(super) members: Members,
+    pub(super) overlays: Overlays,
+    pub(super) tags: HashMap<Tag, PartId>,
+    /// Counts the new members and overlays. After each, an access may touch more than it did.
+    pub(super) changes: usize,
+    /// Whether C's aliasing rule is given up, so that any pointer may be taken for any structure.
+    pub(super) aliases_any: bool,
     /// The sizes in bits of the elements that the program selects by a constant index.
     indexed_sizes: HashSet<u64>,
-    /// Whether every file was compiled to follow C's aliasing rule, and the program is small enough for
-    /// [views](super::views) to pay.
-    pub(super) has_views: bool,
-    /// How many views there are so far.
-    pub(super) views: usize,
-    pub(super) records: IndexVec<RecordId, TypeLayout>,
-    pub(super) records_by_size: HashMap<u64, Vec<RecordId>>,
+    pub(crate) budgets: Budgets,
+    pub(crate) reached: BTreeSet<Budget>,
 }
 
 /// A variable of one instance or of the whole program, or all that one instance allocates at one place.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub(crate) struct Object {
     pub(crate) variable: Name,
     pub(crate) scope: Scope,
@@ -70,24 +63,28 @@ pub(crate) struct Object {
     pub(crate) proc: Option<ProcId>,
     pub(crate) is_hidden: bool,
     pub(crate) is_const: bool,
-    /// For a heap block that may get a view, and for a view: the structure of which it is an array.
-    pub(super) made_of: Option<RecordId>,
-    /// The view of a block, or the block of a view.
-    pub(super) twin: Option<ObjectId>,
+    /// Whether it has no declared type.
+    pub(crate) is_block: bool,
+    /// The structure that it is declared as, or as an array of.
+    pub(super) record: Option<RecordId>,
+    /// The block that has its members, once it has any. Mostly a block is its own.
+    pub(crate) home: Option<ObjectId>,
+    /// Whether a pointer to another object can lead to its cells, because one is the home of the other.
+    pub(crate) has_other_names: bool,
     /// The part that a pointer points to if it may point anywhere in the object. It comes just before the
-    /// root. If the object is a scalar, it is the root.
+    /// root. If the object is a scalar or a block, it is the root.
     pub(crate) anywhere: PartId,
     pub(crate) root: PartId,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub(crate) struct Part {
     pub(crate) object: ObjectId,
     /// What selects it in its parent. An anonymous field has nothing.
     selector: Option<Selector>,
     pub(super) parent: Option<PartId>,
     /// The part after its last descendant.
-    end: PartId,
+    pub(super) end: PartId,
     /// From the start of its parent.
     pub(super) offset: u64,
     pub(super) bits: u64,
@@ -98,7 +95,7 @@ pub(crate) struct Part {
     pub(crate) is_partial: bool,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub(crate) struct Cell {
     pub(crate) part: PartId,
     /// Only for one integer that nothing overlaps.
@@ -110,23 +107,17 @@ pub(crate) struct Cell {
 pub(super) enum PartKind {
     Scalar,
     Array,
-    Record,
-}
-
-impl PartKind {
-    pub(super) fn of(layout: &TypeLayout) -> PartKind {
-        match layout {
-            TypeLayout::Array(_) => PartKind::Array,
-            TypeLayout::Record(_) => PartKind::Record,
-            _ => PartKind::Scalar,
-        }
-    }
+    Record(RecordId),
+    /// A field of a block.
+    Member(KeyId),
+    /// No memory. Sets hold tags as if they were parts, so that the solver need not know of them.
+    Tag(Tag),
 }
 
 /// What [`Objects::add_part`] does to the parts below one.
 #[derive(Clone, Copy)]
 struct Division {
-    /// Whether they get cells of their own. The members of a union share its cell.
+    /// Whether they get cells of their own. The members of a union share its cells.
     own_cells: bool,
     /// Whether small arrays are split.
     may_split: bool,
@@ -136,11 +127,10 @@ struct Division {
 
 impl Objects {
     /// No objects yet, for `program`.
-    pub(super) fn new(program: &Program) -> Objects {
-        let has_views =
-            program.procs().iter().all(|proc| proc.strict_aliasing) && !is_large(program);
-        let mut objects = Objects { has_views, ..Objects::default() };
-        for proc in program.procs().iter().filter(|proc| proc.trusts_pointers) {
+    pub(super) fn new(program: &Program, budgets: Budgets) -> Objects {
+        let aliases_any = program.procs().iter().any(|proc| proc.is_c && !proc.strict_aliasing);
+        let mut objects = Objects { aliases_any, budgets, ..Objects::default() };
+        for proc in program.procs().iter().filter(|proc| proc.is_c) {
             for node in proc.cfg.nodes() {
                 for expr in proc.cfg[node].exprs() {
                     objects.note_constant_indices(expr, false);
@@ -171,15 +161,16 @@ impl Objects {
         }
     }
 
-    /// Adds an object for `variable`, with this `layout`, and gives its root.
-    pub(super) fn add(
-        &mut self,
-        variable: &Variable,
-        proc: Option<ProcId>,
-        layout: &TypeLayout,
-    ) -> PartId {
-        let opaque = TypeLayout::Opaque(layout.bits());
-        let layout = if count_parts(layout, false) < MAX_PARTS { layout } else { &opaque };
+    /// Adds an object for `variable`, and gives its root.
+    pub(super) fn add(&mut self, variable: &Variable, proc: Option<ProcId>) -> PartId {
+        let (declared, most) = (&variable.layout, self.budgets[Budget::Parts]);
+        // The cells of WHILE's heap have no keys.
+        let is_too_large = !declared.is_scalar()
+            && variable.scope != Scope::Heap
+            && count_parts(declared, false, most) > most;
+        self.reached.extend(is_too_large.then_some(Budget::Parts));
+        let block = TypeLayout::Opaque(TypeLayout::UNBOUNDED);
+        let layout = if is_too_large { &block } else { declared };
         let (object, anywhere) = (self.objects.next_idx(), self.parts.next_idx());
         let first_cell = self.cells.next_idx();
         let root = Part {
@@ -191,7 +182,7 @@ impl Objects {
             bits: 0,
             kind: PartKind::Scalar,
             cells: first_cell..first_cell,
-            is_partial: variable.scope == Scope::Heap,
+            is_partial: variable.scope == Scope::Heap || is_too_large,
         };
         if !layout.is_scalar() {
             let selector = Some(Selector::Anywhere);
@@ -199,26 +190,24 @@ impl Objects {
         }
         let division = Division {
             own_cells: variable.scope != Scope::Constant,
-            may_split: count_parts(layout, true) < MAX_PARTS,
+            may_split: count_parts(layout, true, most) <= most,
             is_row_split: None,
         };
         let root = self.add_part(root, layout, division);
         self.parts[anywhere].cells = self.parts[root].cells.clone();
         let Variable { name, scope, is_hidden, is_const, .. } = variable.clone();
-        let made_of = match layout {
-            TypeLayout::Array(array) if scope == Scope::Heap && viewable(&array.0) => {
-                self.record(&array.0)
-            }
-            _ => None,
-        };
+        let record = self.fields.held_by(layout);
         self.objects.push(Object {
-            made_of,
-            twin: None,
+            is_block: *layout == block && scope != Scope::Constant,
+            record,
+            home: None,
+            has_other_names: false,
             variable: name,
             scope,
             proc,
             is_hidden,
-            is_const,
+            // Its initialiser reaches its members as a store through a pointer does.
+            is_const: is_const && !is_too_large,
             anywhere,
             root,
         });
@@ -227,9 +216,11 @@ impl Objects {
 
     /// Adds `part` and all below it.
     fn add_part(&mut self, part: Part, layout: &TypeLayout, division: Division) -> PartId {
-        let id = self.parts.push(Part { bits: layout.bits(), kind: PartKind::of(layout), ..part });
+        let kind = self.kind_of(layout);
+        let id = self.parts.push(Part { bits: layout.bits(), kind, ..part });
         let first_cell = self.cells.next_idx();
-        let is_union = matches!(layout, TypeLayout::Record(record) if record.is_union || record.fields.is_empty());
+        let is_union =
+            layout.record().is_some_and(|record| record.is_union || record.fields.is_empty());
         if division.own_cells && (is_union || layout.is_scalar()) {
             let ty = layout.int().filter(|_| !self.parts[id].is_partial);
             self.cells.push(Cell { part: id, ty, may_hold_pointer: layout.is_for_pointers() });
@@ -272,9 +263,79 @@ impl Objects {
         }
         self.parts[id].end = self.parts.next_idx();
         if division.own_cells {
+            if is_union {
+                self.cut_union(id);
+            }
             self.parts[id].cells = first_cell..self.cells.next_idx();
         }
         id
+    }
+
+    pub(super) fn kind_of(&mut self, layout: &TypeLayout) -> PartKind {
+        match layout {
+            TypeLayout::Array(_) => PartKind::Array,
+            TypeLayout::Record(record) => PartKind::Record(self.fields.record(record)),
+            _ => PartKind::Scalar,
+        }
+    }
+
+    /// Cuts the one cell of a union wherever a field of one of its structures begins.
+    fn cut_union(&mut self, union: PartId) {
+        // The bits of each part. What is in an array has all of the array's.
+        let mut spans: HashMap<_, _> = HashMap::from([(union, (0..self.parts[union].bits, false))]);
+        let below = || (union.index() + 1..self.parts.len()).map(PartId::new);
+        let mut starts = vec![(0, union)];
+        for id in below() {
+            let (part, parent) =
+                (&self.parts[id], self.parts[id].parent.expect("it is in the union"));
+            let (outer, is_in_array) = spans[&parent].clone();
+            let is_in_array = is_in_array || self.parts[parent].kind == PartKind::Array;
+            let start = outer.start + part.offset;
+            if !is_in_array && !matches!(part.kind, PartKind::Record(_)) && start > 0 {
+                starts.push((start, id));
+            }
+            spans.insert(
+                id,
+                (if is_in_array { outer } else { start..start + part.bits.max(1) }, is_in_array),
+            );
+        }
+        starts.sort_unstable();
+        starts.dedup_by_key(|&mut (start, _)| start);
+        let first = self.parts[union].cells.start;
+        for id in below().collect::<Vec<_>>() {
+            let span = &spans[&id].0;
+            let cell = |bit| first + starts.partition_point(|&(start, _)| start <= bit);
+            self.parts[id].cells = cell(span.start) - 1..cell(span.end - 1);
+        }
+        self.cells.extend(starts[1..].iter().map(|&(_, part)| Cell {
+            part,
+            ty: None,
+            may_hold_pointer: true,
+        }));
+    }
+
+    /// Adds a part that is in no tree: a member, or a tag.
+    pub(super) fn add_loose_part(
+        &mut self,
+        object: ObjectId,
+        kind: PartKind,
+        has_cell: bool,
+    ) -> PartId {
+        let (part, cell) = (self.parts.next_idx(), self.cells.next_idx());
+        self.cells.extend(has_cell.then_some(Cell { part, ty: None, may_hold_pointer: true }));
+        let cells = cell..self.cells.next_idx();
+        let (selector, parent, end) = (None, None, part + 1);
+        self.parts.push(Part {
+            object,
+            selector,
+            parent,
+            end,
+            offset: 0,
+            bits: 0,
+            kind,
+            cells,
+            is_partial: true,
+        })
     }
 
     fn is_worth_splitting(&self, mut layout: &TypeLayout) -> bool {
@@ -287,6 +348,15 @@ impl Objects {
         }
         // A last field of one element is an old way to write one of any length.
         is_indexed && (2..=MAX_SPLIT).contains(&elements) && layout.bits() > 0
+    }
+
+    /// What tells `cell` from the others of its object, and is the same in every instance.
+    pub(crate) fn place_of(&self, cell: CellId) -> Result<usize, KeyId> {
+        let part = self.cells[cell].part;
+        match self.parts[part].kind {
+            PartKind::Member(key) => Err(key),
+            _ => Ok(cell.index() - self.parts[self.object_of(part).root].cells.start.index()),
+        }
     }
 
     pub(crate) fn object_of(&self, part: PartId) -> &Object {
@@ -304,14 +374,14 @@ impl Objects {
         self.parts[part].selector == Some(Selector::AnyIndex)
     }
 
-    /// The selectors from the object to `part`, without the element that is all of a heap object.
+    /// The selectors from the object to `part`.
     pub(crate) fn path(&self, part: PartId) -> Vec<Selector> {
+        if let PartKind::Member(key) = self.parts[part].kind {
+            return self.path_of_member(self.parts[part].object, key);
+        }
         let upward = std::iter::successors(Some(part), |&part| self.parts[part].parent);
         let mut path: Vec<_> =
             upward.filter_map(|part| self.parts[part].selector.clone()).collect();
-        if self.object_of(part).scope == Scope::Heap {
-            path.pop_if(|outermost| *outermost == Selector::AnyIndex);
-        }
         path.reverse();
         path
     }
@@ -322,11 +392,11 @@ pub(crate) fn each_cell(cells: Range<CellId>) -> impl Iterator<Item = CellId> {
     (cells.start.index()..cells.end.index()).map(CellId::new)
 }
 
-/// The number of parts of `layout`, or any number from [`MAX_PARTS`] up if it has that many.
-fn count_parts(layout: &TypeLayout, is_split: bool) -> usize {
+/// The number of parts of `layout`, or any larger number than `most` if it has more.
+fn count_parts(layout: &TypeLayout, is_split: bool, most: usize) -> usize {
     let mut count = 0;
     let mut pending = vec![(layout, 1)];
-    while let Some((layout, copies)) = pending.pop().filter(|_| count < MAX_PARTS) {
+    while let Some((layout, copies)) = pending.pop().filter(|_| count <= most) {
         count += copies;
         match layout {
             TypeLayout::Array(array) => {

@@ -7,12 +7,13 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::objects::{CellId, Objects, PartId, each_cell};
-use super::steps::{Step, Transfer, Width};
+use super::objects::{CellId, Objects, PartId};
+use super::steps::Step;
+use super::touch::{Transfer, Width};
 use crate::interner::Interner;
 
 index_vec::define_index_type! {
-    /// A set of parts.
+    /// A set of parts and tags.
     pub(crate) struct SetId = u32;
 }
 
@@ -56,7 +57,6 @@ impl Sets {
         }
     }
 
-    /// The set of `parts`, less those that a pointer to anywhere in their object covers.
     pub(super) fn intern(&mut self, mut parts: Vec<PartId>) -> SetId {
         // For a large set, marking and reading off is the faster way to sort.
         if parts.len() > 16 + self.objects.parts.len() / 512 {
@@ -69,8 +69,7 @@ impl Sets {
         } else {
             parts.sort_unstable();
         }
-        parts
-            .dedup_by(|part, kept| part == kept || self.objects.object_of(*part).anywhere == *kept);
+        parts.dedup();
         self.parts.intern(parts)
     }
 
@@ -97,40 +96,22 @@ impl Sets {
         if let Some(&known) = self.steps.get(&(set, step)) {
             return known;
         }
-        let mut moved = Vec::with_capacity(self.parts[set].len());
-        for &part in self.parts[set].iter() {
-            self.objects.step(part, step, &mut moved);
-        }
+        let moved = self.objects.step(&self.parts[set], step);
         let moved = self.intern(moved);
         self.steps.insert((set, step), moved);
         moved
     }
 
-    /// Forgets what accesses touch, since a new view adds to that.
+    /// Forgets what accesses touch, since a new member or overlay adds to that.
     pub(super) fn forget_touched(&mut self) {
         self.touched.clear();
     }
 
-    /// The cells that an access through a pointer with this set may touch. No store through a
-    /// pointer changes a `const` object.
+    /// The cells that an access through a pointer with this set may touch.
     pub(super) fn touched(&mut self, set: SetId, width: Width, transfer: Transfer) -> CellsId {
-        *self.touched.entry((set, width, transfer)).or_insert_with(|| {
-            let mut cells = Vec::new();
-            for &part in self.parts[set].iter() {
-                if transfer == Transfer::Load || !self.objects.object_of(part).is_const {
-                    let (object, own) =
-                        (self.objects.object_of(part), self.objects.cells(part, width));
-                    let is_bytes = self.objects.starts_viewable(part)
-                        || own == self.objects.parts[object.root].cells;
-                    cells.extend(each_cell(own));
-                    if let Some(twin) = object.twin.filter(|_| is_bytes) {
-                        cells.extend(each_cell(
-                            self.objects.parts[self.objects.objects[twin].root].cells.clone(),
-                        ));
-                    }
-                }
-            }
-            self.cells.intern(crate::sorted(cells))
+        let entry = self.touched.entry((set, width, transfer));
+        *entry.or_insert_with(|| {
+            self.cells.intern(self.objects.touched(&self.parts[set], width, transfer))
         })
     }
 }

@@ -11,7 +11,8 @@ use super::constraints::Constraints;
 use super::draft::{Draft, Value};
 use super::sets::{CellsId, SetId, Sets};
 use super::solver::Solver;
-use super::steps::{Transfer, Width};
+use super::tags::Tag;
+use super::touch::{Transfer, Width};
 use super::webs::Webs;
 use super::{CellId, Instance, InstanceId};
 
@@ -81,7 +82,7 @@ pub(super) fn finish_instances(
             let is_indirect = matches!(address, Value::Node(_));
             let question = Question {
                 set: set_of(solver, address),
-                width: extent.into(),
+                width: solver.sets.objects.width(extent),
                 // The initialiser of a `const` object names it, and must not be passed over.
                 transfer: if is_indirect { usage.transfer } else { Transfer::Load },
                 value: match extent {
@@ -137,11 +138,14 @@ fn give_stray_accesses_a_target(
     drafts: &mut IndexVec<InstanceId, Draft>,
 ) {
     let mut is_stray: HashMap<ProcId, IndexVec<AccessId, bool>> = HashMap::new();
-    for draft in drafts.iter().filter(|draft| program[draft.proc].trusts_pointers) {
+    let running: HashSet<ProcId> =
+        drafts.iter().filter(|draft| !draft.is_idle).map(|draft| draft.proc).collect();
+    for draft in
+        drafts.iter().filter(|draft| program[draft.proc].is_c && !running.contains(&draft.proc))
+    {
         let own = is_stray.entry(draft.proc).or_insert(index_vec![true; draft.addresses.len()]);
         for (access, &address) in draft.addresses.iter_enumerated() {
-            own[access] &= draft.is_idle
-                && matches!(address, Value::Node(node) if solver.set(node) == SetId::EMPTY)
+            own[access] &= matches!(address, Value::Node(node) if solver.sets.parts[solver.set(node)].iter().all(|&part| solver.sets.objects.is_tag(part)))
                 && program[draft.proc].accesses[access] != Extent::Pointee;
         }
     }
@@ -151,10 +155,9 @@ fn give_stray_accesses_a_target(
         for access in own.indices().filter(|&access| own[access]) {
             draft.addresses[access] = *nowhere.get_or_insert_with(|| {
                 let layout = TypeLayout::Opaque(TypeLayout::UNBOUNDED);
-                let variable = Variable::hidden("<nowhere>".into(), Scope::Global, layout.clone());
-                let (part, node) =
-                    (solver.sets.objects.add(&variable, None, &layout), solver.node());
-                solver.add(node, part);
+                let variable = Variable::hidden("<nowhere>".into(), Scope::Global, layout);
+                let (part, node) = (solver.sets.objects.add(&variable, None), solver.node());
+                solver.add(node, vec![part]);
                 solver.wave();
                 Value::Node(node)
             });
@@ -165,21 +168,28 @@ fn give_stray_accesses_a_target(
 fn set_of(solver: &mut Solver, value: Value) -> SetId {
     match value {
         Value::Nothing | Value::Number(_) => SetId::EMPTY,
-        Value::Address(part) => solver.sets.intern(vec![part]),
+        Value::Address(part, _) => {
+            let any = solver.sets.objects.tag(Tag::Any);
+            solver.sets.intern(vec![part, any])
+        }
         Value::Node(node) => solver.set(node),
     }
 }
 
 fn answer(sets: &mut Sets, question: Question, extent: &Extent) -> Targets {
     let cells = sets.touched(question.set, question.width, question.transfer);
-    let (objects, parts) = (&sets.objects, &sets.parts[question.set]);
+    let objects = &sets.objects;
+    let parts: Vec<_> =
+        sets.parts[question.set].iter().copied().filter(|&part| !objects.is_tag(part)).collect();
+    let is_declared =
+        sets.cells[cells].iter().all(|&cell| !objects.object_of(objects.cells[cell].part).is_block);
     let ty = question.value.and_then(|(_, ty)| ty);
     let is_exact = |cell: CellId| ty.is_some() && objects.cells[cell].ty == ty;
     let fitting = || parts.iter().map(|&part| objects.fitting_cell(part, extent));
     Targets {
         cells,
-        definite: matches!(**parts, [part] if objects.is_covered(part, extent)),
-        exact: fitting().all(|cell| cell.is_some_and(is_exact)),
+        definite: is_declared && matches!(*parts, [part] if objects.is_covered(part, extent)),
+        exact: is_declared && fitting().all(|cell| cell.is_some_and(is_exact)),
         fits: fitting().all(|cell| cell.is_some()),
         is_indirect: false,
     }
@@ -189,7 +199,7 @@ fn answer(sets: &mut Sets, question: Question, extent: &Extent) -> Targets {
 /// unless it may not have been assigned: in Harrold, Rothermel and Orso's figure 17 such a pointer has
 /// a single target, and its store is still only possible.
 fn uses_of(proc: &Procedure, webs: &Webs) -> IndexVec<AccessId, Use> {
-    let load = Use { transfer: Transfer::Load, is_trusted: proc.trusts_pointers };
+    let load = Use { transfer: Transfer::Load, is_trusted: proc.is_c };
     let mut uses = index_vec![load; proc.accesses.len()];
     for node in proc.cfg.nodes() {
         let Stmt::Update(update) = &proc.cfg[node] else { continue };

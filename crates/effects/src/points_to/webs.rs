@@ -26,7 +26,7 @@ impl Webs {
                 && matches!(proc.vars[*var].layout, TypeLayout::Pointer(_))
         };
         let mut uses = Vec::new();
-        for node in proc.cfg.nodes().filter(|_| proc.trusts_pointers) {
+        for node in proc.cfg.nodes().filter(|_| proc.is_c) {
             let results = proc.results.iter().copied().filter(|_| node == proc.cfg.exit());
             let vars = proc.cfg[node].exprs().flat_map(|expr| expr.vars()).chain(results);
             uses.extend(vars.filter(is_pointer).map(|var| (var, node)));

@@ -7,6 +7,7 @@ use interflow_check::{Kind, select};
 use interflow_dataflow::Results;
 use interflow_db::{AnalysisKind, Database, SolverOptions, Source, Stage};
 use interflow_dependence::{Narrowing, Sdg};
+use interflow_effects::Budget;
 use interflow_ir::{Diagnostic, ProcId, SourceFile};
 use interflow_project::{Error, Result};
 use interflow_render::View;
@@ -20,6 +21,9 @@ use crate::project;
 pub(crate) struct Session {
     pub(crate) db: Database,
     pub(crate) monitor: Monitor,
+    has_chosen_aliasing: bool,
+    /// The budgets that the command's program has reached.
+    pub(crate) budgets_reached: RefCell<Vec<String>>,
     reports: RefCell<Vec<Diagnostic>>,
     /// The kinds of warnings that the user does not want.
     pub(crate) allowed: RefCell<Vec<Kind>>,
@@ -31,8 +35,14 @@ impl Session {
     pub(crate) fn open(common: &Common, format: Format, monitor: &Monitor) -> Result<Session> {
         let start = Instant::now();
         monitor.enter("reading");
-        let session =
-            Session { monitor: monitor.clone(), ..Session::new(project::load(common, format)?) };
+        let mut session = Session {
+            monitor: monitor.clone(),
+            has_chosen_aliasing: common.c.aliasing.is_some(),
+            ..Session::new(project::load(common, format)?)
+        };
+        if let Some(budgets) = common.c.budgets {
+            session.db.set_budgets(budgets);
+        }
         session.times.borrow_mut().push(("reading".into(), start.elapsed()));
         Ok(session)
     }
@@ -41,6 +51,8 @@ impl Session {
         Session {
             db: Database::new(source),
             monitor: Monitor::default(),
+            has_chosen_aliasing: false,
+            budgets_reached: RefCell::default(),
             reports: RefCell::default(),
             allowed: RefCell::default(),
             times: RefCell::default(),
@@ -60,6 +72,7 @@ impl Session {
     /// Begins the work of another command on `source`. The database keeps the results that still hold.
     pub(crate) fn restart(&mut self, source: Source) {
         self.reports.get_mut().clear();
+        self.budgets_reached.get_mut().clear();
         self.allowed.get_mut().clear();
         self.times.get_mut().clear();
         self.counts.get_mut().clear();
@@ -117,8 +130,10 @@ impl Session {
         let (times, counts) = (self.times.borrow(), self.counts.borrow());
         let times =
             times.iter().map(|(name, t)| format!("{name:32}{:>12.2} ms\n", t.as_secs_f64() * 1e3));
+        let budgets = self.budgets_reached.borrow();
         times
             .chain(counts.iter().map(|(name, number)| format!("{name:32}{number:>12}\n")))
+            .chain(budgets.iter().map(|name| format!("{:32}{name:>12}\n", "budget reached")))
             .collect()
     }
 
@@ -136,12 +151,26 @@ impl Session {
         let model = self.phase("effects", || self.db.model());
         let memory = &model.mod_ref.memory;
         self.count("locations", memory.locations.len());
-        if model.mod_ref.merged_count() > 0 {
+        let reached = &model.mod_ref.budgets_reached;
+        self.budgets_reached.replace(reached.iter().map(Budget::to_string).collect());
+        // Most programs of some size reach the budget for clones, and a note on each run would teach users to skip notes.
+        if reached.iter().any(|&budget| budget != Budget::Clones) {
+            let losses = reached.iter().map(|budget| format!("{budget}: {}", budget.loss()));
+            let message =
+                "this program is past some budgets, so the result is sound but less precise";
             self.report(
                 Diagnostic::note()
-                    .with_message(format!("{} variables and fields are merged", model.mod_ref.merged_count()))
-                    .with_note("this keeps a large program's graphs small; the result is sound, and may be less precise"),
+                    .with_message(message)
+                    .with_notes_iter(losses)
+                    .with_note("`--budgets NAME=N` raises one"),
             );
+        }
+        if !self.has_chosen_aliasing
+            && program.procs().iter().any(|proc| proc.is_c && !proc.strict_aliasing)
+        {
+            let message = "the build has `-fno-strict-aliasing`, so fields of different structures may overlap";
+            let other = "`--aliasing fields` keeps them apart, and is right for most such programs";
+            self.report(Diagnostic::note().with_message(message).with_note(other));
         }
         View { model, map }
     }

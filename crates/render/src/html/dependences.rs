@@ -110,6 +110,7 @@ impl Report<'_> {
                 for (id, d) in pdg.neighbours(vertex.id, Direction::Backward) {
                     add(SdgVertex { proc, id }, d);
                 }
+                sdg.for_each_across(vertex, Direction::Backward, &mut add);
                 sdg.climb(vertex, Direction::Backward, &mut add);
                 sdg.for_each_below(vertex, Direction::Backward, &mut add);
             }

@@ -18,6 +18,8 @@ pub(crate) enum NodeKind {
     FormalOut,
     ActualIn,
     ActualOut,
+    SharedIn,
+    SharedOut,
     Block,
     Region,
     Variable,
@@ -43,6 +45,7 @@ pub(crate) enum EdgeKind {
     ParamIn,
     ParamOut,
     Summary,
+    Shared,
     PointsTo,
     Selector,
     Dominates,
@@ -67,6 +70,8 @@ impl NodeKind {
             Role::FormalOut(_) => NodeKind::FormalOut,
             Role::ActualIn(..) => NodeKind::ActualIn,
             Role::ActualOut(..) => NodeKind::ActualOut,
+            Role::SharedIn(_) => NodeKind::SharedIn,
+            Role::SharedOut(_) => NodeKind::SharedOut,
             Role::Statement | Role::Store | Role::Join => {
                 NodeKind::of_stmt(sdg.model.program.stmt(sdg.point(vertex)))
             }
@@ -94,12 +99,14 @@ impl NodeKind {
             NodeKind::FormalOut => "formal-out",
             NodeKind::ActualIn => "actual-in",
             NodeKind::ActualOut => "actual-out",
+            NodeKind::SharedIn => "shared-in",
+            NodeKind::SharedOut => "shared-out",
         }
     }
 
     pub(crate) fn is_parameter(self) -> bool {
         use NodeKind::*;
-        matches!(self, FormalIn | FormalOut | ActualIn | ActualOut)
+        matches!(self, FormalIn | FormalOut | ActualIn | ActualOut | SharedIn | SharedOut)
     }
 
     pub(crate) fn shows_label(self) -> bool {
@@ -120,6 +127,7 @@ impl EdgeKind {
             EdgeKind::ParamIn => "param-in",
             EdgeKind::ParamOut => "param-out",
             EdgeKind::Summary => "summary",
+            EdgeKind::Shared => "shared",
             EdgeKind::Dominates => "dominates",
             EdgeKind::Postdominates => "postdominates",
             EdgeKind::PointsTo => "points-to",
@@ -158,6 +166,7 @@ impl From<Dependence> for EdgeKind {
             Dependence::ParamIn => EdgeKind::ParamIn,
             Dependence::ParamOut => EdgeKind::ParamOut,
             Dependence::Summary => EdgeKind::Summary,
+            Dependence::Shared => EdgeKind::Shared,
         }
     }
 }

@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 use index_vec::IndexVec;
 use interflow_dependence::fold::{FoldedEdge, FoldedNode, Group, start_procedure};
 use interflow_dependence::{Dependence, Parameter, Role, Sdg, SdgVertex};
-use interflow_effects::Slot;
+use interflow_effects::{Slot, SlotKind};
 use interflow_ir::{Cfg, Point, ProcId, Stmt, Target};
 use itertools::Itertools;
 
@@ -66,7 +66,9 @@ impl<'a> Names<'a> {
             Group::Statement => self.view.text(point),
             Group::Vertex => self.vertex(node.vertex),
             Group::ImplicitParameters => match self.sdg[node.vertex].role {
-                Role::FormalIn(_) | Role::ActualIn(..) => self.parameters(node, true) + " in",
+                Role::FormalIn(_) | Role::ActualIn(..) | Role::SharedIn(_) => {
+                    self.parameters(node, true) + " in"
+                }
                 _ => self.parameters(node, false) + " out",
             },
         }
@@ -105,8 +107,12 @@ impl<'a> Names<'a> {
             }
             Role::FormalOut(Parameter::Position(_)) => self.parameter(vertex).into(),
             _ if role.parameter() == Some(Parameter::Returns) => "returns".into(),
-            Role::FormalIn(_) | Role::ActualIn(..) => format!("{} in", self.parameter(vertex)),
-            Role::FormalOut(_) | Role::ActualOut(..) => format!("{} out", self.parameter(vertex)),
+            Role::FormalIn(_) | Role::ActualIn(..) | Role::SharedIn(_) => {
+                format!("{} in", self.parameter(vertex))
+            }
+            Role::FormalOut(_) | Role::ActualOut(..) | Role::SharedOut(_) => {
+                format!("{} out", self.parameter(vertex))
+            }
             Role::Statement | Role::Store | Role::Join => self.view.text(point),
         };
         one_line(&text, MAX_TEXT)
@@ -130,7 +136,7 @@ impl<'a> Names<'a> {
         let variable = match self.sdg[vertex].role {
             Role::FormalIn(Parameter::Position(i)) => &proc.vars[proc.params[i as usize]],
             Role::FormalOut(Parameter::Position(i)) => &proc.vars[proc.results[i as usize]],
-            role => match role.parameter().and_then(Parameter::slot) {
+            role => match role.parameter().and_then(Parameter::slot).or(role.shared_slot()) {
                 Some(slot) => return self.variable(vertex.proc, slot),
                 None => return "returns".into(),
             },
@@ -149,6 +155,9 @@ impl<'a> Names<'a> {
                 Role::FormalOut(parameter) if !inward => parameter,
                 Role::ActualIn(_, parameter) | Role::ActualOut(_, parameter) if !is_whole => {
                     parameter
+                }
+                Role::SharedIn(slot) | Role::SharedOut(slot) if !is_whole => {
+                    Parameter::Shared(slot)
                 }
                 _ => continue,
             };
@@ -179,12 +188,30 @@ impl<'a> Names<'a> {
         });
         match edge.dependences[0] {
             _ if in_full => names.format(", ").to_string(),
+            Dependence::Data(slot)
+                if edge.count == 1
+                    && let Some(spelling) = self.spelling(source, slot) =>
+            {
+                one_line(&spelling, MAX_NAME + 12)
+            }
             Dependence::Data(_) => self.variables(source.vertex.proc, edge.slots(), edge.count),
             _ => {
                 let branches: Vec<_> = names.unique().collect();
                 few(branches.iter().map(|branch| (branch.clone(), true)), branches.len())
             }
         }
+    }
+
+    /// How the statement of `node` writes a slot that is a region, whose own name may be that of another access.
+    fn spelling(&self, node: &FoldedNode, slot: Slot) -> Option<String> {
+        let is_region =
+            self.view.model.effects[node.vertex.proc].slots[slot].kind != SlotKind::Plain;
+        let statements = node.vertices().filter(|&vertex| {
+            is_region && self.are_readable && self.sdg[vertex].role == Role::Statement
+        });
+        statements
+            .into_iter()
+            .find_map(|vertex| self.view.spelling_at(self.sdg.point(vertex), slot))
     }
 
     /// What the branch is called at the first of the node's vertices that can take it.

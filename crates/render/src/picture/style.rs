@@ -62,8 +62,12 @@ pub(super) fn node_style(kind: NodeKind, mark: Mark) -> NodeStyle {
         }
         NodeKind::Predicate => (Border::Hexagon, "#ffffff"),
         NodeKind::Call | NodeKind::Return => (Border::Box, "#fbe9dd"),
-        NodeKind::FormalIn | NodeKind::ActualIn => (Border::Ellipse, "#e0f3ed"),
-        NodeKind::FormalOut | NodeKind::ActualOut => (Border::Ellipse, "#f7e9f1"),
+        NodeKind::FormalIn | NodeKind::ActualIn | NodeKind::SharedIn => {
+            (Border::Ellipse, "#e0f3ed")
+        }
+        NodeKind::FormalOut | NodeKind::ActualOut | NodeKind::SharedOut => {
+            (Border::Ellipse, "#f7e9f1")
+        }
     };
     let font_size = if kind.is_parameter() || kind == NodeKind::Join { 12.0 } else { 14.0 };
     let plain = NodeStyle { border, fill, line: INK, text: INK, width: 1.0, font_size };
@@ -97,6 +101,7 @@ fn edge_style(kind: EdgeKind, mark: Mark) -> EdgeStyle {
         | EdgeKind::Postdominates => (INK, Dash::Solid, 1.0, false),
         EdgeKind::Selector => ("#0072b2", Dash::Solid, 1.8, false),
         EdgeKind::Data => ("#0072b2", Dash::Dashed, 1.1, false),
+        EdgeKind::Shared => ("#0072b2", Dash::Dotted, 1.8, true),
         EdgeKind::Call => ("#d55e00", Dash::Dashed, 1.8, false),
         EdgeKind::IndirectCall => ("#5b4fc4", Dash::Dotted, 1.8, true),
         EdgeKind::Return => ("#009e73", Dash::Dashed, 1.8, true),

@@ -13,7 +13,8 @@ use index_vec::IndexVec;
 use self::worklist::Worklist;
 use super::objects::{CellId, Objects, PartId};
 use super::sets::{CellsId, SetId, SetIds, Sets};
-use super::steps::{Step, Transfer, Width};
+use super::steps::Step;
+use super::touch::{Transfer, Width};
 
 /// The cells whose numbers lie in one run of this length share a hub.
 const CELLS_PER_HUB: usize = 64;
@@ -112,9 +113,9 @@ impl Solver {
         self.nodes[node].set
     }
 
-    /// `node` ∋ `part`.
-    pub(super) fn add(&mut self, node: Node, part: PartId) {
-        let set = self.sets.intern(vec![part]);
+    /// `node` ⊇ `parts`.
+    pub(super) fn add(&mut self, node: Node, parts: Vec<PartId>) {
+        let set = self.sets.intern(parts);
         self.send(set, node);
     }
 
@@ -150,7 +151,7 @@ impl Solver {
         self.access(Transfer::Store, width, pointer, value);
     }
 
-    fn access(&mut self, transfer: Transfer, width: Width, pointer: Node, value: Node) {
+    pub(super) fn access(&mut self, transfer: Transfer, width: Width, pointer: Node, value: Node) {
         self.accesses.push(Access {
             transfer,
             width,

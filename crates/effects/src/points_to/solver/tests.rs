@@ -6,7 +6,7 @@ use interflow_ir::{Scope, TypeLayout, Variable};
 
 use super::Solver;
 use crate::points_to::objects::{CellId, Objects};
-use crate::points_to::steps::Width;
+use crate::points_to::touch::Width;
 
 /// A statement about variables, which are numbered.
 #[derive(Debug, Clone, Copy)]
@@ -50,19 +50,18 @@ fn reference(variables: usize, program: &[Statement]) -> Solution {
 fn solve(variables: usize, program: &[Statement]) -> Solution {
     let mut objects = Objects::default();
     let variable = Variable::new("v".into(), Scope::Global, TypeLayout::Pointer(64));
-    let parts: Vec<_> =
-        (0..variables).map(|_| objects.add(&variable, None, &variable.layout)).collect();
+    let parts: Vec<_> = (0..variables).map(|_| objects.add(&variable, None)).collect();
     let mut solver = Solver::new(objects);
     let nodes: Vec<_> = (0..variables).map(|index| solver.cell(CellId::new(index))).collect();
     for &statement in program {
         match statement {
-            Statement::Address(a, b) => solver.add(nodes[a], parts[b]),
+            Statement::Address(a, b) => solver.add(nodes[a], vec![parts[b]]),
             Statement::Copy(a, b) => solver.copy(nodes[b], nodes[a]),
             Statement::Load(a, b) => {
-                let value = solver.load(Width::Bits(64), nodes[b]);
+                let value = solver.load(Width::Value(64), nodes[b]);
                 solver.copy(value, nodes[a]);
             }
-            Statement::Store(a, b) => solver.store(Width::Bits(64), nodes[a], nodes[b]),
+            Statement::Store(a, b) => solver.store(Width::Value(64), nodes[a], nodes[b]),
         }
     }
     while !solver.is_settled() {

@@ -76,6 +76,20 @@ pub(crate) struct CArgs {
     /// Go on without missing headers and declarations, and guess what unknown names are
     #[arg(long)]
     pub(crate) partial: bool,
+    /// Whether different fields are taken not to overlap [default: fields, or any under -fno-strict-aliasing]
+    #[arg(long, value_name = "RULE")]
+    pub(crate) aliasing: Option<Aliasing>,
+    /// Other limits on the analysis of memory, such as parameters=5000000,clones=50000
+    #[arg(long, value_name = "NAME=N")]
+    pub(crate) budgets: Option<interflow_effects::Budgets>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Aliasing {
+    /// C's aliasing rule holds
+    Fields,
+    /// Any pointer may be taken for any structure
+    Any,
 }
 
 impl CArgs {
@@ -87,6 +101,10 @@ impl CArgs {
             standard: self.std.clone(),
             target: self.target.clone(),
             is_partial: self.partial,
+            switches: Vec::from_iter(self.aliasing.map(|aliasing| match aliasing {
+                Aliasing::Fields => "-fstrict-aliasing".into(),
+                Aliasing::Any => "-fno-strict-aliasing".into(),
+            })),
             ..Default::default()
         }
     }

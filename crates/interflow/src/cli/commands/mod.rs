@@ -15,7 +15,7 @@ mod statement;
 
 use interflow_ir::{ProcId, has_errors, nearest_name};
 use interflow_project::{Error, Result};
-use interflow_render::{Colour, View, with_guesses};
+use interflow_render::{Colour, View, with_caveats};
 
 pub(crate) use self::run::STOPPED_RUN;
 use crate::args::ProgramCommand;
@@ -31,9 +31,11 @@ pub(crate) fn execute(
     colour: Colour,
 ) -> Result<Option<Output>> {
     Ok(match dispatch(session, command, format, colour)? {
-        Some(Output::Text(text)) if format == Format::Json => {
-            Some(Output::Text(with_guesses(text, session.db.source_map())))
-        }
+        Some(Output::Text(text)) if format == Format::Json => Some(Output::Text(with_caveats(
+            text,
+            session.db.source_map(),
+            &session.budgets_reached.borrow(),
+        ))),
         other => other,
     })
 }

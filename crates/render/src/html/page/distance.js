@@ -62,9 +62,10 @@ export function distances({ graph, at, forward, insensitive, within }, limit) {
       let isExit = false;
       graph.forEachNeighbour(vertex, forward, (next, edge, down) => {
         if (down === 0) {
-          const isInside = graph.formOf(next)[0] !== "join" && wholeOf(next) === wholeOf(vertex);
+          const isInside = !/^(join|shared)/.test(graph.formOf(next)[0]) && wholeOf(next) === wholeOf(vertex);
           const [kind, , isRoundabout] = graph.formOfEdge(edge);
-          if (isRoundabout && !within) postponed.push([context, next]);
+          if (kind === "shared") add(top, next, beyond);
+          else if (isRoundabout && !within) postponed.push([context, next]);
           else if (within || kind !== "summary") add(context, next, isInside ? distance : beyond);
         } else if (within) return;
         else if (insensitive || (down < 0 && context === top)) add(top, next, beyond);

@@ -30,16 +30,20 @@ export function slice({ graph, at, forward, insensitive, within }) {
   const vertices = new Uint8Array(graph.size);
   /** @type {number[]} */
   const below = [];
-  // Phase one climbs, and notes the ways down. Phase two takes them, and never climbs.
-  for (const pending of [graph.verticesOf(at), below]) {
+  const above = graph.verticesOf(at);
+  // Phase one climbs, and notes the ways down. Phase two takes them, and never climbs. A shared location starts phase one again.
+  while (above.length + below.length > 0) {
+    const pending = above.length > 0 ? above : below;
+    const mark = pending === above ? 2 : 1;
     /** @type {(next: number, edge: number, down: number) => void} */
-    const visit = (next, _edge, down) => {
-      if (vertices[next] || (down < 0 && pending === below) || (down !== 0 && within)) return;
-      (down > 0 && !insensitive ? below : pending).push(next);
+    const visit = (next, edge, down) => {
+      const isShared = graph.formOfEdge(edge)[0] === "shared";
+      if ((down < 0 && pending === below) || (down !== 0 && within)) return;
+      (isShared ? above : down > 0 && !insensitive ? below : pending).push(next);
     };
     for (let vertex = pending.pop(); vertex !== undefined; vertex = pending.pop()) {
-      if (vertices[vertex]) continue;
-      vertices[vertex] = 1;
+      if (vertices[vertex] >= mark) continue;
+      vertices[vertex] = mark;
       graph.forEachNeighbour(vertex, forward, visit);
     }
   }
@@ -72,7 +76,8 @@ export function chain({ graph, at: criterion, forward, insensitive, within }, go
     const free = [start];
     for (const at of free) {
       graph.forEachNeighbour(at >> 1, forward, (vertex, edge, down) => {
-        const next = 2 * vertex + (down > 0 && !insensitive ? 1 : at & 1);
+        const phase = graph.formOfEdge(edge)[0] === "shared" ? 0 : at & 1;
+        const next = 2 * vertex + (down > 0 && !insensitive ? 1 : phase);
         if (parent[next] !== -2 || (down < 0 && at & 1) || (down !== 0 && within)) return;
         parent[next] = at;
         via[next] = edge;

@@ -176,7 +176,7 @@ impl Report<'_> {
     /// Whether the functions of `proc` can be written as updates of variables. With pointers they cannot.
     fn is_spelled_out(&self, proc: ProcId) -> bool {
         let procedure = &self.view.model.program[proc];
-        let has_pointers = procedure.trusts_pointers
+        let has_pointers = procedure.is_c
             || !procedure.accesses.is_empty()
             || procedure.vars.iter().any(|variable| variable.scope == Scope::Heap);
         ["cp", "sign", "interval"].contains(&self.name) && !has_pointers

@@ -4,6 +4,7 @@
 //! thing happen, so here it is one step: "passed to add as a".
 
 use interflow_dependence::{Chain, Dependence, Link, Role, Sdg};
+use interflow_effects::{Slot, SlotKind};
 use interflow_ir::Point;
 use itertools::Itertools;
 use serde_json::{Value, json};
@@ -47,6 +48,22 @@ pub(super) fn json(view: View<'_>, sdg: &Sdg, chain: &Chain) -> Value {
     chain.0.iter().map(link).collect()
 }
 
+/// "data item->prev": the memory as the statement at `point` writes it, and whether the step rests on a budget.
+fn data_text(view: View<'_>, point: Point, slot: Slot) -> String {
+    let info = &view.model.effects[point.proc].slots[slot];
+    let spelling = view
+        .spelling_at(point, slot)
+        .filter(|_| info.kind != SlotKind::Plain || info.obscurity() > 1);
+    let name =
+        spelling.or_else(|| (!info.is_hidden).then(|| view.slot_name(point.proc, slot).into()));
+    let mark = match &info.kind {
+        _ if view.model.rests_on_merged_objects(point.proc, slot) => Some("(of any heap block)"),
+        SlotKind::Shared(_) => Some("(in any order)"),
+        _ => None,
+    };
+    ["data"].into_iter().chain(name.as_deref()).chain(mark).join(" ")
+}
+
 fn steps(view: View<'_>, sdg: &Sdg, chain: &Chain) -> Vec<Step> {
     let mut steps = Vec::<Step>::new();
     for (index, &Link { vertex, next }) in chain.0.iter().enumerate() {
@@ -54,7 +71,9 @@ fn steps(view: View<'_>, sdg: &Sdg, chain: &Chain) -> Vec<Step> {
             (sdg.point(vertex), chain.0.get(index + 1).map(|link| link.vertex));
         let is_header = view.is_header(point);
         let is_end = index == 0 || following.is_none();
-        let is_new = steps.last().is_none_or(|last| !view.same_statement(last.point, point));
+        let is_port = sdg[vertex].role.shared_slot().is_some();
+        let is_new = (!is_port || steps.is_empty())
+            && steps.last().is_none_or(|last| !view.same_statement(last.point, point));
         if is_new && (is_end || view.map.is_written(point) && !is_header) {
             steps.push(Step { point, how: Vec::new() });
         }
@@ -76,6 +95,8 @@ fn steps(view: View<'_>, sdg: &Sdg, chain: &Chain) -> Vec<Step> {
                     }
                 }
             }
+            Dependence::Shared => continue,
+            _ if is_port => continue,
             Dependence::ParamOut => format!("back from {}", view.proc_name(point.proc)),
             Dependence::Return => format!("whether {} returns", view.proc_name(point.proc)),
             Dependence::Call => format!("calls {}", view.proc_name(following.proc)),
@@ -86,9 +107,7 @@ fn steps(view: View<'_>, sdg: &Sdg, chain: &Chain) -> Vec<Step> {
             {
                 continue;
             }
-            Dependence::Data(slot) if sdg.model.effects[point.proc].slots[slot].is_hidden => {
-                "data".into()
-            }
+            Dependence::Data(slot) => data_text(view, point, slot),
             _ => {
                 let kind = EdgeKind::from(dependence).name().to_string();
                 [kind].into_iter().chain(view.dependence_text(point, dependence)).join(" ")

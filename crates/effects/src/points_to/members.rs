@@ -1,0 +1,130 @@
+//! The fields of memory that has no declared type: the heap, a library's callers' memory, and arrays that serve as pools.
+//!
+//! Such a block gets a *member* for each [key](interflow_ir::Key) by which it is used. So a block that may be any of twenty
+//! structures has the fields of all twenty side by side, and nothing has to be guessed about its type (Barbar, Sui and Chen, 2020).
+//!
+//! The members lie in the block's *home*. That is the block itself while [the budget](crate::Budget::Blocks) lasts. After that
+//! all blocks have one home, and the analysis is field-based (Heintze and Tardieu, 2001).
+
+use std::ops::Range;
+
+use hashbrown::HashMap;
+use interflow_ir::{Key, KeyId, RecordId, Scope, TypeLayout, Variable};
+
+use super::objects::{CellId, ObjectId, Objects, PartId, PartKind};
+use crate::identity::MERGED_BLOCKS;
+use crate::{Budget, Selector};
+
+#[derive(Debug, Default)]
+pub(super) struct Members {
+    parts: HashMap<(ObjectId, KeyId), PartId>,
+    /// The members of each home that have a cell.
+    of_home: HashMap<ObjectId, Vec<(KeyId, CellId)>>,
+    /// How many more objects may get a home of their own.
+    pub(super) spare_homes: usize,
+    common_home: Option<ObjectId>,
+}
+
+impl Objects {
+    /// The home of `object`, which gets one if it has none.
+    pub(super) fn home(&mut self, object: ObjectId) -> ObjectId {
+        if let Some(home) = self.objects[object].home {
+            return home;
+        }
+        let has_own = self.members.spare_homes > 0;
+        self.members.spare_homes -= usize::from(has_own);
+        let home = match self.members.common_home {
+            _ if has_own && self.objects[object].is_block => object,
+            _ if has_own => self.add_home(&format!("({})", self.objects[object].variable)),
+            Some(home) => home,
+            None => {
+                self.reached.insert(Budget::Blocks);
+                let home = self.add_home(MERGED_BLOCKS);
+                *self.members.common_home.insert(home)
+            }
+        };
+        for id in [object, home] {
+            self.objects[id].home = Some(home);
+            self.objects[id].has_other_names |= home != object;
+        }
+        self.changes += 1;
+        home
+    }
+
+    fn add_home(&mut self, name: &str) -> ObjectId {
+        let root = self.add(
+            &Variable::new(name.into(), Scope::Heap, TypeLayout::Opaque(TypeLayout::UNBOUNDED)),
+            None,
+        );
+        self.parts[root].object
+    }
+
+    /// The member of `object` that has this `key`.
+    pub(super) fn member(&mut self, object: ObjectId, key: Key) -> PartId {
+        let (home, id) = (self.home(object), self.fields.id(key));
+        if let Some(&part) = self.members.parts.get(&(home, id)) {
+            return part;
+        }
+        // A structure is only the way to its fields.
+        let part = self.add_loose_part(home, PartKind::Member(id), key.holds.is_none());
+        self.members.parts.insert((home, id), part);
+        if key.holds.is_none() {
+            self.members.of_home.entry(home).or_default().push((id, self.parts[part].cells.start));
+            self.changes += 1;
+        }
+        part
+    }
+
+    /// The keys and cells of the members that `object` has so far.
+    pub(super) fn members_of(&self, object: ObjectId) -> &[(KeyId, CellId)] {
+        let members = self.objects[object].home.and_then(|home| self.members.of_home.get(&home));
+        members.map_or(&[], Vec::as_slice)
+    }
+
+    /// The cells of the members of `object` that have one of the sorted `keys`.
+    pub(super) fn members_among(&self, object: ObjectId, keys: &[KeyId], cells: &mut Vec<CellId>) {
+        let (members, Some(home)) = (self.members_of(object), self.objects[object].home) else {
+            return;
+        };
+        if keys.len() < members.len() {
+            let parts = keys.iter().filter_map(|&key| self.members.parts.get(&(home, key)));
+            cells.extend(parts.flat_map(|&part| super::each_cell(self.parts[part].cells.clone())));
+        } else {
+            cells.extend(
+                members
+                    .iter()
+                    .filter(|(key, _)| keys.binary_search(key).is_ok())
+                    .map(|&(_, cell)| cell),
+            );
+        }
+    }
+
+    /// The cell for those bytes of the home of `object` that are no member.
+    pub(super) fn plain_cell(&self, object: ObjectId) -> Range<CellId> {
+        let home =
+            self.objects[object].home.map(|home| self.parts[self.objects[home].root].cells.clone());
+        home.unwrap_or(CellId::new(0)..CellId::new(0))
+    }
+
+    /// The cells of `part`, and all that its object has at its home.
+    pub(crate) fn all_cells(&self, part: PartId) -> Vec<CellId> {
+        let object = self.parts[part].object;
+        let declared = super::each_cell(self.parts[part].cells.clone())
+            .chain(super::each_cell(self.plain_cell(object)));
+        crate::sorted(declared.chain(self.members_of(object).iter().map(|&(_, cell)| cell)))
+    }
+
+    /// The selectors of a member. They name its structure if `home` is used as several.
+    pub(super) fn path_of_member(&self, home: ObjectId, key: KeyId) -> Vec<Selector> {
+        let key = self.fields[key];
+        let is_other = |record: RecordId| record != key.record;
+        let has_several =
+            self.members_of(home).iter().any(|&(other, _)| is_other(self.fields[other].record));
+        let name =
+            Some(self.fields.name(key.record)).filter(|name| has_several && !name.is_empty());
+        let path = self.fields.path(key).into_iter();
+        let path = path
+            .map(|name| if name.is_empty() { Selector::AnyIndex } else { Selector::Field(name) });
+        name.map(|name| Selector::As(name.clone())).into_iter().chain(path).collect()
+    }
+}

@@ -1,0 +1,257 @@
+//! The cells that a load or a store touches, given where its pointer may point.
+//!
+//! An access that fits its part touches just that. Any other is one to bytes, and touches the fields that the
+//! pointer's [tags](super::tags) license.
+
+use std::ops::Range;
+
+use interflow_ir::{Extent, Key, KeyId, RecordId, TypeLayout};
+
+use super::objects::{CellId, ObjectId, Objects, PartId, PartKind, each_cell};
+use super::tags::Licence;
+
+/// How much an access touches: an [`Extent`], as far as it matters here.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Width {
+    /// One value of so many bits that has no fields.
+    Value(u64),
+    /// A structure, or an array of them, of so many bits.
+    Record(u64, RecordId),
+    /// At most so many bits, of any type.
+    Bytes(u64),
+    Pointee,
+}
+
+/// Which way an access moves a value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Transfer {
+    Load,
+    Store,
+}
+
+/// One access, and the cells that have been found for it.
+struct Touch {
+    width: Width,
+    transfer: Transfer,
+    licence: Licence,
+    /// The keys of the licensed structures, once they are needed.
+    licensed_keys: Option<Vec<KeyId>>,
+    /// The objects whose licensed members are among the cells.
+    done: Vec<ObjectId>,
+    cells: Vec<CellId>,
+}
+
+impl Objects {
+    pub(super) fn width(&mut self, extent: &Extent) -> Width {
+        match extent {
+            Extent::Value(layout) => match self.fields.held_by(layout) {
+                Some(record) => Width::Record(layout.bits(), record),
+                None => Width::Value(layout.bits()),
+            },
+            Extent::Bits(bits) => Width::Bytes(*bits),
+            Extent::Pointee | Extent::Link => Width::Pointee,
+            Extent::Rest => Width::Bytes(TypeLayout::UNBOUNDED),
+        }
+    }
+
+    /// The cells that an access through a pointer to one of `parts` may touch, sorted. No store through a pointer
+    /// changes a `const` object.
+    pub(super) fn touched(
+        &mut self,
+        parts: &[PartId],
+        width: Width,
+        transfer: Transfer,
+    ) -> Vec<CellId> {
+        let mut licence = self.licence(parts);
+        if let Width::Record(_, record) = width {
+            licence.records = crate::sorted(licence.records.into_iter().chain([record]));
+        }
+        let mut touch = Touch {
+            width,
+            transfer,
+            licence,
+            licensed_keys: None,
+            done: Vec::new(),
+            cells: Vec::new(),
+        };
+        for &part in parts {
+            match self.parts[part].kind {
+                PartKind::Tag(_) => {}
+                _ if transfer == Transfer::Store && self.object_of(part).is_const => {}
+                PartKind::Member(key) => self.touch_member(part, self.fields[key], &mut touch),
+                _ if self.object_of(part).is_block => self.touch_block(part, &mut touch),
+                _ => self.touch_variable(part, &mut touch),
+            }
+        }
+        crate::sorted(touch.cells)
+    }
+
+    fn touch_block(&mut self, root: PartId, touch: &mut Touch) {
+        let object = self.parts[root].object;
+        match touch.width {
+            Width::Record(bits, record)
+                if self.fields.is_inlined(record) && !touch.licence.is_any =>
+            {
+                self.touch_key(object, Key { bits, ..self.fields.whole(record) }, touch)
+            }
+            _ => {
+                touch.cells.push(self.parts[root].cells.start);
+                self.touch_licensed(object, touch);
+            }
+        }
+    }
+
+    fn touch_member(&mut self, part: PartId, key: Key, touch: &mut Touch) {
+        let object = self.parts[part].object;
+        self.touch_key(object, key, touch);
+        let is_longer = match touch.width {
+            Width::Bytes(TypeLayout::UNBOUNDED) => !key.is_array,
+            Width::Value(bits) | Width::Record(bits, _) | Width::Bytes(bits) => bits > key.bits,
+            Width::Pointee => false,
+        };
+        if is_longer && self.licenses(&touch.licence, key.record, key.is_array) {
+            let keys = self
+                .fields
+                .overlapping(Key { offset: key.offset, ..self.fields.whole(key.record) });
+            self.members_among(object, &keys, &mut touch.cells);
+        }
+        // An array may be a pool, and a structure may have parts whose keys do not say that they lie in it.
+        let is_large =
+            |record| !self.fields.nested(record).iter().all(|&inner| self.fields.is_inlined(inner));
+        if is_longer || key.holds.map_or(key.is_array, is_large) {
+            self.touch_licensed(object, touch);
+        }
+    }
+
+    /// A store writes only the members that it names, and a load reads all that overlap them. If both did the latter, two
+    /// fields would depend on each other as soon as a third overlapped both.
+    fn touch_key(&mut self, object: ObjectId, key: Key, touch: &mut Touch) {
+        let own = if key.holds.is_some() { self.fields.leaves_in(key) } else { vec![key] };
+        for key in own {
+            let member = self.member(object, key);
+            touch.cells.push(self.parts[member].cells.start);
+        }
+        if touch.transfer == Transfer::Load {
+            let keys = self.fields.overlapping(key);
+            self.members_among(object, &keys, &mut touch.cells);
+            let others = self.members_of(object).iter().take_while(|_| self.aliases_any);
+            touch.cells.extend(
+                others
+                    .filter(|(other, _)| self.fields[*other].record != key.record)
+                    .map(|&(_, cell)| cell),
+            );
+        }
+    }
+
+    /// Adds the members of `object` that an access to its bytes may touch.
+    fn touch_licensed(&mut self, object: ObjectId, touch: &mut Touch) {
+        let Some(home) = self.objects[object].home.filter(|home| !touch.done.contains(home)) else {
+            return;
+        };
+        touch.done.push(home);
+        let (licence, members) = (&touch.licence, self.members_of(object).iter());
+        if licence.is_any || !licence.records.is_empty() {
+            touch.cells.extend(each_cell(self.plain_cell(object)));
+        }
+        if licence.is_any {
+            return touch.cells.extend(members.map(|&(_, cell)| cell));
+        }
+        if let (true, Width::Value(bits @ 9..)) = (licence.is_outside, touch.width) {
+            touch.cells.extend(
+                members.filter(|&&(key, _)| self.fields[key].bits == bits).map(|&(_, cell)| cell),
+            );
+        }
+        let keys = touch.licensed_keys.get_or_insert_with(|| {
+            let nested = licence.records.iter().flat_map(|&record| {
+                let large = self
+                    .fields
+                    .nested(record)
+                    .iter()
+                    .filter(|&&inner| !self.fields.is_inlined(inner));
+                large.copied().chain([record])
+            });
+            let records = crate::sorted(nested);
+            crate::sorted(
+                records
+                    .into_iter()
+                    .flat_map(|record| self.fields.overlapping(self.fields.whole(record))),
+            )
+        });
+        self.members_among(object, keys, &mut touch.cells);
+    }
+
+    /// Whether an access may run on from one field of `outer` into others.
+    fn licenses(&self, licence: &Licence, outer: RecordId, is_in_array: bool) -> bool {
+        let arrays_in = licence.arrays_in.iter().filter(|_| is_in_array);
+        licence.is_any
+            || licence
+                .records
+                .iter()
+                .chain(arrays_in)
+                .any(|&record| self.fields.contains(outer, record))
+    }
+
+    fn touch_variable(&mut self, part: PartId, touch: &mut Touch) {
+        let (info, object) = (&self.parts[part], self.object_of(part));
+        let is_in_array = self.array_of(part).is_some() || info.kind == PartKind::Array;
+        let is_licensed =
+            || object.record.is_none_or(|outer| self.licenses(&touch.licence, outer, is_in_array));
+        let (own, is_longer) = self.extent_in(part, touch.width);
+        let is_bytes = part == object.anywhere
+            || matches!(info.kind, PartKind::Record(_)) && touch.width != Width::Pointee;
+        if is_longer && is_licensed() {
+            touch.cells.extend(each_cell(self.parts[object.anywhere].cells.clone()));
+        } else if !is_bytes || is_licensed() {
+            touch.cells.extend(each_cell(own));
+        }
+        if is_in_array || is_bytes {
+            self.touch_licensed(info.object, touch);
+        }
+    }
+
+    /// The cells that an access touches in `part` or its array, and whether it may go on past them.
+    fn extent_in(&self, part: PartId, width: Width) -> (Range<CellId>, bool) {
+        let info = &self.parts[part];
+        let outermost = &self.parts[self.arrays_around(part).last().unwrap_or(part)];
+        let is_in_array = outermost.kind == PartKind::Array;
+        let bits = match width {
+            _ if part == self.object_of(part).anywhere => return (info.cells.clone(), false),
+            Width::Pointee => return (outermost.cells.clone(), false),
+            Width::Value(bits) | Width::Record(bits, _) | Width::Bytes(bits) => bits,
+        };
+        // An array of no length in the middle of a structure only marks the fields after it.
+        let is_marker = is_in_array && outermost.bits == TypeLayout::UNBOUNDED;
+        if bits > info.bits || is_marker {
+            // An access of unknown length, such as `strcpy`'s, stays in its array.
+            let stays = bits <= outermost.bits || bits == TypeLayout::UNBOUNDED && is_in_array;
+            return (outermost.cells.clone(), is_marker || !stays);
+        }
+        // A record's first bits are only its first fields.
+        let touched = self.children(part).filter(|&child| self.parts[child].offset < bits.max(1));
+        let end = touched.map(|child| self.parts[child].cells.end).max();
+        (info.cells.start..end.unwrap_or(info.cells.end), false)
+    }
+
+    /// Whether an access to `part` covers its cells in full.
+    pub(super) fn is_covered(&self, part: PartId, extent: &Extent) -> bool {
+        let info = &self.parts[part];
+        !info.is_partial && matches!(extent, Extent::Value(layout) if layout.bits() == info.bits)
+    }
+
+    /// The cell of `part`, if the access is to one scalar that is just as large as that cell's.
+    pub(super) fn fitting_cell(&self, part: PartId, extent: &Extent) -> Option<CellId> {
+        let (info, Extent::Value(layout)) = (&self.parts[part], extent) else { return None };
+        let cell = info.cells.start;
+        let is_own = info.cells.end == cell + 1 && self.cells[cell].part == part;
+        let fits = match info.kind {
+            PartKind::Member(key) => {
+                self.fields[key].is_array || self.fields[key].bits == layout.bits()
+            }
+            kind => {
+                kind == PartKind::Scalar
+                    && (self.object_of(part).is_block || layout.bits() == info.bits)
+            }
+        };
+        (layout.is_scalar() && is_own && fits).then_some(cell)
+    }
+}
