@@ -75,6 +75,11 @@ impl Unit {
     /// How a function of the type `ty`, or one that it points to, gets its parameters.
     pub(crate) fn passing(&self, ty: TypeId) -> Vec<Passing> {
         let passing = |&param: &TypeId| match (self.kind(param), self.int(param)) {
+            (TypeKind::Pointer(to), _)
+                if matches!(self.kind(to), TypeKind::Record(_)) && self.size(to).is_some() =>
+            {
+                Passing::PointerToRecord
+            }
             (TypeKind::Pointer(_), _) => Passing::Pointer,
             (TypeKind::Record(id), _) if self.types.record_info(id).kind != RecordKind::Union => {
                 Passing::Record

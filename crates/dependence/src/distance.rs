@@ -76,6 +76,13 @@ impl Sdg {
         matches!(dependence, Dependence::Control(_)) && (is_shared(a) || is_shared(b))
     }
 
+    /// Whether `vertex` only hands memory on between C functions. Its statement neither names nor changes the value, so
+    /// a list of the nearest statements leaves it out.
+    pub fn only_passes_on(&self, vertex: SdgVertex) -> bool {
+        self.model.program[vertex.proc].is_c
+            && self[vertex].role.parameter().and_then(Parameter::slot).is_some()
+    }
+
     /// Whether leaving `vertex` is a step: it is a statement that computes or decides something.
     pub fn is_step(&self, vertex: SdgVertex, map: &SourceMap) -> bool {
         let point = self.point(vertex);
@@ -85,7 +92,8 @@ impl Sdg {
         );
         matches!(self[vertex].role, Role::Statement | Role::Store)
             && !is_call
-            && map.is_written(point)
+            && (map.is_written(point)
+                || self.model.program.stmt(point).exprs().any(|expr| expr.loads().next().is_some()))
     }
 }
 
@@ -152,6 +160,7 @@ impl<'a> Search<'a> {
             slice.anchors.iter().filter(|point| criterion.points.binary_search(point).is_ok());
         let mut steps: BTreeMap<Point, u32> = anchors.map(|&point| (point, 0)).collect();
         let mut vertices = VertexSet::new(sdg);
+        let mut passing = BTreeMap::new();
         let mut reached = 0;
         let mut visit_count = 0;
         'search: while let Some((distance, visits)) = self.next_visits(reached) {
@@ -179,7 +188,8 @@ impl<'a> Search<'a> {
                     && vertices.insert(sdg, vertex)
                     && sdg[vertex].role.counts_as_statement()
                 {
-                    steps.entry(sdg.point(vertex)).or_insert(distance);
+                    let list = if sdg.only_passes_on(vertex) { &mut passing } else { &mut steps };
+                    list.entry(sdg.point(vertex)).or_insert(distance);
                 }
             }
         }
@@ -190,7 +200,8 @@ impl<'a> Search<'a> {
                 steps.entry(sink).or_insert(distance);
             }
         }
-        Some((vertices, Distances { steps, are_lower_bounds: !self.matches_calls }))
+        passing.retain(|point, _| !steps.contains_key(point));
+        Some((vertices, Distances { steps, passing, are_lower_bounds: !self.matches_calls }))
     }
 
     /// The nearest of what is left, after all up to the distance `reached`.

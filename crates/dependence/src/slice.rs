@@ -52,6 +52,8 @@ impl SliceQuery {
 pub struct Distances {
     /// By statement.
     pub steps: BTreeMap<Point, u32>,
+    /// The same for the calls, entries and exits that [only pass a value on](Sdg::only_passes_on).
+    pub passing: BTreeMap<Point, u32>,
     /// Whether some may be too small, because calls were not matched with returns.
     pub are_lower_bounds: bool,
 }
@@ -127,6 +129,9 @@ impl Slice {
                 .chain(self.anchors.iter().copied())
                 .map(SdgVertex::statement),
         );
-        nodes.iter().map(|vertex| sdg.point(vertex)).collect()
+        let is_listed = |point: &Point| {
+            self.distances.as_ref().is_none_or(|near| !near.passing.contains_key(point))
+        };
+        nodes.iter().map(|vertex| sdg.point(vertex)).filter(is_listed).collect()
     }
 }

@@ -15,6 +15,9 @@ pub enum Budget {
     Parts,
     /// The heap blocks that have fields of their own, times the fields of the program. Further blocks are one object.
     Blocks,
+    /// The targets of the first pointer that selects a field of a block. The blocks of a pointer with more are one object, since
+    /// the program does not seem to tell them apart.
+    Targets,
     /// The terms of one function, such as `s->size`. A store to a further one does not kill.
     Terms,
     /// The locations that all calls together pass. Past it, those that many calls would pass are shared.
@@ -27,11 +30,12 @@ pub struct Budgets([usize; Budget::ALL.len()]);
 
 impl Budget {
     /// All of them.
-    pub const ALL: [Budget; 6] = [
+    pub const ALL: [Budget; 7] = [
         Budget::Clones,
         Budget::Program,
         Budget::Parts,
         Budget::Blocks,
+        Budget::Targets,
         Budget::Terms,
         Budget::Parameters,
     ];
@@ -44,7 +48,10 @@ impl Budget {
             }
             Budget::Program => ("program", 60_000, "no function's calls are told apart"),
             Budget::Parts => ("parts", 1024, "the fields of very large variables have no values"),
-            Budget::Blocks => ("blocks", 20_000, "some heap blocks are one object"),
+            Budget::Blocks => ("blocks", 6_000, "some heap blocks are one object"),
+            Budget::Targets => {
+                ("targets", 32, "the blocks of pointers with many targets are one object")
+            }
             Budget::Terms => ("terms", 256, "some stores through pointers do not kill"),
             Budget::Parameters => (
                 "parameters",

@@ -44,6 +44,7 @@ mod points_to;
 mod region;
 mod skeleton;
 mod slots;
+mod stages;
 mod thin;
 
 pub use budget::{Budget, Budgets};
@@ -62,6 +63,7 @@ pub use model::Model;
 pub use outline::outline;
 pub use points_to::{Instance, InstanceId, PointsTo};
 pub use skeleton::Skeleton;
+pub use stages::Stages;
 
 /// The distinct items, in order.
 fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {

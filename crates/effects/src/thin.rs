@@ -3,7 +3,7 @@
 //! In `x = a[i] + p->n` the value of x is made of an element of `a` and the field `n`. The index `i` and
 //! the pointer `p` only say where those are, so a thin slice leaves them out.
 
-use interflow_ir::{Expr, Op, Procedure, Stmt, Target, Update};
+use interflow_ir::{ESCAPED, Expr, Op, Procedure, Stmt, Target, Term, Update};
 
 use crate::builder::distinct;
 use crate::{Access, Accesses, Effects, StoreEffects};
@@ -25,6 +25,17 @@ impl Effects {
                     effects.uses = self.producers(update.uses.iter().chain(values));
                     if update.is_fieldwise || update.function.is_some() {
                         effects.stores = Some(Box::new(self.thin_stores(proc, update)));
+                    }
+                    if is_unseen(proc, update) {
+                        effects.uses.clear();
+                        let separate =
+                            effects.stores.iter_mut().flat_map(|separate| &mut separate.stores);
+                        for ((uses, _), _) in separate
+                            .zip(&update.stores)
+                            .filter(|(_, (target, _))| target.expr().is_some())
+                        {
+                            uses.clear();
+                        }
                     }
                 }
                 Stmt::Read(_) | Stmt::Exit | Stmt::Return => {}
@@ -78,4 +89,13 @@ impl Effects {
         };
         distinct(exprs.into_iter().flat_map(of_expr))
     }
+}
+
+/// Whether `update` stands for code that has no call of its own in the text, such as a library's callers. That may copy any
+/// memory to any other, which would put the whole program two steps from every load.
+fn is_unseen(proc: &Procedure, update: &Update) -> bool {
+    let is_escaped =
+        |term: &Term| matches!(*term, Op::Address(var) if &*proc.vars[var].name == ESCAPED);
+    let mut addresses = update.stores.iter().filter_map(|(target, _)| target.expr());
+    proc.name.starts_with('(') && addresses.any(|address| address.terms().iter().any(is_escaped))
 }

@@ -64,9 +64,11 @@ pub struct Fields {
     leaves: Vec<Leaf>,
     /// The leaves that have been joined.
     joined: UnionFind<usize>,
+    /// For some leaves, the [links](Fields::is_link) that they are taken for.
+    links: HashMap<usize, Vec<usize>>,
     keys: IndexVec<KeyId, Key>,
     key_ids: HashMap<Key, KeyId>,
-    /// For each set of joined leaves: the keys that name it, and those that have it in an inner structure.
+    /// For each set of joined leaves: the keys that name it, and those that only meet it.
     users: HashMap<usize, [Vec<KeyId>; 2]>,
     /// How many of the keys are in `users`.
     indexed: usize,
@@ -222,14 +224,19 @@ impl Fields {
         leaves.filter(move |&leaf| meet(&self.leaves[leaf].span(), &key.span()))
     }
 
-    /// The sets of joined leaves that `key` names, and those that they are in inner structures.
+    /// The sets of joined leaves that `key` names, and those that it only meets: as another member of a union, or as a
+    /// field of an inner structure.
     fn sets_at(&self, key: Key) -> [Vec<usize>; 2] {
+        let is_leaf = self.leaves_at(key).any(|leaf| self.leaves[leaf].key == key);
         let mut sets = [Vec::new(), Vec::new()];
         for leaf in self.leaves_at(key) {
-            sets[0].push(self.joined.find(leaf));
+            sets[usize::from(is_leaf && self.leaves[leaf].key != key)].push(self.joined.find(leaf));
             let inner =
                 std::iter::successors(self.leaves[leaf].inner, |&leaf| self.leaves[leaf].inner);
             sets[1].extend(inner.map(|leaf| self.joined.find(leaf)));
+            sets[1].extend(
+                self.links.get(&leaf).into_iter().flatten().map(|&link| self.joined.find(link)),
+            );
         }
         sets
     }
@@ -266,9 +273,16 @@ impl Fields {
         pairs.take_while(|pair| !is_nested && is_alike(pair)).collect()
     }
 
-    /// Whether two structures, of which neither lies in the other, begin alike.
-    pub fn have_common_prefix(&self, a: RecordId, b: RecordId) -> bool {
-        !self.common_prefix(a, b).is_empty()
+    /// Whether `whole` begins with all the fields of `header`, or with `header` itself.
+    pub fn begins_with(&self, whole: RecordId, header: RecordId) -> bool {
+        self.contains(whole, header)
+            || self.common_prefix(whole, header).len() == self.records[header].leaves.len()
+    }
+
+    /// Whether `record` is just one pointer, as the link of a list of free blocks is. Any structure may be taken for such a
+    /// one, which must not join those structures to each other.
+    pub fn is_link(&self, record: RecordId) -> bool {
+        matches!(&self.leaves[self.records[record].leaves.clone()], [only] if only.is_pointer)
     }
 
     /// Lets some fields of two structures overlap, and tells whether that is new.
@@ -291,8 +305,18 @@ impl Fields {
             }
         }
         let mut is_new = false;
-        for (a, b) in pairs {
-            is_new |= self.joined.union(a, b);
+        for (ours, theirs) in pairs {
+            let (leaf, link) = match (self.is_link(a), self.is_link(b)) {
+                (true, false) => (theirs, ours),
+                (false, true) => (ours, theirs),
+                _ => {
+                    is_new |= self.joined.union(ours, theirs);
+                    continue;
+                }
+            };
+            let links = self.links.entry(leaf).or_default();
+            is_new |= !links.contains(&link);
+            links.extend((!links.contains(&link)).then_some(link));
         }
         if is_new {
             (self.users, self.indexed) = (HashMap::new(), 0);

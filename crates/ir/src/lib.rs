@@ -63,7 +63,7 @@ pub use operator::{BinaryOp, Fault, IntType, UnaryOp};
 pub use place::Place;
 pub use print::Printed;
 pub use procedure::{Procedure, Scope, Variable, written_name};
-pub use program::{Globals, OUTSIDE_MEMORY, Program, UNKNOWN_FUNCTION};
+pub use program::{ESCAPED, Globals, OUTSIDE_MEMORY, Program, UNKNOWN_FUNCTION};
 pub use source::{SourceFile, Span, Spelling};
 pub use source_map::{Site, SourceMap, WholeStatement};
 pub use stmt::{Argument, Call, Callee, Passing, Print, Stmt, Switch, Target, Update};

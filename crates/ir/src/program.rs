@@ -12,6 +12,9 @@ use crate::{Call, Cfg, Name, Point, ProcId, Procedure, Stmt};
 /// The global that stands for the memory of code which is not in the program.
 pub const OUTSIDE_MEMORY: &str = "<outside>";
 
+/// The name of the global that points to all that such code has been shown. A pointer to [`OUTSIDE_MEMORY`] may be one to any of that.
+pub const ESCAPED: &str = "<escaped>";
+
 /// The procedure that a call runs if its pointer points to [`OUTSIDE_MEMORY`].
 pub const UNKNOWN_FUNCTION: &str = "(unknown)";
 

@@ -67,8 +67,10 @@ pub enum Passing {
     Narrow,
     /// An integer as wide as an address.
     Word,
-    /// An address, of any type.
+    /// The address of anything but a structure.
     Pointer,
+    /// The address of a structure.
+    PointerToRecord,
     /// A floating-point number.
     Float,
     /// A structure.
@@ -81,11 +83,15 @@ impl Passing {
     /// Whether an argument that is passed so arrives in a parameter that is passed as `other`. C asks
     /// for compatible types, but programs do mix words with pointers and with narrower integers.
     pub fn agrees_with(self, other: Passing) -> bool {
-        use Passing::{Any, Narrow, Pointer, Word};
+        use Passing::{Any, Narrow, Pointer, PointerToRecord, Word};
         self == other
             || matches!(
                 (self, other),
-                (Any, _) | (_, Any) | (Word, Narrow | Pointer) | (Narrow | Pointer, Word)
+                (Any, _)
+                    | (_, Any)
+                    | (Word | Pointer | PointerToRecord, Word | Pointer | PointerToRecord)
+                    | (Word, Narrow)
+                    | (Narrow, Word)
             )
     }
 }

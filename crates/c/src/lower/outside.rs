@@ -5,8 +5,8 @@
 //! comes from it may point to one of its own functions, for which the procedure `(unknown)` stands.
 
 use interflow_ir::{
-    Callee, Cast, Edge, Expr, Extent, Mix, OUTSIDE_MEMORY, Op, Procedure, Stmt, UNKNOWN_FUNCTION,
-    Update,
+    Callee, Cast, ESCAPED, Edge, Expr, Extent, Mix, OUTSIDE_MEMORY, Op, Procedure, Stmt,
+    UNKNOWN_FUNCTION, Update,
 };
 use rucc_sema::AsmId;
 
@@ -45,8 +45,15 @@ pub(super) fn unknown_function(batch: &mut Batch<'_>) {
 impl Builder<'_, '_> {
     /// A pointer to anything that outside code can reach.
     pub(super) fn escaped(&mut self) -> Code {
-        let holder = self.hidden("<escaped>");
+        let holder = self.hidden(ESCAPED);
         self.load_pointer(holder)
+    }
+
+    /// A pointer that comes from outside code. It names `<outside>` alone, which stands for all that has escaped: else every
+    /// pointer of a library would have a set of thousands.
+    pub(super) fn pointer_from_outside(&mut self) -> Code {
+        let reachable = mix(Mix::Number, [self.escaped()]);
+        mix(Mix::Either, [reachable, self.hidden(OUTSIDE_MEMORY)])
     }
 
     /// Makes `update` show `values` to outside code and let it run. Gives a value that it may return.
@@ -63,14 +70,14 @@ impl Builder<'_, '_> {
         values: Vec<Code>,
     ) -> Code {
         let reachable = self.escaped();
-        let within_reach = self.cast(reachable.clone(), knowledge);
+        let within_reach = self.cast(reachable, knowledge);
         let mut values: Vec<Code> =
             values.into_iter().map(|value| self.cast(value, Cast::Forget)).collect();
         values.extend([self.hidden(OUTSIDE_MEMORY), self.load(within_reach.clone(), Extent::Rest)]);
-        let holder = self.hidden("<escaped>");
+        let holder = self.hidden(ESCAPED);
         update.stores.push(self.weak_store(holder, mix(Mix::Anywhere, values)));
         // It is computed from the arguments too.
-        let value = mix(Mix::Either, [reachable]);
+        let value = self.pointer_from_outside();
         update.stores.push(self.weak_store(within_reach, value.clone()));
         value
     }
@@ -78,15 +85,16 @@ impl Builder<'_, '_> {
     /// Lets outside code call the functions that it has been shown, and those that it knows `by_name`.
     pub(super) fn call_escaped_functions(&mut self, by_name: &[SymbolId], at: Stretch) {
         let (reachable, possible) = (self.escaped(), !self.batch.survey.callbacks.is_empty());
-        let mut functions = reachable.clone();
+        let mut functions = reachable;
         for &function in by_name {
             functions
                 .extend([Op::Address(self.symbol_var(function)), Op::Mix(Mix::Either, (), ())]);
         }
-        let reachable = self.cast(reachable, Cast::Untyped);
+        let argument = self.pointer_from_outside();
+        let argument = self.cast(argument, Cast::Untyped);
         let result = self.call_back(
             Callee::Callback(Expr::new(functions)),
-            vec![reachable],
+            vec![argument],
             at.clone(),
             possible,
         );

@@ -215,7 +215,8 @@ impl Builder<'_, '_> {
                 .map(|layout| fields(layout).len())
                 .sum::<usize>();
         }
-        let argument: Code = if is_main { self.hidden("<argv>") } else { self.escaped() };
+        let argument: Code =
+            if is_main { self.hidden("<argv>") } else { self.pointer_from_outside() };
         let mut args = vec![argument.clone(); count];
         if !is_main {
             args = args.into_iter().map(|arg| self.cast(arg, Cast::FromOutside)).collect();

@@ -37,7 +37,7 @@ use smallvec::SmallVec;
 
 use self::formal::Formal;
 use crate::interner::Interner;
-use crate::points_to::{CellId, CellsId, InstanceId, ObjectId, PointsTo, SetId};
+use crate::points_to::{CellId, CellsId, InstanceId, ListId, ObjectId, PointsTo};
 use crate::region::{
     AccessedRegions, Binding, Bindings, Mentions, ReferenceId, Region, RegionId, Regions,
 };
@@ -56,7 +56,7 @@ struct Binder<'a> {
     /// The context of its component that each instance is in.
     context_of: IndexVec<InstanceId, usize>,
     /// The objects in the sets of some arguments, sorted.
-    objects_in: HashMap<SetId, Arc<[ObjectId]>>,
+    objects_in: HashMap<ListId, Arc<[ObjectId]>>,
     /// For each procedure that is done, in the order of [`Binding::formals`].
     formals: IndexVec<ProcId, Arc<[Arc<Formal>]>>,
     /// For each procedure that is still to do.

@@ -99,9 +99,9 @@ impl Binder<'_> {
         // call's argument points to.
         if let Some(set) = argument.filter(|_| !self.points_to.instances[callee].is_clone) {
             let objects = &self.points_to.objects;
-            let pointed_to = self.objects_in.entry(set).or_insert_with(|| {
+            let pointed_to = self.objects_in.entry(set.parts).or_insert_with(|| {
                 crate::sorted(
-                    self.points_to.sets[set].iter().map(|&part| objects.parts[part].object),
+                    self.points_to.sets.items(set.parts).map(|part| objects.parts[part].object),
                 )
                 .into()
             });

@@ -145,7 +145,7 @@ fn variable_key(proc: &Procedure, variable: &Variable) -> (Option<Name>, Name) {
 }
 
 /// The identity of a part of an object of points-to analysis.
-fn identity_of(
+pub(crate) fn identity_of(
     program: &Program,
     points_to: &PointsTo,
     part: crate::points_to::PartId,

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use interflow_ir::{Name, ProcId, Program, TypeLayout};
 
 use super::{Identity, identity_of};
-use crate::points_to::{PartId, PointsTo, SetId};
+use crate::points_to::{ListId, PartId, PointsTo, SetId};
 
 /// A variable or a part of one, and what it may point to in any context.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -22,18 +22,18 @@ pub struct Pointer {
 /// The user's pointers that may point to something, sorted by name.
 pub(crate) fn pointers(program: &Program, points_to: &PointsTo) -> Vec<Pointer> {
     let objects = &points_to.objects;
-    let mut holders = HashMap::<Name, (Identity, Option<ProcId>, Vec<SetId>)>::new();
-    let mut add = |identity: Identity, owner, set| {
+    let mut holders = HashMap::<Name, (Identity, Option<ProcId>, Vec<ListId>)>::new();
+    let mut add = |identity: Identity, owner, set: SetId| {
         if !identity.is_hidden {
             holders
                 .entry(identity.name.clone())
                 .or_insert((identity, owner, Vec::new()))
                 .2
-                .push(set);
+                .push(set.parts);
         }
     };
     for (cell, &set) in objects.cells.iter().zip(&points_to.contents) {
-        if cell.may_hold_pointer && set != SetId::EMPTY {
+        if cell.may_hold_pointer && set.parts != ListId::EMPTY {
             add(identity_of(program, points_to, cell.part), objects.object_of(cell.part).proc, set);
         }
     }
@@ -41,7 +41,7 @@ pub(crate) fn pointers(program: &Program, points_to: &PointsTo) -> Vec<Pointer> 
         let proc = &program[instance.proc];
         for (variable, &set) in proc.vars.iter().zip(&instance.locals) {
             if matches!(variable.layout, TypeLayout::Pointer(_) | TypeLayout::Word)
-                && set != SetId::EMPTY
+                && set.parts != ListId::EMPTY
             {
                 add(Identity::of_variable(&proc.name, variable), Some(instance.proc), set);
             }
@@ -49,13 +49,12 @@ pub(crate) fn pointers(program: &Program, points_to: &PointsTo) -> Vec<Pointer> 
     }
 
     let mut identities = HashMap::<PartId, Arc<Identity>>::new();
-    let mut lists = HashMap::<Vec<SetId>, Arc<[Arc<Identity>]>>::new();
+    let mut lists = HashMap::<Vec<ListId>, Arc<[Arc<Identity>]>>::new();
     let mut pointers = Vec::new();
     for (identity, owner, sets) in holders.into_values() {
         let targets = lists.entry(crate::sorted(sets)).or_insert_with_key(|sets| {
             let mut targets = Vec::new();
-            let parts = sets.iter().flat_map(|&set| points_to.sets[set].iter());
-            for &part in parts.filter(|&&part| !objects.is_tag(part)) {
+            for part in sets.iter().flat_map(|&set| points_to.sets.items(set)) {
                 let new = || Arc::new(identity_of(program, points_to, part));
                 targets.push(identities.entry(part).or_insert_with(new).clone());
             }
@@ -63,11 +62,7 @@ pub(crate) fn pointers(program: &Program, points_to: &PointsTo) -> Vec<Pointer> 
             targets.dedup_by(|a, b| a.name == b.name);
             targets.into()
         });
-        pointers.extend((!targets.is_empty()).then(|| Pointer {
-            identity,
-            owner,
-            targets: targets.clone(),
-        }));
+        pointers.push(Pointer { identity, owner, targets: targets.clone() });
     }
     pointers.sort_unstable_by(|a, b| a.identity.name.cmp(&b.identity.name));
     pointers

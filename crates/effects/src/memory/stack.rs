@@ -10,20 +10,22 @@ use index_vec::{IndexVec, index_vec};
 use interflow_ir::{Name, ProcId, Program, Scope};
 
 use super::Memory;
-use crate::points_to::{ObjectId, PointsTo, SetId};
+use crate::points_to::{ListId, ObjectId, PointsTo, SetId};
 
 /// Sets [`Location::passed_to`](super::Location::passed_to).
 pub(super) fn find_receivers(program: &Program, points_to: &PointsTo, memory: &mut Memory) {
     let objects = &points_to.objects;
     let objects_in =
-        |set: SetId| points_to.sets[set].iter().map(|&part| objects.parts[part].object);
+        |set: SetId| points_to.sets.items(set.parts).map(|part| objects.parts[part].object);
     let variable = |object: ObjectId| -> Option<(ProcId, &Name)> {
         let object = &objects.objects[object];
         let is_c_local = |&proc: &ProcId| object.scope == Scope::Frame && program[proc].is_c;
         Some((object.proc.filter(is_c_local)?, &object.variable))
     };
     let mut is_stored: IndexVec<ObjectId, bool> = index_vec![false; objects.objects.len()];
-    for set in crate::sorted(points_to.contents.iter().copied()) {
+    for set in
+        crate::sorted(points_to.contents.iter().map(|&set| SetId { tags: ListId::EMPTY, ..set }))
+    {
         for object in objects_in(set) {
             is_stored[object] = true;
         }
@@ -35,9 +37,11 @@ pub(super) fn find_receivers(program: &Program, points_to: &PointsTo, memory: &m
     let mut locals_in = HashMap::<SetId, Vec<_>>::new();
     for instance in &points_to.instances {
         for &param in &program[instance.proc].params {
-            let locals = locals_in.entry(instance.locals[param]).or_insert_with_key(|&set| {
-                objects_in(set).filter(|&id| !is_stored[id]).filter_map(variable).collect()
-            });
+            let locals = locals_in
+                .entry(SetId { tags: ListId::EMPTY, ..instance.locals[param] })
+                .or_insert_with_key(|&set| {
+                    objects_in(set).filter(|&id| !is_stored[id]).filter_map(variable).collect()
+                });
             for &local in locals.iter() {
                 receivers.entry(local).or_default().push(instance.proc);
             }

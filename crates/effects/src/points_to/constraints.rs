@@ -4,13 +4,13 @@ use std::collections::VecDeque;
 
 use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
-use interflow_ir::{Expr, Op, Point, ProcId, Procedure, Program, Stmt, Target};
+use interflow_ir::{Expr, Key, Op, Point, ProcId, Procedure, Program, Stmt, Target};
 
 use super::InstanceId;
 use super::cloning::Cloning;
 use super::draft::{Block, Draft, IndirectCall, SharedParts, Site, add_shared_objects};
+use super::lists::ListId;
 use super::objects::{Objects, PartId};
-use super::sets::SetId;
 use super::solver::{Node, Solver};
 use super::tags::Origin;
 use super::webs::Webs;
@@ -34,6 +34,8 @@ pub(super) struct Constraints<'a> {
     /// The latest block that an instance of a wrapper allocates.
     pub(super) handed_on: Option<(InstanceId, PartId)>,
     pub(super) is_allocator: IndexVec<ProcId, bool>,
+    /// The field that each of some nodes is the address of.
+    pub(super) selected: HashMap<Node, Key>,
     /// The blocks that allocators make.
     pub(super) fresh: HashSet<PartId>,
     /// The number of each [`Origin::Call`].
@@ -74,6 +76,7 @@ impl<'a> Constraints<'a> {
             blocks: Vec::new(),
             handed_on: None,
             is_allocator: super::heap::allocators(program),
+            selected: HashMap::new(),
             fresh: HashSet::new(),
             origins: HashMap::new(),
         };
@@ -107,6 +110,9 @@ impl<'a> Constraints<'a> {
         loop {
             self.read_instances();
             self.solver.wave();
+            if std::env::var_os("DBG").is_some() {
+                self.solver.dbg();
+            }
             for index in 0..self.indirect_calls.len() {
                 self.resolve(index);
             }
@@ -114,7 +120,7 @@ impl<'a> Constraints<'a> {
                 if std::mem::take(&mut self.solver.sets.objects.changes) == 0 {
                     return;
                 }
-                self.solver.reconsider_accesses();
+                self.solver.reconsider();
             }
         }
     }
@@ -173,7 +179,8 @@ impl<'a> Constraints<'a> {
                     self.indirect_calls.push(IndirectCall {
                         site,
                         address,
-                        seen: SetId::EMPTY,
+                        seen: ListId::EMPTY,
+                        is_from_outside: false,
                         callees: Vec::new(),
                     });
                 }

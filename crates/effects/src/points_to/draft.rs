@@ -7,8 +7,8 @@ use interflow_ir::{
 };
 
 use super::InstanceId;
+use super::lists::ListId;
 use super::objects::{ObjectId, Objects, PartId};
-use super::sets::SetId;
 use super::solver::Node;
 use crate::identity::INPUT;
 
@@ -51,7 +51,9 @@ pub(super) struct IndirectCall {
     pub(super) site: Site,
     pub(super) address: Node,
     /// What the address pointed to when it was last looked at.
-    pub(super) seen: SetId,
+    pub(super) seen: ListId,
+    /// Whether the address has been seen to come from outside code.
+    pub(super) is_from_outside: bool,
     /// Sorted.
     pub(super) callees: Vec<ProcId>,
 }

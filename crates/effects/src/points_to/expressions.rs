@@ -79,12 +79,14 @@ impl Constraints<'_> {
             objects.kind_of(&field.layout),
         );
         let base = self.step(base, Step::Expect(record));
-        match self.step(base, Step::Field(key, kind)) {
-            array @ Value::Node(_) if key.is_array && key.holds.is_none() => {
-                self.tagged(array, Tag::Of(Origin::ArrayIn(record)))
-            }
-            other => other,
+        let mut address = self.step(base, Step::Field(key, kind));
+        if matches!(address, Value::Node(_)) && key.is_array && key.holds.is_none() {
+            address = self.tagged(address, Tag::Of(Origin::ArrayIn(record)));
         }
+        if let Value::Node(node) = address {
+            self.selected.insert(node, key);
+        }
+        address
     }
 
     pub(super) fn step_to_part(&mut self, field: &Field) -> Step {
@@ -101,7 +103,7 @@ impl Constraints<'_> {
             }
             (Cast::From(from), _) => {
                 let from = objects.fields.record(from);
-                self.tagged(pointer, Tag::Of(Origin::Record(from)))
+                self.through_node(pointer, Step::Retag(Retag::From(from)))
             }
             (Cast::To(to) | Cast::Between(_, to), _) => {
                 let from = if let Cast::Between(from, _) = cast {
@@ -117,11 +119,11 @@ impl Constraints<'_> {
                     }
                     // Where the text itself takes a variable for what it is not, no rule is appealed to.
                     Value::Address(part, _)
-                        if objects.step(&[part], cast).contains(&part)
-                            && !objects.object_of(part).is_block =>
+                        if !objects.object_of(part).is_block && !objects.is_storage(part) =>
                     {
+                        let punned = Tag::Punned(objects.parts[part].object);
                         let pointer = self.through_node(pointer, cast);
-                        self.tagged(pointer, Tag::Any)
+                        self.tagged(pointer, punned)
                     }
                     _ => self.through_node(pointer, cast),
                 }
@@ -150,7 +152,7 @@ impl Constraints<'_> {
         if let Value::Address(part, from) = value
             && !matches!(step, Step::Retag(_))
             && !self.objects().object_of(part).is_block
-            && let [only] = *self.solver.sets.objects.step(&[part], step)
+            && let Some(only) = self.solver.sets.objects.sure_step(part, step)
         {
             return Value::Address(only, from);
         }
@@ -186,7 +188,7 @@ impl Constraints<'_> {
             Value::Node(node) => Some(node),
             Value::Address(part, from) => {
                 let tags = self
-                    .origin_of(part)
+                    .origins_of(part)
                     .into_iter()
                     .chain(from.map(|from| Tag::Of(Origin::Record(from))));
                 let parts =
@@ -198,25 +200,28 @@ impl Constraints<'_> {
         }
     }
 
-    /// The tag that the address of `part` has from the start, if structures may be laid over what it points to.
-    fn origin_of(&self, part: PartId) -> Option<Tag> {
-        let objects = self.objects();
-        let (info, object) = (&objects.parts[part], objects.object_of(part));
-        let holder = std::iter::successors(info.parent, |&part| objects.parts[part].parent)
-            .find_map(|part| {
-                if let PartKind::Record(record) = objects.parts[part].kind {
-                    Some(record)
-                } else {
-                    None
-                }
-            });
-        let is_array = objects.is_scalar_element(part) || info.kind == PartKind::Array;
-        match holder {
-            _ if self.fresh.contains(&part) => Some(Tag::Fresh),
-            Some(record) if is_array => Some(Tag::Of(Origin::ArrayIn(record))),
-            _ => (object.is_block || is_array && !object.is_const)
-                .then_some(Tag::Of(Origin::Object(info.object))),
+    /// The tags that the address of `part` has from the start, if structures may be laid over what it points to.
+    fn origins_of(&self, part: PartId) -> Vec<Tag> {
+        let (objects, info) = (self.objects(), &self.objects().parts[part]);
+        if self.fresh.contains(&part) {
+            return vec![Tag::Fresh];
+        } else if !objects.object_of(part).is_block && !objects.is_storage(part) {
+            return Vec::new();
         }
+        let mut upward = std::iter::successors(info.parent, |&part| objects.parts[part].parent);
+        let holder = upward.find_map(|part| {
+            if let PartKind::Record(record) = objects.parts[part].kind {
+                Some(record)
+            } else {
+                None
+            }
+        });
+        holder
+            .map(Origin::ArrayIn)
+            .into_iter()
+            .chain([Origin::Object(info.object)])
+            .map(Tag::Of)
+            .collect()
     }
 
     /// `value`, where `instance` gets it from memory or from a call.
@@ -300,7 +305,10 @@ impl Constraints<'_> {
             return self.solver.connect(transfer, cell, value);
         } else if self.objects().object_of(part).is_const {
             let parts = self.by_name(part);
-            for cell in self.solver.sets.objects.touched(&parts, width, Transfer::Load) {
+            let set = self.solver.sets.intern(parts);
+            let cells = self.solver.sets.touched(set, width, Transfer::Load);
+            let cells = self.solver.sets.cells.union(cells);
+            for cell in self.solver.sets.cells.items(cells).collect::<Vec<_>>() {
                 let cell = self.solver.cell(cell);
                 self.solver.connect(transfer, cell, value);
             }
@@ -347,11 +355,20 @@ impl Constraints<'_> {
             Extent::Bits(_) | Extent::Rest => true,
             Extent::Pointee | Extent::Link => false,
         };
-        if is_bytes {
-            self.step(value, Step::Retag(Retag::Forget))
+        let key = if let Value::Node(pointer) = address {
+            self.selected.get(&pointer).copied()
         } else {
-            self.loaded(instance, value)
-        }
+            None
+        };
+        let value = match key {
+            _ if is_bytes => self.step(value, Step::Retag(Retag::Forget)),
+            Some(key) if self.objects().outside.is_some() => {
+                let key = self.solver.sets.objects.fields.id(key);
+                self.step(value, Step::Retag(Retag::Field(key)))
+            }
+            _ => value,
+        };
+        self.loaded(instance, value)
     }
 
     pub(super) fn store(

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use index_vec::index_vec;
 use interflow_ir::{
-    Call, Callee, Cfg, OUTSIDE_MEMORY, Point, ProcId, Procedure, Scope, UNKNOWN_FUNCTION, VarId,
+    Call, Callee, Cfg, Passing, Point, ProcId, Procedure, Scope, UNKNOWN_FUNCTION, VarId,
 };
 
 use super::InstanceId;
@@ -37,7 +37,7 @@ impl Constraints<'_> {
                 (_, Some(part_of)) => {
                     let whole = self.instances[id].parts[part_of.0].expect("the whole comes first");
                     let step = self.step_to_part(&part_of.1);
-                    self.solver.sets.objects.step(&[whole], step)[0]
+                    self.solver.sets.objects.sure_step(whole, step).unwrap_or(whole)
                 }
                 (Scope::Frame, _) => self.solver.sets.objects.add(variable, Some(proc)),
                 (Scope::Heap, _) => self.add_block(id, var),
@@ -102,7 +102,9 @@ impl Constraints<'_> {
             // Passing a whole structure would mix the pointers in its fields.
             if !is_passed_by_fields(procedure, param) {
                 let mut value = self.instances[site.instance].arguments[&site.node][index];
-                if self.is_allocator[callee] {
+                if procedure.passing.get(position) == Some(&Passing::PointerToRecord) {
+                    value = self.step(value, Step::Retag(Retag::Typed));
+                } else if self.is_allocator[callee] {
                     value = self.step(value, Step::Retag(Retag::Enter));
                 }
                 self.assign(Site { instance, node: Cfg::ENTRY }, param, value);
@@ -132,7 +134,16 @@ impl Constraints<'_> {
         let value = self.step(value, Step::Retag(Retag::Leave));
         let origin = self.origin_of_call(self.point(site), 0);
         let mut value = self.step(value, Step::Retag(Retag::Add(Tag::Of(origin))));
-        for argument in self.instances[site.instance].arguments[&site.node].clone() {
+        let passing = if self.call_at(site).callee.name().is_some() {
+            &self.program[callee].passing
+        } else {
+            &self.call_at(site).passing
+        };
+        let arguments = self.instances[site.instance].arguments[&site.node]
+            .clone()
+            .into_iter()
+            .zip(passing.clone());
+        for (argument, _) in arguments.filter(|&(_, passing)| passing == Passing::Pointer) {
             let tags = self.step(argument, Step::Retag(Retag::Only));
             value = self.either(value, tags);
         }
@@ -148,17 +159,30 @@ impl Constraints<'_> {
     /// Binds the procedures that an indirect call's pointer has gained.
     pub(super) fn resolve(&mut self, index: usize) {
         let IndirectCall { site, address, seen, .. } = self.indirect_calls[index];
-        let set = self.solver.set(address);
+        let set = self.solver.set(address).parts;
         if set == seen {
             return;
         }
         self.indirect_calls[index].seen = set;
         let call = self.procedure(site.instance).cfg[site.node].as_call().expect("it is a call");
-        for &part in self.solver.sets.parts[set].clone().iter() {
+        for part in self.solver.sets.lists.items(set).collect::<Vec<_>>() {
             let object = self.objects().object_of(part);
             let callee = match (object.scope, &call.callee) {
                 (Scope::Constant, _) => object.proc,
-                (_, Callee::Pointer(_)) if &*object.variable == OUTSIDE_MEMORY => {
+                (_, Callee::Pointer(_))
+                    if Some(self.objects().parts[part].object) == self.objects().outside =>
+                {
+                    // It may also be any function that outside code has been shown.
+                    let escaped = self.solver.sets.objects.escaped.filter(|_| {
+                        !std::mem::replace(&mut self.indirect_calls[index].is_from_outside, true)
+                    });
+                    if let Some(escaped) = escaped {
+                        let escaped = self.solver.cell(escaped);
+                        let both = self.solver.node();
+                        self.solver.copy(escaped, both);
+                        self.solver.copy(address, both);
+                        self.indirect_calls[index].address = both;
+                    }
                     self.program.find(UNKNOWN_FUNCTION)
                 }
                 _ => None,

@@ -20,25 +20,31 @@ pub(super) struct Members {
     parts: HashMap<(ObjectId, KeyId), PartId>,
     /// The members of each home that have a cell.
     of_home: HashMap<ObjectId, Vec<(KeyId, CellId)>>,
+    /// The cells that overlap some keys, as long as there is no new member or join.
+    pub(super) overlapping: HashMap<(ObjectId, Key), Vec<CellId>>,
     /// How many more objects may get a home of their own.
     pub(super) spare_homes: usize,
     common_home: Option<ObjectId>,
 }
 
 impl Objects {
-    /// The home of `object`, which gets one if it has none.
-    pub(super) fn home(&mut self, object: ObjectId) -> ObjectId {
+    /// The home of `object`, which gets one if it has none. A pointer with so many `targets` asks for it.
+    pub(super) fn home(&mut self, object: ObjectId, targets: usize) -> ObjectId {
         if let Some(home) = self.objects[object].home {
             return home;
         }
-        let has_own = self.members.spare_homes > 0;
+        let has_own = self.members.spare_homes > 0 && targets <= self.budgets[Budget::Targets];
         self.members.spare_homes -= usize::from(has_own);
         let home = match self.members.common_home {
             _ if has_own && self.objects[object].is_block => object,
             _ if has_own => self.add_home(&format!("({})", self.objects[object].variable)),
             Some(home) => home,
             None => {
-                self.reached.insert(Budget::Blocks);
+                self.reached.insert(if self.members.spare_homes == 0 {
+                    Budget::Blocks
+                } else {
+                    Budget::Targets
+                });
                 let home = self.add_home(MERGED_BLOCKS);
                 *self.members.common_home.insert(home)
             }
@@ -61,7 +67,7 @@ impl Objects {
 
     /// The member of `object` that has this `key`.
     pub(super) fn member(&mut self, object: ObjectId, key: Key) -> PartId {
-        let (home, id) = (self.home(object), self.fields.id(key));
+        let (home, id) = (self.home(object, 1), self.fields.id(key));
         if let Some(&part) = self.members.parts.get(&(home, id)) {
             return part;
         }
@@ -81,22 +87,15 @@ impl Objects {
         members.map_or(&[], Vec::as_slice)
     }
 
-    /// The cells of the members of `object` that have one of the sorted `keys`.
-    pub(super) fn members_among(&self, object: ObjectId, keys: &[KeyId], cells: &mut Vec<CellId>) {
-        let (members, Some(home)) = (self.members_of(object), self.objects[object].home) else {
-            return;
-        };
-        if keys.len() < members.len() {
-            let parts = keys.iter().filter_map(|&key| self.members.parts.get(&(home, key)));
-            cells.extend(parts.flat_map(|&part| super::each_cell(self.parts[part].cells.clone())));
-        } else {
-            cells.extend(
-                members
-                    .iter()
-                    .filter(|(key, _)| keys.binary_search(key).is_ok())
-                    .map(|&(_, cell)| cell),
-            );
-        }
+    /// Adds the cells of the members of `object` that overlap `key`.
+    pub(super) fn add_overlapping(&mut self, object: ObjectId, key: Key, cells: &mut Vec<CellId>) {
+        let Some(home) = self.objects[object].home else { return };
+        let Members { overlapping, parts, .. } = &mut self.members;
+        cells.extend_from_slice(overlapping.entry((home, key)).or_insert_with(|| {
+            let members =
+                self.fields.overlapping(key).into_iter().filter_map(|key| parts.get(&(home, key)));
+            members.flat_map(|&part| super::each_cell(self.parts[part].cells.clone())).collect()
+        }));
     }
 
     /// The cell for those bytes of the home of `object` that are no member.

@@ -48,8 +48,10 @@ mod draft;
 mod expressions;
 mod heap;
 mod instances;
+mod lists;
 mod members;
 mod objects;
+mod outside;
 mod sets;
 mod solver;
 mod steps;
@@ -64,9 +66,10 @@ use interflow_ir::{AccessId, Extent, NodeId, Point, ProcId, Program, TypeLayout,
 use smallvec::SmallVec;
 
 use self::constraints::Constraints;
+pub(crate) use self::lists::{ListId, Lists};
 pub(crate) use self::objects::{CellId, ObjectId, Objects, PartId, each_cell};
-pub(crate) use self::sets::{CellsId, SetId};
-pub(crate) use self::targets::Targets;
+pub(crate) use self::sets::SetId;
+pub(crate) use self::targets::{CellsId, Targets};
 use self::webs::Webs;
 use crate::Budgets;
 use crate::interner::Interner;
@@ -80,7 +83,7 @@ index_vec::define_index_type! {
 #[derive(Debug)]
 pub struct PointsTo {
     pub(crate) objects: Objects,
-    pub(crate) sets: Interner<SetId, PartId>,
+    pub(crate) sets: Lists<PartId>,
     pub(crate) cell_sets: Interner<CellsId, CellId>,
     /// What each cell may point to.
     pub(crate) contents: IndexVec<CellId, SetId>,
@@ -105,6 +108,8 @@ pub struct Instance {
     pub(crate) parts: IndexVec<VarId, Option<PartId>>,
     /// What each plain local may point to.
     pub(crate) locals: IndexVec<VarId, SetId>,
+    /// What the address of each access may point to, and what it then touches.
+    pub(crate) addresses: IndexVec<AccessId, SetId>,
     pub(crate) accesses: IndexVec<AccessId, Targets>,
     /// What the arguments of each call may point to.
     pub(crate) arguments: HashMap<NodeId, Vec<SetId>>,
@@ -121,7 +126,7 @@ impl PointsTo {
         let mut constraints = Constraints::solve(program, &webs, budgets);
         constraints.name_blocks(line_of);
 
-        let instances = targets::finish_instances(&mut constraints);
+        let (instances, cell_sets) = targets::finish_instances(&mut constraints);
         let mut instances_of = index_vec![SmallVec::new(); program.procs().len()];
         for (id, instance) in instances.iter_enumerated() {
             instances_of[instance.proc].push(id);
@@ -135,8 +140,7 @@ impl PointsTo {
         let solver = constraints.solver;
         let contents =
             solver.sets.objects.cells.indices().map(|cell| solver.contents(cell)).collect();
-        let (objects, sets, cell_sets) =
-            (solver.sets.objects, solver.sets.parts, solver.sets.cells);
+        let (objects, sets, cell_sets) = (solver.sets.objects, solver.sets.lists, cell_sets.sets);
         PointsTo {
             objects,
             sets,

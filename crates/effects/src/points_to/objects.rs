@@ -12,8 +12,8 @@ use std::ops::Range;
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 use interflow_ir::{
-    Expr, Fields, IntType, KeyId, Name, Op, ProcId, Program, RecordId, Scope, Stmt, Target,
-    TypeLayout, Variable,
+    ESCAPED, Expr, Fields, IntType, KeyId, Name, OUTSIDE_MEMORY, Op, ProcId, Program, RecordId,
+    Scope, Stmt, Target, TypeLayout, Variable,
 };
 
 use super::members::Members;
@@ -44,6 +44,11 @@ pub(crate) struct Objects {
     pub(super) members: Members,
     pub(super) overlays: Overlays,
     pub(super) tags: HashMap<Tag, PartId>,
+    /// The memory of code that is not seen, and the cell that points to all that such code has been shown.
+    pub(super) outside: Option<ObjectId>,
+    pub(super) escaped: Option<CellId>,
+    /// The structures that lie in some variable.
+    pub(super) declared: HashSet<RecordId>,
     /// Counts the new members and overlays. After each, an access may touch more than it did.
     pub(super) changes: usize,
     /// Whether C's aliasing rule is given up, so that any pointer may be taken for any structure.
@@ -69,7 +74,7 @@ pub(crate) struct Object {
     pub(super) record: Option<RecordId>,
     /// The block that has its members, once it has any. Mostly a block is its own.
     pub(crate) home: Option<ObjectId>,
-    /// Whether a pointer to another object can lead to its cells, because one is the home of the other.
+    /// Whether a pointer to another object can lead to its cells, because one is the home of the other or it has escaped.
     pub(crate) has_other_names: bool,
     /// The part that a pointer points to if it may point anywhere in the object. It comes just before the
     /// root. If the object is a scalar or a block, it is the root.
@@ -197,10 +202,19 @@ impl Objects {
         self.parts[anywhere].cells = self.parts[root].cells.clone();
         let Variable { name, scope, is_hidden, is_const, .. } = variable.clone();
         let record = self.fields.held_by(layout);
+        if let Some(record) = record.filter(|record| !self.declared.contains(record)) {
+            self.declared.extend(self.fields.nested(record));
+            self.changes += 1;
+        }
+        match &*name {
+            OUTSIDE_MEMORY => self.outside = Some(object),
+            ESCAPED => self.escaped = Some(first_cell),
+            _ => {}
+        }
         self.objects.push(Object {
             is_block: *layout == block && scope != Scope::Constant,
             record,
-            home: None,
+            home: self.outside.filter(|&outside| outside == object),
             has_other_names: false,
             variable: name,
             scope,

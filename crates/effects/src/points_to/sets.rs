@@ -1,117 +1,197 @@
 //! Points-to sets, and the operations on them.
 //!
-//! In a real program thousands of pointers have one and the same large set. With sets interned and
-//! operations remembered, the work is done once for each distinct set.
+//! In a real program thousands of pointers have nearly the same large set. So a set is two interned [lists](super::lists),
+//! one of parts and one of tags, and each operation is remembered for each list and for each chunk.
 
-use fixedbitset::FixedBitSet;
+use std::sync::Arc;
+
 use hashbrown::HashMap;
+use interflow_ir::Key;
 use smallvec::SmallVec;
 
-use super::objects::{CellId, Objects, PartId};
+use super::lists::{ChunkId, ListId, Lists};
+use super::objects::{CellId, ObjectId, Objects, PartId};
 use super::steps::Step;
+use super::tags::{Licence, Retag, Tag};
 use super::touch::{Transfer, Width};
-use crate::interner::Interner;
 
-index_vec::define_index_type! {
-    /// A set of parts and tags.
-    pub(crate) struct SetId = u32;
-}
+const PARTS_PER_CHUNK: usize = 512;
+const CELLS_PER_CHUNK: usize = 128;
 
-index_vec::define_index_type! {
-    /// A set of cells.
-    pub(crate) struct CellsId = u32;
+/// What a pointer may point to, and what it has been.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct SetId {
+    pub(crate) parts: ListId,
+    pub(crate) tags: ListId,
 }
 
 impl SetId {
-    pub(crate) const EMPTY: SetId = SetId::from_raw_unchecked(0);
-}
-
-impl CellsId {
-    pub(crate) const EMPTY: CellsId = CellsId::from_raw_unchecked(0);
+    pub(crate) const EMPTY: SetId = SetId { parts: ListId::EMPTY, tags: ListId::EMPTY };
 }
 
 pub(super) type SetIds = SmallVec<[SetId; 2]>;
 
+/// An access apart from its parts. Its tags are the first list that had their licence.
+type Access = (ListId, Width, Transfer);
+
 #[derive(Debug)]
 pub(super) struct Sets {
     pub(super) objects: Objects,
-    pub(super) parts: Interner<SetId, PartId>,
-    pub(super) cells: Interner<CellsId, CellId>,
-    unions: HashMap<SetIds, SetId>,
-    steps: HashMap<(SetId, Step), SetId>,
-    touched: HashMap<(SetId, Width, Transfer), CellsId>,
-    /// All clear between uses.
-    marks: FixedBitSet,
+    pub(super) lists: Lists<PartId>,
+    pub(super) cells: Lists<CellId>,
+    /// By a list of parts or of tags, and the tags that matter to it.
+    steps: HashMap<(ListId, ListId, Step), SetId>,
+    chunk_steps: HashMap<(ChunkId, ListId, Step), SetId>,
+    lasting: HashMap<ListId, (ListId, ListId)>,
+    touched: Touched,
+}
+
+/// What accesses touch, as long as there is no new member or overlay.
+#[derive(Debug, Default)]
+struct Touched {
+    licences: HashMap<ListId, (ListId, Arc<Licence>)>,
+    first_with: HashMap<Arc<Licence>, ListId>,
+    of_lists: HashMap<(ListId, Access), [ListId; 2]>,
+    /// The cells, and the homes whose licensed members are touched too.
+    of_chunks: HashMap<(ChunkId, Access), ([ListId; 2], Vec<ObjectId>)>,
+    of_homes: HashMap<(ObjectId, ListId, Option<u64>), ListId>,
 }
 
 impl Sets {
     pub(super) fn new(objects: Objects) -> Sets {
         Sets {
             objects,
-            parts: Interner::new(),
-            cells: Interner::new(),
-            unions: HashMap::new(),
+            lists: Lists::new(PARTS_PER_CHUNK),
+            cells: Lists::new(CELLS_PER_CHUNK),
             steps: HashMap::new(),
-            touched: HashMap::new(),
-            marks: FixedBitSet::new(),
+            chunk_steps: HashMap::new(),
+            lasting: HashMap::new(),
+            touched: Touched::default(),
         }
     }
 
+    /// The set of some parts and tags.
     pub(super) fn intern(&mut self, mut parts: Vec<PartId>) -> SetId {
-        // For a large set, marking and reading off is the faster way to sort.
-        if parts.len() > 16 + self.objects.parts.len() / 512 {
-            self.marks.grow(self.objects.parts.len());
-            for part in parts.drain(..) {
-                self.marks.insert(part.index());
-            }
-            parts.extend(self.marks.ones().map(PartId::new));
-            self.marks.clear();
-        } else {
-            parts.sort_unstable();
-        }
-        parts.dedup();
-        self.parts.intern(parts)
+        let tags = parts.extract_if(.., |part| self.objects.is_tag(*part)).collect();
+        SetId { parts: self.lists.intern(parts), tags: self.lists.intern(tags) }
     }
 
-    pub(super) fn union(&mut self, mut sets: SetIds) -> SetId {
-        sets.retain(|set| *set != SetId::EMPTY);
-        sets.sort_unstable();
-        sets.dedup();
-        if sets.len() < 2 {
-            return sets.pop().unwrap_or(SetId::EMPTY);
-        }
-        if let Some(&known) = self.unions.get(&sets) {
-            return known;
-        }
-        let mut parts = Vec::new();
-        for &set in &sets {
-            parts.extend_from_slice(&self.parts[set]);
-        }
-        let union = self.intern(parts);
-        self.unions.insert(sets, union);
-        union
+    pub(super) fn union(&mut self, sets: &[SetId]) -> SetId {
+        let parts = self.lists.union(sets.iter().map(|set| set.parts));
+        SetId { parts, tags: self.lists.union(sets.iter().map(|set| set.tags)) }
     }
 
     pub(super) fn step(&mut self, set: SetId, step: Step) -> SetId {
-        if let Some(&known) = self.steps.get(&(set, step)) {
+        if let Step::Retag(retag) = step {
+            let added = retag.added().map(|tag| self.objects.tag(tag));
+            let added = self.lists.intern(Vec::from_iter(added));
+            let kept = if let Retag::Add(_) = retag {
+                set.tags
+            } else {
+                self.step_list(set.tags, ListId::EMPTY, step).tags
+            };
+            let parts = if retag == Retag::Only { ListId::EMPTY } else { set.parts };
+            return SetId { parts, tags: self.lists.union([kept, added]) };
+        }
+        let (tags, context) = match step {
+            Step::Expect(_) | Step::Field(..) => self.lasting(set.tags),
+            _ => (set.tags, ListId::EMPTY),
+        };
+        let moved =
+            [self.step_list(tags, ListId::EMPTY, step), self.step_list(set.parts, context, step)];
+        self.union(&moved)
+    }
+
+    fn step_list(&mut self, list: ListId, context: ListId, step: Step) -> SetId {
+        if let Some(&known) = self.steps.get(&(list, context, step)) {
             return known;
         }
-        let moved = self.objects.step(&self.parts[set], step);
-        let moved = self.intern(moved);
-        self.steps.insert((set, step), moved);
+        let mut results = Vec::new();
+        let mut puns = None;
+        for &chunk in self.lists.chunks(list).iter() {
+            results.push(self.chunk_steps.get(&(chunk, context, step)).copied().unwrap_or_else(
+                || {
+                    let puns = puns
+                        .get_or_insert_with(|| self.objects.puns(self.lists.items(context), step));
+                    let moved = self.objects.step(
+                        &self.lists.chunk(chunk),
+                        step,
+                        puns,
+                        self.lists.len(list),
+                    );
+                    let moved = self.intern(moved);
+                    self.chunk_steps.insert((chunk, context, step), moved);
+                    moved
+                },
+            ));
+        }
+        let moved = self.union(&results);
+        self.steps.insert((list, context, step), moved);
         moved
+    }
+
+    /// The tags that outlast a field, and those of them that say where a part goes.
+    fn lasting(&mut self, tags: ListId) -> (ListId, ListId) {
+        *self.lasting.entry(tags).or_insert_with(|| {
+            let lasting: Vec<_> =
+                self.lists.items(tags).filter(|&tag| self.objects.is_lasting(tag)).collect();
+            let puns = lasting
+                .iter()
+                .copied()
+                .filter(|&tag| self.objects.as_tag(tag) != Some(Tag::Moved))
+                .collect();
+            (self.lists.intern(lasting), self.lists.intern(puns))
+        })
+    }
+
+    /// Forgets the steps that may lead further now that more fields are joined, and tells which those are.
+    pub(super) fn forget_steps(&mut self) -> impl Fn(Step) -> bool + use<> {
+        let records = self.objects.rejoined_records();
+        let is_stale = move |step| matches!(step, Step::Expect(record) | Step::Field(Key { record, .. }, _) if records.binary_search(&record).is_ok());
+        self.steps.retain(|&(_, _, step), _| !is_stale(step));
+        self.chunk_steps.retain(|&(_, _, step), _| !is_stale(step));
+        is_stale
     }
 
     /// Forgets what accesses touch, since a new member or overlay adds to that.
     pub(super) fn forget_touched(&mut self) {
-        self.touched.clear();
+        self.touched = Touched::default();
+        self.objects.members.overlapping.clear();
     }
 
-    /// The cells that an access through a pointer with this set may touch.
-    pub(super) fn touched(&mut self, set: SetId, width: Width, transfer: Transfer) -> CellsId {
-        let entry = self.touched.entry((set, width, transfer));
-        *entry.or_insert_with(|| {
-            self.cells.intern(self.objects.touched(&self.parts[set], width, transfer))
+    /// The cells that an access through a pointer with this set may touch: those that it points to, and those that its tags license.
+    pub(super) fn touched(&mut self, set: SetId, width: Width, transfer: Transfer) -> [ListId; 2] {
+        let Sets { objects, lists, cells, touched, .. } = self;
+        let (tags, licence) = touched.licences.entry(set.tags).or_insert_with(|| {
+            let licence = Arc::new(objects.licence(lists.items(set.tags)));
+            (*touched.first_with.entry(licence.clone()).or_insert(set.tags), licence)
+        });
+        let access = (*tags, width, transfer);
+        *touched.of_lists.entry((set.parts, access)).or_insert_with(|| {
+            let (mut direct, mut found, mut homes) = (Vec::new(), Vec::new(), Vec::new());
+            for &chunk in lists.chunks(set.parts).iter() {
+                let (own, licensed) =
+                    touched.of_chunks.entry((chunk, access)).or_insert_with(|| {
+                        let (own, licensed) =
+                            objects.touched(&lists.chunk(chunk), licence, width, transfer);
+                        (own.map(|own| cells.intern(own)), licensed)
+                    });
+                direct.push(own[0]);
+                found.push(own[1]);
+                homes.extend_from_slice(licensed);
+            }
+            let bits = if let Width::Value(bits) = width {
+                Some(bits).filter(|_| licence.is_outside)
+            } else {
+                None
+            };
+            for home in crate::sorted(homes) {
+                let entry = touched.of_homes.entry((home, *tags, bits));
+                found.push(
+                    *entry.or_insert_with(|| cells.intern(objects.licensed(home, licence, bits))),
+                );
+            }
+            [cells.union(direct), cells.union(found)]
         })
     }
 }

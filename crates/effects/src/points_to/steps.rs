@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use interflow_ir::{Join, Key, RecordId, Scope};
 
-use super::objects::{Objects, PartId, PartKind};
+use super::objects::{ObjectId, Objects, PartId, PartKind};
 use super::tags::{Origin, Retag, Tag};
 
 /// What an operation does to a pointer.
@@ -41,65 +41,148 @@ pub(super) enum Step {
     Retag(Retag),
 }
 
+/// The variables that may be taken for one structure which they are not.
+#[derive(Default)]
+pub(super) struct Puns {
+    variables: Vec<ObjectId>,
+    /// The fields of other structures that have been joined with the ones that are selected.
+    keys: Vec<Key>,
+}
+
 impl Objects {
-    /// Where a pointer to one of `parts` may point after `step`.
-    pub(super) fn step(&mut self, parts: &[PartId], step: Step) -> Vec<PartId> {
+    /// Where a pointer to one of `parts` may point after `step`. It has so many targets in `all`.
+    pub(super) fn step(
+        &mut self,
+        parts: &[PartId],
+        step: Step,
+        puns: &Puns,
+        all: usize,
+    ) -> Vec<PartId> {
         let mut targets = Vec::with_capacity(parts.len());
-        match step {
-            Step::Retag(retag) => return self.retag(parts, retag),
-            Step::Expect(record) => self.expect(parts, record, &mut targets),
-            Step::Field(key, kind) => {
-                for &part in parts {
-                    self.select(part, key, kind, &mut targets);
+        if let Step::Cast { from: Some(from), to } = step {
+            self.lay_over(from, to);
+        }
+        for &part in parts {
+            match step {
+                Step::Retag(retag) => {
+                    let tag = self.as_tag(part).and_then(|tag| self.retagged(tag, retag));
+                    targets.extend(tag.map(|tag| self.tag(tag)));
                 }
-            }
-            Step::Cast { from, to } => self.cast(parts, from, to, &mut targets),
-            _ => {
-                for &part in parts {
-                    self.shift(part, step, &mut targets);
-                }
+                Step::Expect(record) => self.expect(part, record, puns, all, &mut targets),
+                Step::Field(key, kind) => self.select(part, key, kind, puns, &mut targets),
+                Step::Cast { to, .. } => self.cast(part, to, all, &mut targets),
+                _ => self.shift(part, step, &mut targets),
             }
         }
         targets
     }
 
-    fn expect(&mut self, parts: &[PartId], record: RecordId, targets: &mut Vec<PartId>) {
-        let tags = || parts.iter().filter_map(|&part| self.as_tag(part));
-        let is_any = self.aliases_any || tags().any(|tag| tag == Tag::Any);
-        let were: Vec<RecordId> = tags()
-            .filter_map(|tag| if let Tag::Was(old) = tag { Some(old) } else { None })
-            .collect();
-        for &part in parts {
-            let object = self.object_of(part);
-            match self.parts[part].kind {
-                PartKind::Tag(_) => {}
-                // A string literal has no cells, but a load from it must still be seen to have a target.
-                _ if object.scope == Scope::Constant => {
-                    targets.extend(object.proc.is_none().then_some(part))
-                }
-                PartKind::Member(key)
-                    if self.fields[key].holds == Some(record) && self.fields.is_inlined(record) =>
-                {
-                    targets.push(part)
-                }
-                _ if object.is_block => {
-                    let home = self.home(self.parts[part].object);
-                    targets.push(self.objects[home].root);
-                }
-                _ if let Some(found) = self.record_at(part, record) => targets.push(found),
-                _ if is_any || were.iter().any(|&old| self.has_record(part, old)) => {
-                    targets.push(part)
-                }
-                _ if part == object.anywhere && self.has_record(part, record) => {
-                    let all =
-                        (object.root.index()..self.parts[object.root].end.index()).map(PartId::new);
-                    targets.extend(
-                        all.filter(|&part| self.parts[part].kind == PartKind::Record(record)),
-                    );
-                }
-                _ => {}
+    /// Where the address of `part` leads, if that is one part for sure.
+    pub(super) fn sure_step(&mut self, part: PartId, step: Step) -> Option<PartId> {
+        let mut targets = self.step(&[part], step, &Puns::default(), 1);
+        // An address gets the tag of its variable when it needs one.
+        targets.retain(|&part| !matches!(self.as_tag(part), Some(Tag::Of(_))));
+        if let [only] = *targets { Some(only) } else { None }
+    }
+
+    /// Which variables `step` may take for a structure that they are not, through a pointer with these `tags`.
+    pub(super) fn puns(&mut self, tags: impl Iterator<Item = PartId>, step: Step) -> Puns {
+        let punned = |tag| {
+            if let Some(Tag::Punned(object)) = self.as_tag(tag) { Some(object) } else { None }
+        };
+        let variables = tags.filter_map(punned).collect();
+        let keys = match step {
+            Step::Expect(record) => self.joined_with(self.fields.whole(record)),
+            Step::Field(key, _) => self.joined_with(key),
+            _ => Vec::new(),
+        };
+        Puns { variables, keys }
+    }
+
+    fn joined_with(&mut self, key: Key) -> Vec<Key> {
+        let known = self.overlays.joined_keys.get(&key).cloned().unwrap_or_else(|| {
+            let others = self.fields.overlapping(key).into_iter().map(|other| self.fields[other]);
+            let is_apart = |other: &Key| {
+                !self.fields.contains(key.record, other.record)
+                    && !self.fields.contains(other.record, key.record)
+            };
+            others
+                .filter(|other| {
+                    other.holds.is_none()
+                        && self.declared.contains(&other.record)
+                        && is_apart(other)
+                })
+                .collect()
+        });
+        self.overlays.joined_keys.insert(key, known.clone());
+        known
+    }
+
+    /// The structures whose fields have been joined with those of more variables since steps to them were taken.
+    pub(super) fn rejoined_records(&mut self) -> Vec<RecordId> {
+        let old = std::mem::take(&mut self.overlays.joined_keys);
+        crate::sorted(
+            old.into_iter()
+                .filter(|(key, known)| self.joined_with(*key) != *known)
+                .map(|(key, _)| key.record),
+        )
+    }
+
+    fn is_punned(&self, puns: &Puns, part: PartId) -> bool {
+        self.aliases_any || puns.variables.contains(&self.parts[part].object)
+    }
+
+    /// The structures of type `record` that a pointer to `part` may point to.
+    fn records_at(&self, part: PartId, record: RecordId) -> Vec<PartId> {
+        let object = self.object_of(part);
+        if part == object.anywhere && self.has_record(part, record) {
+            return self
+                .below(object.root)
+                .filter(|&part| self.parts[part].kind == PartKind::Record(record))
+                .collect();
+        }
+        Vec::from_iter(self.record_at(part, record))
+    }
+
+    fn expect(
+        &mut self,
+        part: PartId,
+        record: RecordId,
+        puns: &Puns,
+        all: usize,
+        targets: &mut Vec<PartId>,
+    ) {
+        let object = self.object_of(part);
+        match self.parts[part].kind {
+            PartKind::Tag(_) => targets.extend(self.is_lasting(part).then_some(part)),
+            // A string literal has no cells, but a load from it must still be seen to have a target.
+            _ if object.scope == Scope::Constant => {
+                targets.extend(object.proc.is_none().then_some(part))
+            }
+            PartKind::Member(key)
+                if self.fields[key].holds == Some(record) && self.fields.is_inlined(record) =>
+            {
+                targets.push(part)
+            }
+            _ if object.is_block => {
+                let home = self.home(self.parts[part].object, all);
+                targets.push(self.objects[home].root);
+            }
+            _ if let found @ [_, ..] = &*self.records_at(part, record) => targets.extend(found),
+            _ => {
+                let mut joined = puns
+                    .keys
+                    .chunk_by(|a, b| a.record == b.record)
+                    .take_while(|_| object.record.is_some());
+                let is_joined = joined.any(|keys| self.has_record(part, keys[0].record));
+                targets.extend((is_joined || self.is_punned(puns, part)).then_some(part));
             }
         }
+    }
+
+    /// `part` and all its descendants.
+    fn below(&self, part: PartId) -> impl Iterator<Item = PartId> + use<> {
+        (part.index()..self.parts[part].end.index()).map(PartId::new)
     }
 
     /// Whether `record` is somewhere in the variable of `part`.
@@ -113,9 +196,19 @@ impl Objects {
         is_inside.then(|| self.field(part, 0, None, PartKind::Record(record))).flatten()
     }
 
-    fn select(&mut self, part: PartId, key: Key, kind: PartKind, targets: &mut Vec<PartId>) {
-        let (object, anywhere) = (self.parts[part].object, self.object_of(part).anywhere);
+    fn select(
+        &mut self,
+        part: PartId,
+        key: Key,
+        kind: PartKind,
+        puns: &Puns,
+        targets: &mut Vec<PartId>,
+    ) {
+        let object = self.parts[part].object;
         match self.parts[part].kind {
+            PartKind::Tag(tag) => {
+                targets.extend((tag == Tag::Moved || key.holds.is_some()).then_some(part))
+            }
             _ if self.objects[object].scope == Scope::Constant => targets.push(part),
             PartKind::Member(outer) => {
                 let Key { record, offset, .. } = self.fields[outer];
@@ -123,67 +216,79 @@ impl Objects {
                     .push(self.member(object, Key { record, offset: offset + key.offset, ..key }));
             }
             _ if self.objects[object].is_block => targets.push(self.member(object, key)),
-            _ if part != anywhere
+            other if other != PartKind::Record(key.record) && !self.is_punned(puns, part) => {
+                self.select_joined(part, key, puns, targets)
+            }
+            _ if part != self.objects[object].anywhere
                 && let Some(found) = self.field(part, key.offset, Some(key.bits), kind) =>
             {
-                targets.push(found)
+                targets.push(found);
+                let is_storage =
+                    key.is_array && key.holds.is_none() && !self.objects[object].is_const;
+                targets.extend(is_storage.then(|| self.tag(Tag::Of(Origin::Object(object)))));
             }
-            // The variable is taken for a structure that it is not.
-            _ => targets.extend([anywhere, self.tag(Tag::Any)]),
+            // The variable is taken for a structure that it is not, so the field may be any of its scalars.
+            _ => {
+                targets.extend(
+                    self.below(self.objects[object].root)
+                        .filter(|&part| self.parts[part].kind == PartKind::Scalar),
+                );
+                targets.push(self.tag(Tag::Moved));
+            }
         }
     }
 
-    fn cast(
-        &mut self,
-        parts: &[PartId],
-        from: Option<RecordId>,
-        to: RecordId,
-        targets: &mut Vec<PartId>,
-    ) {
-        if let Some(from) = from {
-            self.join(from, to, Join::SameOffsets);
-            self.overlay(Origin::Record(from), to);
-            self.overlay(Origin::Record(to), from);
-            if !self.fields.contains(from, to) && !self.fields.contains(to, from) {
-                targets.push(self.tag(Tag::Was(from)));
-            }
+    /// Selects the fields of the variable of `part` that have been joined with `key`.
+    fn select_joined(&mut self, part: PartId, key: Key, puns: &Puns, targets: &mut Vec<PartId>) {
+        let count = targets.len();
+        for other in &puns.keys {
+            let kind = if other.is_array { PartKind::Array } else { PartKind::Scalar };
+            let records = self.records_at(part, other.record).into_iter();
+            targets.extend(
+                records
+                    .filter_map(|record| self.find(record, other.offset, Some(other.bits), kind)),
+            );
         }
-        for &part in parts {
-            match self.parts[part].kind {
-                PartKind::Tag(tag) => {
-                    targets.extend(self.cast_tag(tag, to).map(|tag| self.tag(tag)))
-                }
-                PartKind::Member(_) => targets.push(self.object_of(part).root),
-                _ if self.is_storage(part, to) => {
-                    let home = self.home(self.parts[part].object);
+        // Each of those may be taken for the start of the inner structure in turn.
+        if key.holds.is_some() && targets.len() > count {
+            targets.push(self.tag(Tag::Punned(self.parts[part].object)));
+        }
+    }
+
+    /// Notes a cast straight from one structure to another.
+    fn lay_over(&mut self, from: RecordId, to: RecordId) {
+        self.join(from, to, Join::SameOffsets);
+        self.overlay(Origin::Record(from), to);
+        self.overlay(Origin::Record(to), from);
+    }
+
+    fn cast(&mut self, part: PartId, to: RecordId, all: usize, targets: &mut Vec<PartId>) {
+        match self.parts[part].kind {
+            PartKind::Tag(tag) => {
+                targets.extend(self.cast_tag(tag, to).map(|tag| self.tag(tag)));
+                // A structure is built in a variable's array, as in a pool.
+                if let Tag::Of(Origin::Object(object)) | Tag::Reused(Origin::Object(object)) = tag
+                    && !self.objects[object].is_block
+                    && !self.aliases_any
+                    && !self.has_record(self.objects[object].root, to)
+                {
+                    let home = self.home(object, all);
                     targets.push(self.objects[home].root);
-                    // Back at the structure that the array is in, it would be that variable again.
-                    targets.extend(self.object_of(part).record.map(|_| part));
                 }
-                _ => targets.push(part),
             }
+            PartKind::Member(_) => targets.push(self.object_of(part).root),
+            _ => targets.push(self.record_at(part, to).unwrap_or(part)),
         }
     }
 
-    /// Whether `part` of a variable is an array of scalars, or a union, in which the program builds a `record`.
-    fn is_storage(&self, part: PartId, record: RecordId) -> bool {
-        let object = self.object_of(part);
-        let is_variable = !object.is_block && !object.is_const && object.scope != Scope::Constant;
-        if !is_variable || self.aliases_any || self.has_record(part, record) {
-            return false;
-        }
-        if part == object.anywhere {
-            let all = (object.root.index()..self.parts[object.root].end.index()).map(PartId::new);
-            return all.into_iter().any(|part| self.is_scalar_element(part));
-        }
-        let firsts = std::iter::successors(Some(part), |&part| self.children(part).next());
-        firsts
-            .chain(
-                self.children(part)
-                    .filter(|&child| self.parts[child].offset == 0)
-                    .map(|child| child + 1),
-            )
-            .any(|part| part < self.parts[object.root].end && self.is_scalar_element(part))
+    /// Whether `part` is an array of scalars in a variable, or starts with one, so that structures may be built in it.
+    pub(super) fn is_storage(&self, part: PartId) -> bool {
+        let is_at_start = |inner: PartId| {
+            let upward = std::iter::successors(Some(inner), |&inner| self.parts[inner].parent);
+            upward.take_while(|&inner| inner != part).all(|inner| self.parts[inner].offset == 0)
+        };
+        !self.object_of(part).is_const
+            && self.below(part).any(|inner| self.is_scalar_element(inner) && is_at_start(inner))
     }
 
     pub(super) fn is_scalar_element(&self, part: PartId) -> bool {
@@ -194,11 +299,17 @@ impl Objects {
     fn shift(&mut self, part: PartId, step: Step, targets: &mut Vec<PartId>) {
         let anywhere = self.object_of(part).anywhere;
         let found = match (self.parts[part].kind, step) {
+            // `text[-1]` may be the field before an array.
+            (PartKind::Tag(Tag::Of(Origin::ArrayIn(record))), Step::Bytes(_) | Step::Anywhere) => {
+                return targets.extend([part, self.tag(Tag::Of(Origin::Record(record)))]);
+            }
             (PartKind::Tag(_), _) | (PartKind::Member(_), Step::Part { .. }) => Some(part),
             (PartKind::Member(key), Step::Elements { .. }) if self.fields[key].is_array => {
                 Some(part)
             }
-            _ if part == anywhere => Some(part),
+            _ if self.object_of(part).is_block && part == anywhere => Some(part),
+            _ if self.object_of(part).scope == Scope::Constant => Some(part),
+            _ if part == anywhere => None,
             (PartKind::Member(_), _) => None,
             (_, Step::Part { offset, bits, kind }) => self.field(part, offset, Some(bits), kind),
             // The bytes before an element may be the elements before it.
@@ -231,6 +342,9 @@ impl Objects {
         // It may have left its part, or not.
         self.add_all_elements(part, targets);
         targets.push(anywhere);
+        if !self.object_of(part).is_block {
+            targets.push(self.tag(Tag::Moved));
+        }
     }
 
     /// A pointer to a first field is one to the record too, so the search may go up.

@@ -14,7 +14,7 @@
 //! `*text = 0` changes no field, even where all four pointers have one object.
 
 use hashbrown::{HashMap, HashSet};
-use interflow_ir::{Join, RecordId};
+use interflow_ir::{Join, Key, KeyId, RecordId};
 
 use super::objects::{ObjectId, Objects, PartId, PartKind};
 
@@ -26,12 +26,14 @@ pub(super) enum Tag {
     Fresh,
     /// A library's caller has passed it, so a pointer to an `int` may point to any field of that size.
     Outside,
+    /// The text takes the address of this variable for a pointer to a structure that it is not.
+    Punned(ObjectId),
+    /// Arithmetic may have taken it out of its part of a variable, so a store through it cannot kill.
+    Moved,
     /// It points into memory that has this origin.
     Of(Origin),
     /// The same, but an allocator has handed the memory out again, for any other use.
     Reused(Origin),
-    /// It has pointed to this structure, and now points to another that is laid over it.
-    Was(RecordId),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -42,6 +44,8 @@ pub(super) enum Origin {
     ArrayIn(RecordId),
     /// A variable or a block, by its own address.
     Object(ObjectId),
+    /// What outside code has put into this field.
+    OutsideIn(KeyId),
     /// The call to an allocator, or the parameter of a library, that has this number.
     Call(u32),
     /// A system library. It is overlaid with the structures that it knows.
@@ -52,16 +56,32 @@ pub(super) enum Origin {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Retag {
     Add(Tag),
+    /// For a cast from a pointer to this structure.
+    From(RecordId),
+    /// For a parameter that points to a structure, and so needs none.
+    Typed,
     /// Removes all.
     Forget,
     /// Removes all but the tags.
     Only,
     /// For the argument of an allocator, such as the old block of `realloc`. What it was says nothing of what other calls get.
     Enter,
+    /// For what is loaded from this field. A cast of one pointer from outside says nothing about those in other fields.
+    Field(KeyId),
     /// For what an allocator loads, which is not new.
     Load,
     /// For what an allocator returns to a function that is none.
     Leave,
+}
+
+impl Retag {
+    pub(super) fn added(self) -> Option<Tag> {
+        match self {
+            Retag::Add(tag) => Some(tag),
+            Retag::From(record) => Some(Tag::Of(Origin::Record(record))),
+            _ => None,
+        }
+    }
 }
 
 /// The structures to which the pointers of each origin are cast.
@@ -70,10 +90,12 @@ pub(super) struct Overlays {
     of: HashMap<Origin, Vec<RecordId>>,
     seen: HashSet<(Tag, RecordId)>,
     joined: HashSet<(RecordId, RecordId, Join)>,
+    /// What steps have been told is joined with some keys.
+    pub(super) joined_keys: HashMap<Key, Vec<Key>>,
 }
 
 /// What the tags of one set allow an access.
-#[derive(Default)]
+#[derive(Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Licence {
     pub(super) is_any: bool,
     pub(super) is_outside: bool,
@@ -100,41 +122,52 @@ impl Objects {
         self.as_tag(part).is_some()
     }
 
-    pub(super) fn retag(&mut self, parts: &[PartId], retag: Retag) -> Vec<PartId> {
-        let mut result = Vec::with_capacity(parts.len() + 1);
-        for &part in parts {
-            let Some(tag) = self.as_tag(part) else {
-                result.extend((retag != Retag::Only).then_some(part));
-                continue;
-            };
-            let new = match (retag, tag) {
-                (Retag::Forget, _) | (Retag::Leave, Tag::Fresh | Tag::Was(_)) => continue,
-                (Retag::Enter, _) => Tag::Fresh,
-                (Retag::Load, Tag::Fresh) => Tag::Any,
-                (Retag::Leave, Tag::Of(origin)) => Tag::Reused(origin),
-                _ => tag,
-            };
-            result.push(if new == tag { part } else { self.tag(new) });
+    /// Whether `part` is a tag that still counts once the pointer is one to a structure.
+    pub(super) fn is_lasting(&self, part: PartId) -> bool {
+        matches!(self.as_tag(part), Some(Tag::Punned(_) | Tag::Moved))
+    }
+
+    /// What becomes of `tag`, if it stays.
+    pub(super) fn retagged(&self, tag: Tag, retag: Retag) -> Option<Tag> {
+        match (retag, tag) {
+            (_, Tag::Moved) => Some(tag),
+            (Retag::Typed | Retag::From(_), Tag::Punned(_)) => Some(tag),
+            // `&p->array` is still the address of an array.
+            (Retag::From(_), Tag::Of(Origin::ArrayIn(_))) => Some(tag),
+            (Retag::From(_), Tag::Of(Origin::Object(object))) if !self.objects[object].is_block => {
+                Some(tag)
+            }
+            (Retag::Forget | Retag::Typed | Retag::From(_), _) | (Retag::Leave, Tag::Fresh) => None,
+            (Retag::Field(key), Tag::Of(Origin::Object(object)))
+                if self.outside == Some(object) =>
+            {
+                Some(Tag::Of(Origin::OutsideIn(key)))
+            }
+            (Retag::Enter, _) => Some(Tag::Fresh),
+            (Retag::Load, Tag::Fresh) => Some(Tag::Any),
+            (Retag::Leave, Tag::Of(origin)) => Some(Tag::Reused(origin)),
+            _ => Some(tag),
         }
-        if let Retag::Add(tag) = retag {
-            result.push(self.tag(tag));
-        }
-        result
     }
 
     /// Notes that a pointer with this `tag` is cast to `record`, and gives the tag that it keeps.
     pub(super) fn cast_tag(&mut self, tag: Tag, record: RecordId) -> Option<Tag> {
         let is_new = self.overlays.seen.insert((tag, record));
         match tag {
-            Tag::Of(Origin::Record(old)) | Tag::Was(old) | Tag::Reused(Origin::Record(old)) => {
-                let is_reused = matches!(tag, Tag::Reused(_));
-                if is_new {
-                    self.join(old, record, Join::CommonPrefix);
-                    if !is_reused {
-                        self.overlay(Origin::Record(old), record);
+            Tag::Reused(Origin::Record(old)) if is_new => {
+                self.join(old, record, Join::CommonPrefix);
+                None
+            }
+            Tag::Of(Origin::Record(old)) if is_new => {
+                self.join(old, record, Join::CommonPrefix);
+                if !self.fields.is_link(record) {
+                    self.overlay(Origin::Record(old), record);
+                    // Through a pointer to its header, all of a structure may be cleared or copied.
+                    if self.fields.begins_with(old, record) {
+                        self.overlay(Origin::Record(record), old);
                     }
                 }
-                (!is_reused && self.fields.have_common_prefix(old, record)).then_some(Tag::Was(old))
+                None
             }
             Tag::Of(origin) | Tag::Reused(origin) if is_new => {
                 // Two structures that are laid over the same bytes may be one another's header.
@@ -146,6 +179,7 @@ impl Objects {
                 self.overlay(origin, record);
                 None
             }
+            Tag::Moved | Tag::Punned(_) => Some(tag),
             _ => None,
         }
     }
@@ -161,19 +195,55 @@ impl Objects {
     pub(super) fn join(&mut self, a: RecordId, b: RecordId, which: Join) {
         if self.overlays.joined.insert((a.min(b), a.max(b), which)) && self.fields.join(a, b, which)
         {
+            // A variable's fields are looked up by their keys too.
+            for key in
+                [a, b].map(|record| self.fields.leaves_in(self.fields.whole(record))).concat()
+            {
+                self.fields.id(key);
+            }
             self.changes += 1;
         }
     }
 
-    pub(super) fn licence(&self, parts: &[PartId]) -> Licence {
+    /// A tag, for a reader.
+    pub(crate) fn describe_tag(&self, part: PartId) -> Option<String> {
+        let name = |record| {
+            Some(&**self.fields.name(record))
+                .filter(|name| !name.is_empty())
+                .unwrap_or("a structure")
+        };
+        let origin = |origin| match origin {
+            Origin::Record(record) => format!("in {}", name(record)),
+            Origin::ArrayIn(record) => format!("in an array of {}", name(record)),
+            Origin::Object(object) => format!("in {}", self.objects[object].variable),
+            Origin::Call(number) => format!("in block {}", number + 1),
+            Origin::OutsideIn(key) => {
+                format!("in an outside {}", self.fields.path(self.fields[key]).join("."))
+            }
+            Origin::Library => "in a library".into(),
+        };
+        Some(match self.as_tag(part)? {
+            Tag::Any | Tag::Fresh => "any type".into(),
+            Tag::Outside => "from outside".into(),
+            Tag::Moved => "moved".into(),
+            Tag::Punned(object) => format!("was {}", self.objects[object].variable),
+            Tag::Of(of) => origin(of),
+            Tag::Reused(of) => format!("once {}", origin(of)),
+        })
+    }
+
+    pub(super) fn licence(&self, tags: impl Iterator<Item = PartId>) -> Licence {
         let mut licence = Licence { is_any: self.aliases_any, ..Licence::default() };
         let mut pending = Vec::new();
-        for tag in parts.iter().filter_map(|&part| self.as_tag(part)) {
+        for tag in tags.filter_map(|part| self.as_tag(part)) {
             match tag {
                 Tag::Any | Tag::Fresh => licence.is_any = true,
+                Tag::Moved => {}
+                Tag::Punned(object) => {
+                    pending.extend(self.objects[object].record.map(Origin::Record))
+                }
                 Tag::Outside => licence.is_outside = true,
                 Tag::Reused(Origin::Record(record)) => licence.records.push(record),
-                Tag::Was(record) => pending.push(Origin::Record(record)),
                 Tag::Of(origin) | Tag::Reused(origin) => pending.push(origin),
             }
         }
@@ -194,7 +264,8 @@ impl Objects {
                     .map(|&record| Origin::Record(record)),
             );
         }
-        licence.records = crate::sorted(licence.records);
+        (licence.records, licence.arrays_in) =
+            (crate::sorted(licence.records), crate::sorted(licence.arrays_in));
         licence
     }
 }

@@ -3,18 +3,36 @@
 use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
 use interflow_ir::{
-    AccessId, Extent, IntType, ProcId, Procedure, Program, Scope, Stmt, Target, TypeLayout,
+    AccessId, Extent, IntType, Key, ProcId, Procedure, Program, Scope, Stmt, Target, TypeLayout,
     Variable,
 };
 
 use super::constraints::Constraints;
 use super::draft::{Draft, Value};
-use super::sets::{CellsId, SetId, Sets};
-use super::solver::Solver;
+use super::lists::ListId;
+use super::sets::{SetId, Sets};
+use super::solver::{Node, Solver};
 use super::tags::Tag;
 use super::touch::{Transfer, Width};
 use super::webs::Webs;
 use super::{CellId, Instance, InstanceId};
+use crate::interner::Interner;
+
+index_vec::define_index_type! {
+    /// A set of cells.
+    pub(crate) struct CellsId = u32;
+}
+
+impl CellsId {
+    pub(crate) const EMPTY: CellsId = CellsId::from_raw_unchecked(0);
+}
+
+/// The sets of cells that accesses touch in the end. The solver has had many more on the way.
+pub(super) struct CellSets {
+    pub(super) sets: Interner<CellsId, CellId>,
+    /// For each of the solver's lists: the set, and whether all its cells are in variables.
+    of_list: HashMap<ListId, (CellsId, bool)>,
+}
 
 /// What one load or store may touch in one instance.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -62,16 +80,18 @@ struct Use {
 /// The instances, with sets in place of the solver's nodes.
 pub(super) fn finish_instances(
     constraints: &mut Constraints<'_>,
-) -> IndexVec<InstanceId, Instance> {
+) -> (IndexVec<InstanceId, Instance>, CellSets) {
+    let mut cell_sets = CellSets { sets: Interner::new(), of_list: HashMap::new() };
     let (program, solver) = (constraints.program, &mut constraints.solver);
     let procs = program.procs().iter().zip(constraints.webs);
     let uses: Vec<_> = procs.map(|(proc, webs)| uses_of(proc, webs)).collect();
     let mut answers = HashMap::new();
     let mut instances = IndexVec::new();
     let mut drafts = std::mem::take(&mut constraints.instances);
-    give_stray_accesses_a_target(program, solver, &mut drafts);
+    give_stray_accesses_a_target(program, solver, &constraints.selected, &mut drafts);
+    let all_addresses = addresses_of(program, solver, &drafts);
     let mut literal_loads = HashSet::new();
-    for mut draft in drafts {
+    for (mut draft, addresses) in drafts.into_iter().zip(all_addresses) {
         let mut accesses = IndexVec::new();
         for (access, extent) in program[draft.proc].accesses.iter_enumerated() {
             if *extent == Extent::Link {
@@ -81,7 +101,7 @@ pub(super) fn finish_instances(
             let (address, usage) = (draft.addresses[access], uses[draft.proc.index()][access]);
             let is_indirect = matches!(address, Value::Node(_));
             let question = Question {
-                set: set_of(solver, address),
+                set: addresses[access],
                 width: solver.sets.objects.width(extent),
                 // The initialiser of a `const` object names it, and must not be passed over.
                 transfer: if is_indirect { usage.transfer } else { Transfer::Load },
@@ -92,7 +112,7 @@ pub(super) fn finish_instances(
             };
             let targets = *answers
                 .entry(question)
-                .or_insert_with(|| answer(&mut solver.sets, question, extent));
+                .or_insert_with(|| answer(&mut solver.sets, &mut cell_sets, question, extent));
             if targets.cells == CellsId::EMPTY && !targets.fits {
                 literal_loads.insert((draft.proc, access));
             }
@@ -116,6 +136,7 @@ pub(super) fn finish_instances(
             calls: draft.calls,
             parts: draft.parts,
             accesses,
+            addresses,
             arguments,
         });
     }
@@ -127,7 +148,34 @@ pub(super) fn finish_instances(
             }
         }
     }
-    instances
+    (instances, cell_sets)
+}
+
+/// What each address of each instance may point to, with all that has escaped put in.
+fn addresses_of(
+    program: &Program,
+    solver: &mut Solver,
+    drafts: &IndexVec<InstanceId, Draft>,
+) -> Vec<IndexVec<AccessId, SetId>> {
+    let (escaped, mut complete) = (solver.escaped(), HashMap::new());
+    let mut all = Vec::new();
+    for draft in drafts {
+        let mut sets = IndexVec::new();
+        for (&address, extent) in draft.addresses.iter().zip(&program[draft.proc].accesses) {
+            let mut set = set_of(solver, address);
+            set.parts = *complete
+                .entry(set.parts)
+                .or_insert_with(|| solver.with_escaped(set.parts, escaped));
+            // An access to a whole structure makes members, and the other accesses must see them.
+            if let width @ Width::Record(..) = solver.sets.objects.width(extent) {
+                solver.sets.touched(set, width, Transfer::Store);
+            }
+            sets.push(set);
+        }
+        all.push(sets);
+    }
+    solver.sets.forget_touched();
+    all
 }
 
 /// Nothing is passed to a C function that no run calls, so its pointers point nowhere. An access in such code
@@ -135,6 +183,7 @@ pub(super) fn finish_instances(
 fn give_stray_accesses_a_target(
     program: &Program,
     solver: &mut Solver,
+    selected: &HashMap<Node, Key>,
     drafts: &mut IndexVec<InstanceId, Draft>,
 ) {
     let mut is_stray: HashMap<ProcId, IndexVec<AccessId, bool>> = HashMap::new();
@@ -145,24 +194,32 @@ fn give_stray_accesses_a_target(
     {
         let own = is_stray.entry(draft.proc).or_insert(index_vec![true; draft.addresses.len()]);
         for (access, &address) in draft.addresses.iter_enumerated() {
-            own[access] &= matches!(address, Value::Node(node) if solver.sets.parts[solver.set(node)].iter().all(|&part| solver.sets.objects.is_tag(part)))
+            own[access] &= matches!(address, Value::Node(node) if solver.set(node).parts == ListId::EMPTY)
                 && program[draft.proc].accesses[access] != Extent::Pointee;
         }
     }
+    // No budget counts these, and they must not lie among the members of blocks that are used.
+    solver.sets.objects.members.spare_homes = 1;
     let mut nowhere = None;
     for draft in drafts.iter_mut() {
         let Some(own) = is_stray.get(&draft.proc) else { continue };
         for access in own.indices().filter(|&access| own[access]) {
-            draft.addresses[access] = *nowhere.get_or_insert_with(|| {
+            let objects = &mut solver.sets.objects;
+            let root = *nowhere.get_or_insert_with(|| {
                 let layout = TypeLayout::Opaque(TypeLayout::UNBOUNDED);
-                let variable = Variable::hidden("<nowhere>".into(), Scope::Global, layout);
-                let (part, node) = (solver.sets.objects.add(&variable, None), solver.node());
-                solver.add(node, vec![part]);
-                solver.wave();
-                Value::Node(node)
+                objects.add(&Variable::hidden("<nowhere>".into(), Scope::Global, layout), None)
             });
+            let Value::Node(pointer) = draft.addresses[access] else { continue };
+            let parts = match selected.get(&pointer) {
+                Some(&key) => vec![objects.member(objects.parts[root].object, key)],
+                None => vec![root, objects.tag(Tag::Any)],
+            };
+            let node = solver.node();
+            solver.add(node, parts);
+            draft.addresses[access] = Value::Node(node);
         }
     }
+    solver.wave();
 }
 
 fn set_of(solver: &mut Solver, value: Value) -> SetId {
@@ -176,21 +233,36 @@ fn set_of(solver: &mut Solver, value: Value) -> SetId {
     }
 }
 
-fn answer(sets: &mut Sets, question: Question, extent: &Extent) -> Targets {
-    let cells = sets.touched(question.set, question.width, question.transfer);
+fn answer(
+    sets: &mut Sets,
+    cell_sets: &mut CellSets,
+    question: Question,
+    extent: &Extent,
+) -> Targets {
+    let lists = sets.touched(question.set, question.width, question.transfer);
+    let list = sets.cells.union(lists);
     let objects = &sets.objects;
-    let parts: Vec<_> =
-        sets.parts[question.set].iter().copied().filter(|&part| !objects.is_tag(part)).collect();
-    let is_declared =
-        sets.cells[cells].iter().all(|&cell| !objects.object_of(objects.cells[cell].part).is_block);
+    let (cells, are_declared) = *cell_sets.of_list.entry(list).or_insert_with(|| {
+        let are_declared = sets
+            .cells
+            .items(list)
+            .all(|cell| !objects.object_of(objects.cells[cell].part).is_block);
+        (cell_sets.sets.intern(sets.cells.items(list).collect()), are_declared)
+    });
+    let parts = || sets.lists.items(question.set.parts);
+    let is_moved =
+        sets.lists.items(question.set.tags).any(|tag| objects.as_tag(tag) == Some(Tag::Moved));
+    let is_declared = are_declared && !is_moved;
     let ty = question.value.and_then(|(_, ty)| ty);
     let is_exact = |cell: CellId| ty.is_some() && objects.cells[cell].ty == ty;
-    let fitting = || parts.iter().map(|&part| objects.fitting_cell(part, extent));
+    let fitting = || parts().map(|part| objects.fitting_cell(part, extent));
     Targets {
         cells,
-        definite: is_declared && matches!(*parts, [part] if objects.is_covered(part, extent)),
+        definite: is_declared
+            && parts().nth(1).is_none()
+            && parts().any(|part| objects.is_covered(part, extent)),
         exact: is_declared && fitting().all(|cell| cell.is_some_and(is_exact)),
-        fits: fitting().all(|cell| cell.is_some()),
+        fits: !is_moved && fitting().all(|cell| cell.is_some()),
         is_indirect: false,
     }
 }

@@ -30,15 +30,15 @@ pub(super) enum Transfer {
 }
 
 /// One access, and the cells that have been found for it.
-struct Touch {
+struct Touch<'a> {
     width: Width,
     transfer: Transfer,
-    licence: Licence,
-    /// The keys of the licensed structures, once they are needed.
-    licensed_keys: Option<Vec<KeyId>>,
-    /// The objects whose licensed members are among the cells.
-    done: Vec<ObjectId>,
+    licence: &'a Licence,
     cells: Vec<CellId>,
+    /// Those that it touches only by its licence.
+    licensed: Vec<CellId>,
+    /// The homes whose licensed members it touches too.
+    homes: Vec<ObjectId>,
 }
 
 impl Objects {
@@ -54,54 +54,47 @@ impl Objects {
         }
     }
 
-    /// The cells that an access through a pointer to one of `parts` may touch, sorted. No store through a pointer
-    /// changes a `const` object.
+    /// The cells that an access through a pointer to one of `parts` may touch, and the homes whose [licensed](Self::licensed)
+    /// members it may touch besides. No store through a pointer changes a `const` object.
     pub(super) fn touched(
         &mut self,
         parts: &[PartId],
+        licence: &Licence,
         width: Width,
         transfer: Transfer,
-    ) -> Vec<CellId> {
-        let mut licence = self.licence(parts);
-        if let Width::Record(_, record) = width {
-            licence.records = crate::sorted(licence.records.into_iter().chain([record]));
-        }
+    ) -> ([Vec<CellId>; 2], Vec<ObjectId>) {
         let mut touch = Touch {
             width,
             transfer,
             licence,
-            licensed_keys: None,
-            done: Vec::new(),
             cells: Vec::new(),
+            licensed: Vec::new(),
+            homes: Vec::new(),
         };
         for &part in parts {
             match self.parts[part].kind {
-                PartKind::Tag(_) => {}
                 _ if transfer == Transfer::Store && self.object_of(part).is_const => {}
                 PartKind::Member(key) => self.touch_member(part, self.fields[key], &mut touch),
                 _ if self.object_of(part).is_block => self.touch_block(part, &mut touch),
                 _ => self.touch_variable(part, &mut touch),
             }
         }
-        crate::sorted(touch.cells)
+        ([touch.cells, touch.licensed], crate::sorted(touch.homes))
     }
 
-    fn touch_block(&mut self, root: PartId, touch: &mut Touch) {
+    fn touch_block(&mut self, root: PartId, touch: &mut Touch<'_>) {
         let object = self.parts[root].object;
-        match touch.width {
-            Width::Record(bits, record)
-                if self.fields.is_inlined(record) && !touch.licence.is_any =>
-            {
-                self.touch_key(object, Key { bits, ..self.fields.whole(record) }, touch)
-            }
-            _ => {
-                touch.cells.push(self.parts[root].cells.start);
-                self.touch_licensed(object, touch);
-            }
+        if let Width::Record(bits, record) = touch.width {
+            self.touch_key(object, Key { bits, ..self.fields.whole(record) }, touch);
+        }
+        // A variable that is too large for parts is named whole by a store of any width.
+        if !matches!(touch.width, Width::Record(..)) || touch.licence.is_any {
+            touch.cells.push(self.parts[root].cells.start);
+            self.touch_licensed(object, touch);
         }
     }
 
-    fn touch_member(&mut self, part: PartId, key: Key, touch: &mut Touch) {
+    fn touch_member(&mut self, part: PartId, key: Key, touch: &mut Touch<'_>) {
         let object = self.parts[part].object;
         self.touch_key(object, key, touch);
         let is_longer = match touch.width {
@@ -109,31 +102,39 @@ impl Objects {
             Width::Value(bits) | Width::Record(bits, _) | Width::Bytes(bits) => bits > key.bits,
             Width::Pointee => false,
         };
-        if is_longer && self.licenses(&touch.licence, key.record, key.is_array) {
-            let keys = self
-                .fields
-                .overlapping(Key { offset: key.offset, ..self.fields.whole(key.record) });
-            self.members_among(object, &keys, &mut touch.cells);
+        if is_longer && self.licenses(touch.licence, key.record, key.is_array) {
+            self.add_overlapping(
+                object,
+                Key { offset: key.offset, ..self.fields.whole(key.record) },
+                &mut touch.licensed,
+            );
         }
-        // An array may be a pool, and a structure may have parts whose keys do not say that they lie in it.
-        let is_large =
-            |record| !self.fields.nested(record).iter().all(|&inner| self.fields.is_inlined(inner));
-        if is_longer || key.holds.map_or(key.is_array, is_large) {
+        // An array of scalars may be a pool.
+        if is_longer || key.is_array && key.holds.is_none() {
             self.touch_licensed(object, touch);
         }
     }
 
     /// A store writes only the members that it names, and a load reads all that overlap them. If both did the latter, two
     /// fields would depend on each other as soon as a third overlapped both.
-    fn touch_key(&mut self, object: ObjectId, key: Key, touch: &mut Touch) {
+    fn touch_key(&mut self, object: ObjectId, key: Key, touch: &mut Touch<'_>) {
         let own = if key.holds.is_some() { self.fields.leaves_in(key) } else { vec![key] };
         for key in own {
             let member = self.member(object, key);
             touch.cells.push(self.parts[member].cells.start);
         }
+        // The fields of a very large structure have keys that do not say where it lies.
+        let nested = key.holds.map_or(&[][..], |record| self.fields.nested(record));
+        for large in nested
+            .iter()
+            .copied()
+            .filter(|&inner| !self.fields.is_inlined(inner))
+            .collect::<Vec<_>>()
+        {
+            self.add_whole(object, large, &mut touch.cells);
+        }
         if touch.transfer == Transfer::Load {
-            let keys = self.fields.overlapping(key);
-            self.members_among(object, &keys, &mut touch.cells);
+            self.add_overlapping(object, key, &mut touch.cells);
             let others = self.members_of(object).iter().take_while(|_| self.aliases_any);
             touch.cells.extend(
                 others
@@ -143,41 +144,43 @@ impl Objects {
         }
     }
 
-    /// Adds the members of `object` that an access to its bytes may touch.
-    fn touch_licensed(&mut self, object: ObjectId, touch: &mut Touch) {
-        let Some(home) = self.objects[object].home.filter(|home| !touch.done.contains(home)) else {
-            return;
+    fn touch_licensed(&self, object: ObjectId, touch: &mut Touch<'_>) {
+        touch.homes.extend(self.objects[object].home);
+    }
+
+    /// The members of `home` that an access to its bytes may touch. A scalar from outside may be any field of its `bits`.
+    pub(super) fn licensed(
+        &mut self,
+        home: ObjectId,
+        licence: &Licence,
+        bits: Option<u64>,
+    ) -> Vec<CellId> {
+        let is_licensed = licence.is_any || !licence.records.is_empty();
+        let mut cells: Vec<CellId> =
+            each_cell(self.plain_cell(home)).filter(|_| is_licensed).collect();
+        let is_any = |key: KeyId| {
+            licence.is_any || bits.is_some_and(|bits| bits > 8 && self.fields[key].bits == bits)
         };
-        touch.done.push(home);
-        let (licence, members) = (&touch.licence, self.members_of(object).iter());
-        if licence.is_any || !licence.records.is_empty() {
-            touch.cells.extend(each_cell(self.plain_cell(object)));
+        cells.extend(
+            self.members_of(home).iter().filter(|&&(key, _)| is_any(key)).map(|&(_, cell)| cell),
+        );
+        for &record in licence.records.iter().filter(|_| !licence.is_any) {
+            self.add_whole(home, record, &mut cells);
         }
-        if licence.is_any {
-            return touch.cells.extend(members.map(|&(_, cell)| cell));
+        cells
+    }
+
+    /// Adds the members of `object` that may lie in a `record`.
+    fn add_whole(&mut self, object: ObjectId, record: RecordId, cells: &mut Vec<CellId>) {
+        let large = self
+            .fields
+            .nested(record)
+            .iter()
+            .copied()
+            .filter(|&inner| !self.fields.is_inlined(inner));
+        for record in large.chain([record]).collect::<Vec<_>>() {
+            self.add_overlapping(object, self.fields.whole(record), cells);
         }
-        if let (true, Width::Value(bits @ 9..)) = (licence.is_outside, touch.width) {
-            touch.cells.extend(
-                members.filter(|&&(key, _)| self.fields[key].bits == bits).map(|&(_, cell)| cell),
-            );
-        }
-        let keys = touch.licensed_keys.get_or_insert_with(|| {
-            let nested = licence.records.iter().flat_map(|&record| {
-                let large = self
-                    .fields
-                    .nested(record)
-                    .iter()
-                    .filter(|&&inner| !self.fields.is_inlined(inner));
-                large.copied().chain([record])
-            });
-            let records = crate::sorted(nested);
-            crate::sorted(
-                records
-                    .into_iter()
-                    .flat_map(|record| self.fields.overlapping(self.fields.whole(record))),
-            )
-        });
-        self.members_among(object, keys, &mut touch.cells);
     }
 
     /// Whether an access may run on from one field of `outer` into others.
@@ -191,16 +194,23 @@ impl Objects {
                 .any(|&record| self.fields.contains(outer, record))
     }
 
-    fn touch_variable(&mut self, part: PartId, touch: &mut Touch) {
+    fn touch_variable(&mut self, part: PartId, touch: &mut Touch<'_>) {
         let (info, object) = (&self.parts[part], self.object_of(part));
         let is_in_array = self.array_of(part).is_some() || info.kind == PartKind::Array;
-        let is_licensed =
-            || object.record.is_none_or(|outer| self.licenses(&touch.licence, outer, is_in_array));
+        let is_named = |outer| matches!(touch.width, Width::Record(_, record) if self.fields.contains(outer, record));
+        let is_licensed = || {
+            object.record.is_none_or(|outer| {
+                is_named(outer) || self.licenses(touch.licence, outer, is_in_array)
+            })
+        };
         let (own, is_longer) = self.extent_in(part, touch.width);
         let is_bytes = part == object.anywhere
             || matches!(info.kind, PartKind::Record(_)) && touch.width != Width::Pointee;
         if is_longer && is_licensed() {
-            touch.cells.extend(each_cell(self.parts[object.anywhere].cells.clone()));
+            touch.licensed.extend(each_cell(self.parts[object.anywhere].cells.clone()));
+        }
+        if part == object.anywhere && object.record.is_some() {
+            touch.licensed.extend(is_licensed().then(|| each_cell(own)).into_iter().flatten());
         } else if !is_bytes || is_licensed() {
             touch.cells.extend(each_cell(own));
         }

@@ -21,8 +21,9 @@ struct Columns {
     edge_form: Vec<u32>,
 }
 
-/// A kind, a text, whether a slice with the vertex has its statement, and whether leaving it is a step.
-type Form = (&'static str, String, bool, bool);
+/// A kind, a text, whether a slice with the vertex has its statement, whether leaving it is a step, and whether it
+/// only passes a value on.
+type Form = (&'static str, String, bool, bool, bool);
 
 /// What vertices and edges look like. All graphs of a page share the lists.
 #[derive(Default)]
@@ -72,7 +73,7 @@ impl Report<'_> {
         }
 
         let number = |vertex: SdgVertex| first[vertex.proc] + vertex.id.index();
-        let join = || ("join", String::new(), false, false);
+        let join = || ("join", String::new(), false, false, false);
         let summary =
             forms.edges.insert_full((EdgeKind::Summary.name(), String::new(), false)).0 as u32;
         for (proc, pdg) in sdg.pdgs.iter_enumerated() {
@@ -88,6 +89,7 @@ impl Report<'_> {
                         view.vertex_text(sdg, vertex),
                         role.counts_as_statement() && is_live[sdg[vertex].node],
                         sdg.is_step(vertex, view.map),
+                        sdg.only_passes_on(vertex),
                     ),
                 };
                 columns.add_vertex(

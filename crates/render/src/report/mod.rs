@@ -7,6 +7,7 @@ pub mod corpus;
 pub mod def_use;
 pub mod effects;
 pub mod flow;
+pub mod memory;
 pub mod run;
 pub mod shape;
 pub mod slice;

@@ -3,7 +3,7 @@
 //! It works in waves: sets flow along the edges until nothing changes, and then the loads and
 //! stores whose pointers grew get their new edges. All loads from one set of cells share one node
 //! that gathers those cells, a *hub*, and stores likewise, so a large set costs its edges only once.
-//! Large sets mostly differ in a few cells, so a large hub gathers smaller ones, which it shares.
+//! Large sets mostly differ in a few cells, so a hub gathers those of its chunks, which it shares.
 
 mod worklist;
 
@@ -11,13 +11,12 @@ use hashbrown::HashMap;
 use index_vec::IndexVec;
 
 use self::worklist::Worklist;
+use super::lists::{ChunkId, ListId};
 use super::objects::{CellId, Objects, PartId};
-use super::sets::{CellsId, SetId, SetIds, Sets};
+use super::sets::{SetId, SetIds, Sets};
 use super::steps::Step;
+use super::tags::Retag;
 use super::touch::{Transfer, Width};
-
-/// The cells whose numbers lie in one run of this length share a hub.
-const CELLS_PER_HUB: usize = 64;
 
 index_vec::define_index_type! {
     /// Something that holds pointers.
@@ -34,9 +33,9 @@ pub(super) struct Solver {
     accesses: Vec<Access>,
     /// The accesses whose pointer has grown.
     stale: Vec<usize>,
-    hubs: HashMap<(CellsId, Transfer), Node>,
+    hubs: HashMap<([ListId; 2], Transfer), Node>,
     /// The smaller hubs, which stay for good.
-    inner_hubs: HashMap<(CellsId, Transfer), Node>,
+    inner_hubs: HashMap<(ChunkId, Transfer), Node>,
     steps: HashMap<(Node, Step), Node>,
     loads: HashMap<(Node, Width), Node>,
 }
@@ -65,7 +64,7 @@ struct Access {
     width: Width,
     pointer: Node,
     value: Node,
-    cells: Option<CellsId>,
+    cells: Option<[ListId; 2]>,
     is_stale: bool,
 }
 
@@ -178,7 +177,7 @@ impl Solver {
             }
             let mut sets = std::mem::take(&mut self.nodes[node].pending);
             sets.push(self.set(node));
-            let set = self.sets.union(sets);
+            let set = self.sets.union(&sets);
             if std::mem::replace(&mut self.nodes[node].set, set) != set {
                 let mut edges = std::mem::take(&mut self.nodes[node].edges);
                 edges.retain(|&edge| self.follow(set, edge));
@@ -190,8 +189,32 @@ impl Solver {
         }
     }
 
-    /// Has every access look again at which cells it touches.
-    pub(super) fn reconsider_accesses(&mut self) {
+    pub(super) fn dbg(&self) {
+        static T: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
+        eprintln!(
+            "{:?} nodes {} parts {} cells {} tags {} edges {} changes {}",
+            T.get_or_init(std::time::Instant::now).elapsed(),
+            self.nodes.len(),
+            self.sets.objects.parts.len(),
+            self.sets.objects.cells.len(),
+            self.sets.objects.tags.len(),
+            self.nodes.iter().map(|n| n.edges.len()).sum::<usize>(),
+            self.sets.objects.changes
+        );
+    }
+
+    /// Has every access look again at which cells it touches, and some steps at where they lead.
+    pub(super) fn reconsider(&mut self) {
+        let is_stale = self.sets.forget_steps();
+        for node in self.nodes.indices() {
+            let stale = self.nodes[node]
+                .edges
+                .iter()
+                .filter(|edge| matches!(**edge, Edge::Step(step, _) if is_stale(step)));
+            for edge in stale.copied().collect::<Vec<_>>() {
+                self.follow(self.set(node), edge);
+            }
+        }
         self.sets.forget_touched();
         for index in 0..self.accesses.len() {
             self.follow(SetId::EMPTY, Edge::Access(index));
@@ -256,30 +279,37 @@ impl Solver {
         }
     }
 
-    fn hub(&mut self, cells: CellsId, transfer: Transfer) -> Node {
+    /// Bytes mix the pointers of all fields, so what goes to or from the licensed cells loses its tags. Else every string would
+    /// soon have been every structure.
+    fn hub(&mut self, cells @ [own, licensed]: [ListId; 2], transfer: Transfer) -> Node {
         self.hubs.get(&(cells, transfer)).copied().unwrap_or_else(|| {
             let hub = self.node();
             self.hubs.insert((cells, transfer), hub);
-            let cells = self.sets.cells[cells].clone();
-            for run in cells.chunk_by(|a, b| a.index() / CELLS_PER_HUB == b.index() / CELLS_PER_HUB)
-            {
-                let inner = self.inner_hub(run, transfer);
+            for &chunk in self.sets.cells.chunks(own).iter() {
+                let inner = self.inner_hub(chunk, transfer);
                 self.connect(transfer, inner, hub);
+            }
+            if licensed != ListId::EMPTY {
+                let bytes = self.hub([licensed, ListId::EMPTY], transfer);
+                self.nodes[bytes].users = None;
+                let (from, to) =
+                    if transfer == Transfer::Load { (bytes, hub) } else { (hub, bytes) };
+                self.add_edge(from, Edge::Step(Step::Retag(Retag::Forget), to));
             }
             self.nodes[hub].users = Some(0);
             hub
         })
     }
 
-    fn inner_hub(&mut self, cells: &[CellId], transfer: Transfer) -> Node {
+    fn inner_hub(&mut self, chunk: ChunkId, transfer: Transfer) -> Node {
+        let cells = self.sets.cells.chunk(chunk);
         if let [only] = *cells {
             return self.cell(only);
         }
-        let key = (self.sets.cells.intern(cells.into()), transfer);
-        self.inner_hubs.get(&key).copied().unwrap_or_else(|| {
+        self.inner_hubs.get(&(chunk, transfer)).copied().unwrap_or_else(|| {
             let hub = self.node();
-            self.inner_hubs.insert(key, hub);
-            for &cell in cells {
+            self.inner_hubs.insert((chunk, transfer), hub);
+            for &cell in cells.iter() {
                 let cell = self.cell(cell);
                 self.connect(transfer, cell, hub);
             }

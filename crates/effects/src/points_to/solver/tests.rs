@@ -68,7 +68,7 @@ fn solve(variables: usize, program: &[Statement]) -> Solution {
         solver.wave();
     }
     let targets =
-        |node| solver.sets.parts[solver.set(node)].iter().map(|part| part.index()).collect();
+        |node| solver.sets.lists.items(solver.set(node).parts).map(|part| part.index()).collect();
     nodes.into_iter().map(targets).collect()
 }
 

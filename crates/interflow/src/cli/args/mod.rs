@@ -235,6 +235,8 @@ pub(crate) enum AnalysisName {
     ModRef,
     /// What each pointer may point to
     PointsTo,
+    /// What each load and store touches, stage by stage
+    Memory,
     /// The shapes of a WHILE program's heap
     Shape,
 }

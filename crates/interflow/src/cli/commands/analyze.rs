@@ -64,6 +64,14 @@ pub(super) fn analyze(
                 report.text(markup)
             });
         }
+        if args.name == AnalysisName::Memory {
+            let report = interflow_render::report::memory::Report { view, procs };
+            return Ok(if format == Format::Json {
+                json_text(&report.json())
+            } else {
+                report.text(markup)
+            });
+        }
         let report =
             effects::Report { view, procs, points_to: args.name == AnalysisName::PointsTo };
         return Ok(if format == Format::Json {

@@ -29,7 +29,10 @@ pub(super) fn kind(
         AnalysisName::Lv => SetAnalysis::LiveVariables,
         AnalysisName::Ae => SetAnalysis::AvailableExpressions,
         AnalysisName::Vb => SetAnalysis::VeryBusyExpressions,
-        AnalysisName::DefUse | AnalysisName::ModRef | AnalysisName::PointsTo => {
+        AnalysisName::DefUse
+        | AnalysisName::ModRef
+        | AnalysisName::PointsTo
+        | AnalysisName::Memory => {
             return Ok(None);
         }
     };

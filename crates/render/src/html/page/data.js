@@ -31,7 +31,7 @@
 /**
  * What the graphs' vertices and edges look like.
  * @typedef {object} Forms
- * @property {[kind: string, text: string, countsAsStatement: boolean, isStep: boolean][]} forms
+ * @property {[kind: string, text: string, countsAsStatement: boolean, isStep: boolean, passesOn: boolean][]} forms
  * @property {[kind: string, text: string, isRoundabout: boolean][]} edgeForms
  */
 

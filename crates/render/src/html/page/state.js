@@ -96,7 +96,7 @@ let latest = null;
 function measure(query, limit) {
   const [ofVertex, steps] = [distances(query, limit), new Uint8Array(data.statements.length).fill(FAR)];
   ofVertex.forEach((distance, vertex) => {
-    const id = distance < FAR ? query.graph.statementOf(vertex) : -1;
+    const id = distance < FAR && !query.graph.formOf(vertex)[4] ? query.graph.statementOf(vertex) : -1;
     if (id >= 0) steps[id] = Math.min(steps[id], distance);
   });
   return [ofVertex, steps];
@@ -121,7 +121,8 @@ export function selectionOf({ at, why, forward, insensitive, kind, within, depth
     const depth = chosen ?? (whole.size > MAX_WHOLE_SLICE ? firstDepth(query) : Infinity);
     const [ofVertex, steps] = measure(query, depth === Infinity ? SHADES : depth);
     const near = ofVertex.map((distance, vertex) => (distance < FAR ? whole.vertices[vertex] : 0));
-    const shown = depth === Infinity ? whole : sliceOf(query.graph, near);
+    const listed = near.map((flag, vertex) => (query.graph.formOf(vertex)[4] ? 0 : flag));
+    const shown = depth === Infinity ? whole : { ...sliceOf(query.graph, listed), vertices: near };
     latest = { key, graph: query.graph, sensitive: narrow, insensitive: wide, whole, shown, depth, steps, links: [] };
   }
   latest.links = latest.whole.statements[why] ? chain(query, why) : [];

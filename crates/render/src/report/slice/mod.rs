@@ -146,9 +146,26 @@ impl Report<'_> {
         }
     }
 
+    /// The calls within the depth that only pass a value on.
+    fn passing_calls(&self) -> Vec<Point> {
+        let points =
+            self.slice.distances().into_iter().flat_map(|distances| distances.passing.keys());
+        let call = |point: &Point| {
+            Some(point.with_node(self.view.model.program[point.proc].cfg.call_at(point.node)?.0))
+        };
+        points.filter_map(call).filter(|&call| self.view.map.is_written(call)).dedup().collect()
+    }
+
     /// What was left out, and whether the distances are exact.
     fn left_out(&self) -> String {
         let mut text = left_out(self.view, &self.slice.query);
+        let calls = self.passing_calls().len();
+        if calls > 0 {
+            text += &format!(
+                "Not listed: {} through which a value only passes.\n",
+                count(calls, "call")
+            );
+        }
         if self.slice.distances().is_some_and(|distances| distances.are_lower_bounds) {
             text += "Calls were too many to match with their returns, so some of it may be farther away.\n";
         }
@@ -229,6 +246,9 @@ impl Report<'_> {
             "statements": Value::from_iter(by_label.map(described)),
         });
         let mut fields = merged(kind_json(view, query), fields);
+        if query.depth.is_some() {
+            fields["passed_through"] = statements_json(view, &self.passing_calls());
+        }
         if let Some((_, chain)) = self.why {
             fields["why"] =
                 chain.map(|chain| story::json(view, self.sdg, chain)).unwrap_or_default();
