@@ -18,6 +18,8 @@ pub enum Budget {
     /// The targets of the first pointer that selects a field of a block. The blocks of a pointer with more are one object, since
     /// the program does not seem to tell them apart.
     Targets,
+    /// The targets of one pointer. All pointers with more have the same.
+    Crowd,
     /// The terms of one function, such as `s->size`. A store to a further one does not kill.
     Terms,
     /// The locations that all calls together pass. Past it, those that many calls would pass are shared.
@@ -30,12 +32,13 @@ pub struct Budgets([usize; Budget::ALL.len()]);
 
 impl Budget {
     /// All of them.
-    pub const ALL: [Budget; 7] = [
+    pub const ALL: [Budget; 8] = [
         Budget::Clones,
         Budget::Program,
         Budget::Parts,
         Budget::Blocks,
         Budget::Targets,
+        Budget::Crowd,
         Budget::Terms,
         Budget::Parameters,
     ];
@@ -51,6 +54,9 @@ impl Budget {
             Budget::Blocks => ("blocks", 6_000, "some heap blocks are one object"),
             Budget::Targets => {
                 ("targets", 32, "the blocks of pointers with many targets are one object")
+            }
+            Budget::Crowd => {
+                ("crowd", 200, "all pointers with very many targets have the same ones")
             }
             Budget::Terms => ("terms", 256, "some stores through pointers do not kill"),
             Budget::Parameters => (

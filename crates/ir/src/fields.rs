@@ -64,7 +64,7 @@ pub struct Fields {
     leaves: Vec<Leaf>,
     /// The leaves that have been joined.
     joined: UnionFind<usize>,
-    /// For some leaves, the [links](Fields::is_link) that they are taken for.
+    /// For some leaves, others that they meet and are not joined with.
     links: HashMap<usize, Vec<usize>>,
     keys: IndexVec<KeyId, Key>,
     key_ids: HashMap<Key, KeyId>,
@@ -275,7 +275,11 @@ impl Fields {
 
     /// Whether `whole` begins with all the fields of `header`, or with `header` itself.
     pub fn begins_with(&self, whole: RecordId, header: RecordId) -> bool {
-        self.contains(whole, header)
+        let first = |record: &Arc<Record>| {
+            record.fields.first().filter(|_| !record.is_union)?.layout.record().cloned()
+        };
+        let mut firsts = std::iter::successors(first(&self.records[whole].layout), first);
+        firsts.any(|first| self.by_address[&(Arc::as_ptr(&first) as usize)].1 == header)
             || self.common_prefix(whole, header).len() == self.records[header].leaves.len()
     }
 
@@ -305,23 +309,45 @@ impl Fields {
             }
         }
         let mut is_new = false;
-        for (ours, theirs) in pairs {
+        while let Some((ours, theirs)) = pairs.pop() {
             let (leaf, link) = match (self.is_link(a), self.is_link(b)) {
                 (true, false) => (theirs, ours),
                 (false, true) => (ours, theirs),
                 _ => {
                     is_new |= self.joined.union(ours, theirs);
+                    // A pointer to an inner structure of the one may be taken to the other's.
+                    if let (Some(ours), Some(theirs)) =
+                        (self.leaves[ours].inner, self.leaves[theirs].inner)
+                    {
+                        pairs.push((ours, theirs));
+                    } else if let Some(inner) =
+                        self.leaves[ours].inner.or(self.leaves[theirs].inner)
+                    {
+                        let plain = if self.leaves[ours].inner.is_some() { theirs } else { ours };
+                        is_new |= self.link(plain, inner);
+                    }
                     continue;
                 }
             };
-            let links = self.links.entry(leaf).or_default();
-            is_new |= !links.contains(&link);
-            links.extend((!links.contains(&link)).then_some(link));
+            is_new |= self.link(leaf, link);
         }
         if is_new {
             (self.users, self.indexed) = (HashMap::new(), 0);
         }
         is_new
+    }
+
+    /// Lets `leaf` meet `other`, and not all that `other` meets. Tells whether that is new.
+    fn link(&mut self, leaf: usize, other: usize) -> bool {
+        let links = self.links.entry(leaf).or_default();
+        let is_new = !links.contains(&other);
+        links.extend(is_new.then_some(other));
+        is_new
+    }
+
+    /// Whether `key` is one of three or more members of a union that have one size. Such a *variant* holds pointers of many types.
+    pub fn is_variant(&self, key: Key) -> bool {
+        self.leaves_at(key).filter(|&leaf| self.leaves[leaf].key.bits == key.bits).count() >= 3
     }
 
     /// The fields that lead to `key`. An array is followed by an empty name for each of its dimensions.

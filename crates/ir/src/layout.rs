@@ -68,8 +68,12 @@ pub enum Extent {
 pub enum Cast {
     /// `(struct s *)bytes`.
     To(Arc<Record>),
-    /// `(char *)s` or `&s->count`: the type of the result no longer says that it points into this structure.
+    /// `(char *)s`.
     From(Arc<Record>),
+    /// `(char *)(s + 1)`, which is also how a program gets at what it has put after a structure.
+    After(Arc<Record>),
+    /// `&s->count`, from which arithmetic may lead to the other fields.
+    Member(Arc<Record>),
     /// `(struct t *)s`, which asks that the two be laid over each other.
     Between(Arc<Record>, Arc<Record>),
     /// Code that is not seen uses the pointer, and may take it for any structure.

@@ -3,7 +3,7 @@
 //! `memset(&box, 0, sizeof box)` is an assignment to `box`, and `memmove(to, from, n * sizeof *to)` copies each field
 //! to the same field. Any other length may end inside an object or go past it, and is left to the library's table.
 
-use interflow_ir::{Expr, Extent, Op, TypeLayout};
+use interflow_ir::{Cast, Expr, Extent, Op, TypeLayout};
 use rucc_ast::BinaryOp as CBinary;
 use rucc_sema::{Conversion, Eval, ExprId, ExprKind};
 use rucc_types::{TypeId, TypeKind};
@@ -78,7 +78,7 @@ impl Builder<'_, '_> {
         }
         // The casts at its end only made it a `void *`.
         while let [.., Op::Cast(cast, ())] = *address
-            && matches!(self.proc.casts[cast], interflow_ir::Cast::From(_))
+            && matches!(self.proc.casts[cast], Cast::From(_) | Cast::After(_) | Cast::Member(_))
         {
             address.pop();
         }

@@ -99,9 +99,7 @@ impl Builder<'_, '_> {
             ),
         };
         if let Some(signature) = signature.filter(|signature| signature.variadic) {
-            let named = signature.params.len().min(values.len());
-            let rest = values.split_off(named).into_iter().zip(&args[named..]);
-            let rest: Vec<Code> = rest.map(|(value, &arg)| self.as_bytes(value, arg)).collect();
+            let rest = values.split_off(signature.params.len().min(values.len()));
             values.push(mix(Mix::Either, rest));
         }
         // A definition is taken at its word. Through a pointer, there are only the call's own types.

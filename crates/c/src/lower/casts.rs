@@ -7,7 +7,7 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use interflow_ir::{Cast, Op, Record};
 use rucc_ast::{BinaryOp as CBinary, UnaryOp as CUnary};
-use rucc_sema::{ExprId, ExprKind};
+use rucc_sema::{Eval, ExprId, ExprKind};
 use rucc_types::{RecordKind, TypeId, TypeKind};
 
 use super::{Builder, Code, apply};
@@ -32,20 +32,29 @@ impl Builder<'_, '_> {
         if matches!(self.unit.kind(to), TypeKind::Bool | TypeKind::Void) {
             return value;
         }
+        let unit = self.unit;
         // `(struct body *)(head + 1)` puts one structure after the other, and not over it.
-        let is_moved = matches!(
-            self.unit.tast[operand].kind,
-            ExprKind::Binary { op: CBinary::Add | CBinary::Sub, .. }
-        ) || matches!(self.unit.tast[operand].kind, ExprKind::Unary { op: CUnary::AddrOf, operand }
-            if matches!(self.unit.tast[operand].kind, ExprKind::Subscript { .. }));
+        let is_one = |index| {
+            Eval::new(&unit.tast, &unit.types, &unit.target, &unit.names)
+                .integer(index)
+                .is_ok_and(|n| n == 1)
+        };
+        let is_moved = match unit.tast[operand].kind {
+            ExprKind::Binary { op: CBinary::Add | CBinary::Sub, .. } => true,
+            ExprKind::Unary { op: CUnary::AddrOf, operand } => {
+                matches!(unit.tast[operand].kind, ExprKind::Subscript { index, .. } if is_one(index))
+            }
+            _ => false,
+        };
         match (self.pointed_record(self.ty(operand)), self.pointed_record(to)) {
             (None, None) => value,
             (Some(from), Some(to)) if from == to => value,
             (Some(from), Some(to)) if is_moved => {
-                let bytes = self.cast(value, Cast::From(from));
+                let bytes = self.cast(value, Cast::After(from));
                 self.cast(bytes, Cast::To(to))
             }
             (Some(from), Some(to)) => self.cast(value, Cast::Between(from, to)),
+            (Some(from), None) if is_moved => self.cast(value, Cast::After(from)),
             (Some(from), None) => self.cast(value, Cast::From(from)),
             (None, Some(to)) => self.cast(value, Cast::To(to)),
         }
@@ -69,7 +78,7 @@ impl Builder<'_, '_> {
         match (outer.record(), member.element().record()) {
             // C lets the members of a union overlap only where the access itself names the union.
             (_, Some(member)) if is_union => self.cast(address, Cast::To(member.clone())),
-            (Some(outer), None) => self.cast(address, Cast::From(outer.clone())),
+            (Some(outer), None) => self.cast(address, Cast::Member(outer.clone())),
             _ => address,
         }
     }

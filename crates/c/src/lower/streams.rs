@@ -3,7 +3,7 @@
 //! `<files>` is all files with their descriptors. A stream is an object of its own, which points to `<files>` if it
 //! is one. The standard streams stay apart from the files unless the program can make them lead there.
 
-use interflow_ir::{Expr, Extent, Op};
+use interflow_ir::{Cast, Expr, Extent, Op};
 
 use super::Builder;
 use super::library::{Argument, Modelled};
@@ -75,6 +75,7 @@ impl Builder<'_, '_> {
             // What the stream points to is `<files>`, if it is a file that is open for writing.
             let stream = self.pointer(stream, call)?;
             let file = self.load(stream, Extent::Link);
+            let file = self.cast(file, Cast::Forget);
             call.update.stores.push(self.weak_store(file, vec![Op::Unknown]));
         } else if !is_standard {
             self.write_state("<files>", vec![Op::Unknown], call);

@@ -3,13 +3,14 @@
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 use interflow_ir::{
-    AccessId, Name, NodeId, Point, ProcId, Program, RecordId, Scope, TypeLayout, VarId, Variable,
+    AccessId, Name, NodeId, Point, ProcId, Program, Scope, TypeLayout, VarId, Variable,
 };
 
 use super::InstanceId;
 use super::lists::ListId;
 use super::objects::{ObjectId, Objects, PartId};
 use super::solver::Node;
+use super::tags::Origin;
 use crate::identity::INPUT;
 
 /// What a value may point to.
@@ -18,8 +19,8 @@ pub(super) enum Value {
     Nothing,
     /// Nothing either: it is this constant, which may be an index or an offset.
     Number(i64),
-    /// This part, whatever happens at run time, and the structure from which the pointer has been cast.
-    Address(PartId, Option<RecordId>),
+    /// This part, whatever happens at run time, and what a cast has said of it.
+    Address(PartId, Option<Origin>),
     Node(Node),
 }
 

@@ -98,12 +98,25 @@ impl Constraints<'_> {
         let cast = &self.procedure(site.instance).casts[id];
         let objects = &mut self.solver.sets.objects;
         match (cast, pointer) {
-            (Cast::From(from), Value::Address(part, _)) => {
-                Value::Address(part, Some(objects.fields.record(from)))
-            }
-            (Cast::From(from), _) => {
+            (Cast::From(from) | Cast::After(from) | Cast::Member(from), _) => {
                 let from = objects.fields.record(from);
-                self.through_node(pointer, Step::Retag(Retag::From(from)))
+                match (cast, pointer) {
+                    (Cast::Member(_), Value::Address(part, _)) => {
+                        Value::Address(part, Some(Origin::FieldIn(from)))
+                    }
+                    (Cast::Member(_), _) => self.tagged(pointer, Tag::Of(Origin::FieldIn(from))),
+                    (_, Value::Address(part, _)) if !objects.object_of(part).is_block => {
+                        Value::Address(part, Some(Origin::Record(from)))
+                    }
+                    _ => {
+                        let bytes = self.through_node(pointer, Step::Retag(Retag::From(from)));
+                        if let Cast::After(_) = cast {
+                            self.tagged(bytes, Tag::Of(Origin::After(from)))
+                        } else {
+                            bytes
+                        }
+                    }
+                }
             }
             (Cast::To(to) | Cast::Between(_, to), _) => {
                 let from = if let Cast::Between(from, _) = cast {
@@ -119,9 +132,11 @@ impl Constraints<'_> {
                     }
                     // Where the text itself takes a variable for what it is not, no rule is appealed to.
                     Value::Address(part, _)
-                        if !objects.object_of(part).is_block && !objects.is_storage(part) =>
+                        if from.is_none()
+                            && !objects.object_of(part).is_block
+                            && !objects.is_storage(part) =>
                     {
-                        let punned = Tag::Punned(objects.parts[part].object);
+                        let punned = Tag::Punned(objects.parts[part].object, to);
                         let pointer = self.through_node(pointer, cast);
                         self.tagged(pointer, punned)
                     }
@@ -187,10 +202,7 @@ impl Constraints<'_> {
             Value::Nothing | Value::Number(_) => None,
             Value::Node(node) => Some(node),
             Value::Address(part, from) => {
-                let tags = self
-                    .origins_of(part)
-                    .into_iter()
-                    .chain(from.map(|from| Tag::Of(Origin::Record(from))));
+                let tags = self.origins_of(part).into_iter().chain(from.map(Tag::Of));
                 let parts =
                     tags.map(|tag| self.solver.sets.objects.tag(tag)).chain([part]).collect();
                 let node = self.solver.node();
@@ -362,6 +374,9 @@ impl Constraints<'_> {
         };
         let value = match key {
             _ if is_bytes => self.step(value, Step::Retag(Retag::Forget)),
+            Some(key) if self.objects().fields.is_variant(key) && !self.objects().aliases_any => {
+                self.step(value, Step::Retag(Retag::Forget))
+            }
             Some(key) if self.objects().outside.is_some() => {
                 let key = self.solver.sets.objects.fields.id(key);
                 self.step(value, Step::Retag(Retag::Field(key)))

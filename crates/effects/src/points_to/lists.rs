@@ -24,6 +24,8 @@ index_vec::define_index_type! {
 
 impl ListId {
     pub(crate) const EMPTY: ListId = ListId::from_raw_unchecked(0);
+    /// No list: it stands for [the crowd](super::solver).
+    pub(super) const CROWD: ListId = ListId::from_raw_unchecked(u32::MAX);
 }
 
 #[derive(Debug)]

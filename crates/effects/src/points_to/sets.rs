@@ -43,6 +43,7 @@ pub(super) struct Sets {
     steps: HashMap<(ListId, ListId, Step), SetId>,
     chunk_steps: HashMap<(ChunkId, ListId, Step), SetId>,
     lasting: HashMap<ListId, (ListId, ListId)>,
+    with_tags: HashMap<(ListId, PartId), ListId>,
     touched: Touched,
 }
 
@@ -66,6 +67,7 @@ impl Sets {
             steps: HashMap::new(),
             chunk_steps: HashMap::new(),
             lasting: HashMap::new(),
+            with_tags: HashMap::new(),
             touched: Touched::default(),
         }
     }
@@ -83,15 +85,16 @@ impl Sets {
 
     pub(super) fn step(&mut self, set: SetId, step: Step) -> SetId {
         if let Step::Retag(retag) = step {
-            let added = retag.added().map(|tag| self.objects.tag(tag));
-            let added = self.lists.intern(Vec::from_iter(added));
             let kept = if let Retag::Add(_) = retag {
                 set.tags
             } else {
                 self.step_list(set.tags, ListId::EMPTY, step).tags
             };
             let parts = if retag == Retag::Only { ListId::EMPTY } else { set.parts };
-            return SetId { parts, tags: self.lists.union([kept, added]) };
+            let added = retag.added().map(|tag| self.objects.tag(tag));
+            return SetId { parts, tags: added.map_or(kept, |tag| self.with_tag(kept, tag)) };
+        } else if let Step::Cast { from: Some(from), to } = step {
+            self.objects.lay_over(from, to);
         }
         let (tags, context) = match step {
             Step::Expect(_) | Step::Field(..) => self.lasting(set.tags),
@@ -100,6 +103,13 @@ impl Sets {
         let moved =
             [self.step_list(tags, ListId::EMPTY, step), self.step_list(set.parts, context, step)];
         self.union(&moved)
+    }
+
+    pub(super) fn with_tag(&mut self, tags: ListId, tag: PartId) -> ListId {
+        *self.with_tags.entry((tags, tag)).or_insert_with(|| {
+            let only = self.lists.intern(vec![tag]);
+            self.lists.union([tags, only])
+        })
     }
 
     fn step_list(&mut self, list: ListId, context: ListId, step: Step) -> SetId {
@@ -131,7 +141,7 @@ impl Sets {
     }
 
     /// The tags that outlast a field, and those of them that say where a part goes.
-    fn lasting(&mut self, tags: ListId) -> (ListId, ListId) {
+    pub(super) fn lasting(&mut self, tags: ListId) -> (ListId, ListId) {
         *self.lasting.entry(tags).or_insert_with(|| {
             let lasting: Vec<_> =
                 self.lists.items(tags).filter(|&tag| self.objects.is_lasting(tag)).collect();

@@ -59,9 +59,6 @@ impl Objects {
         all: usize,
     ) -> Vec<PartId> {
         let mut targets = Vec::with_capacity(parts.len());
-        if let Step::Cast { from: Some(from), to } = step {
-            self.lay_over(from, to);
-        }
         for &part in parts {
             match step {
                 Step::Retag(retag) => {
@@ -87,14 +84,19 @@ impl Objects {
 
     /// Which variables `step` may take for a structure that they are not, through a pointer with these `tags`.
     pub(super) fn puns(&mut self, tags: impl Iterator<Item = PartId>, step: Step) -> Puns {
-        let punned = |tag| {
-            if let Some(Tag::Punned(object)) = self.as_tag(tag) { Some(object) } else { None }
+        let (Step::Expect(record) | Step::Field(Key { record, .. }, _)) = step else {
+            return Puns::default();
+        };
+        let punned = |tag| match self.as_tag(tag) {
+            Some(Tag::Punned(object, taken_for)) if self.fields.contains(taken_for, record) => {
+                Some(object)
+            }
+            _ => None,
         };
         let variables = tags.filter_map(punned).collect();
         let keys = match step {
-            Step::Expect(record) => self.joined_with(self.fields.whole(record)),
             Step::Field(key, _) => self.joined_with(key),
-            _ => Vec::new(),
+            _ => self.joined_with(self.fields.whole(record)),
         };
         Puns { variables, keys }
     }
@@ -217,7 +219,7 @@ impl Objects {
             }
             _ if self.objects[object].is_block => targets.push(self.member(object, key)),
             other if other != PartKind::Record(key.record) && !self.is_punned(puns, part) => {
-                self.select_joined(part, key, puns, targets)
+                self.select_joined(part, puns, targets)
             }
             _ if part != self.objects[object].anywhere
                 && let Some(found) = self.field(part, key.offset, Some(key.bits), kind) =>
@@ -227,39 +229,28 @@ impl Objects {
                     key.is_array && key.holds.is_none() && !self.objects[object].is_const;
                 targets.extend(is_storage.then(|| self.tag(Tag::Of(Origin::Object(object)))));
             }
-            // The variable is taken for a structure that it is not, so the field may be any of its scalars.
+            // The variable is taken for a structure that it is not. With no rule, the field may be any of its bytes.
             _ => {
-                targets.extend(
-                    self.below(self.objects[object].root)
-                        .filter(|&part| self.parts[part].kind == PartKind::Scalar),
-                );
+                targets.push(if self.aliases_any { self.objects[object].anywhere } else { part });
                 targets.push(self.tag(Tag::Moved));
             }
         }
     }
 
-    /// Selects the fields of the variable of `part` that have been joined with `key`.
-    fn select_joined(&mut self, part: PartId, key: Key, puns: &Puns, targets: &mut Vec<PartId>) {
-        let count = targets.len();
+    /// Selects the fields of the variable of `part` that have been joined with the one that is asked for.
+    fn select_joined(&self, part: PartId, puns: &Puns, targets: &mut Vec<PartId>) {
         for other in &puns.keys {
             let kind = if other.is_array { PartKind::Array } else { PartKind::Scalar };
-            let records = self.records_at(part, other.record).into_iter();
-            targets.extend(
-                records
-                    .filter_map(|record| self.find(record, other.offset, Some(other.bits), kind)),
-            );
-        }
-        // Each of those may be taken for the start of the inner structure in turn.
-        if key.holds.is_some() && targets.len() > count {
-            targets.push(self.tag(Tag::Punned(self.parts[part].object)));
+            for record in self.records_at(part, other.record) {
+                targets.extend(self.find(record, other.offset, Some(other.bits), kind));
+            }
         }
     }
 
     /// Notes a cast straight from one structure to another.
-    fn lay_over(&mut self, from: RecordId, to: RecordId) {
+    pub(super) fn lay_over(&mut self, from: RecordId, to: RecordId) {
         self.join(from, to, Join::SameOffsets);
-        self.overlay(Origin::Record(from), to);
-        self.overlay(Origin::Record(to), from);
+        self.overlay_headers(from, to);
     }
 
     fn cast(&mut self, part: PartId, to: RecordId, all: usize, targets: &mut Vec<PartId>) {
@@ -302,6 +293,18 @@ impl Objects {
             // `text[-1]` may be the field before an array.
             (PartKind::Tag(Tag::Of(Origin::ArrayIn(record))), Step::Bytes(_) | Step::Anywhere) => {
                 return targets.extend([part, self.tag(Tag::Of(Origin::Record(record)))]);
+            }
+            (
+                PartKind::Tag(Tag::Of(Origin::FieldIn(record))),
+                Step::Elements { .. } | Step::Bytes(_) | Step::Anywhere,
+            ) => {
+                return targets.extend([part, self.tag(Tag::Of(Origin::Record(record)))]);
+            }
+            (
+                PartKind::Tag(Tag::Of(Origin::Record(record))),
+                Step::Elements { .. } | Step::Bytes(_) | Step::Anywhere,
+            ) => {
+                return targets.extend([part, self.tag(Tag::Of(Origin::After(record)))]);
             }
             (PartKind::Tag(_), _) | (PartKind::Member(_), Step::Part { .. }) => Some(part),
             (PartKind::Member(key), Step::Elements { .. }) if self.fields[key].is_array => {

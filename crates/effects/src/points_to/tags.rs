@@ -26,8 +26,8 @@ pub(super) enum Tag {
     Fresh,
     /// A library's caller has passed it, so a pointer to an `int` may point to any field of that size.
     Outside,
-    /// The text takes the address of this variable for a pointer to a structure that it is not.
-    Punned(ObjectId),
+    /// The text takes the address of this variable for a pointer to this structure, which it is not.
+    Punned(ObjectId, RecordId),
     /// Arithmetic may have taken it out of its part of a variable, so a store through it cannot kill.
     Moved,
     /// It points into memory that has this origin.
@@ -38,8 +38,12 @@ pub(super) enum Tag {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Origin {
-    /// A pointer to this structure, or to one of its fields.
+    /// A pointer to this structure.
     Record(RecordId),
+    /// The same, after arithmetic. What it is cast to may lie behind the structure.
+    After(RecordId),
+    /// A scalar field of this structure.
+    FieldIn(RecordId),
     /// An array of scalars in this structure.
     ArrayIn(RecordId),
     /// A variable or a block, by its own address.
@@ -89,6 +93,7 @@ impl Retag {
 pub(super) struct Overlays {
     of: HashMap<Origin, Vec<RecordId>>,
     seen: HashSet<(Tag, RecordId)>,
+    seen_headers: HashSet<(RecordId, RecordId)>,
     joined: HashSet<(RecordId, RecordId, Join)>,
     /// What steps have been told is joined with some keys.
     pub(super) joined_keys: HashMap<Key, Vec<Key>>,
@@ -103,6 +108,8 @@ pub(super) struct Licence {
     pub(super) records: Vec<RecordId>,
     /// The structures from whose arrays a long access may run on.
     pub(super) arrays_in: Vec<RecordId>,
+    /// Those from whose scalars it may.
+    pub(super) fields_in: Vec<RecordId>,
 }
 
 impl Objects {
@@ -124,25 +131,21 @@ impl Objects {
 
     /// Whether `part` is a tag that still counts once the pointer is one to a structure.
     pub(super) fn is_lasting(&self, part: PartId) -> bool {
-        matches!(self.as_tag(part), Some(Tag::Punned(_) | Tag::Moved))
+        matches!(self.as_tag(part), Some(Tag::Punned(..) | Tag::Moved))
     }
 
     /// What becomes of `tag`, if it stays.
     pub(super) fn retagged(&self, tag: Tag, retag: Retag) -> Option<Tag> {
         match (retag, tag) {
             (_, Tag::Moved) => Some(tag),
-            (Retag::Typed | Retag::From(_), Tag::Punned(_)) => Some(tag),
-            // `&p->array` is still the address of an array.
-            (Retag::From(_), Tag::Of(Origin::ArrayIn(_))) => Some(tag),
-            (Retag::From(_), Tag::Of(Origin::Object(object))) if !self.objects[object].is_block => {
-                Some(tag)
-            }
+            (Retag::Typed | Retag::From(_), Tag::Punned(..)) => Some(tag),
             (Retag::Forget | Retag::Typed | Retag::From(_), _) | (Retag::Leave, Tag::Fresh) => None,
             (Retag::Field(key), Tag::Of(Origin::Object(object)))
                 if self.outside == Some(object) =>
             {
                 Some(Tag::Of(Origin::OutsideIn(key)))
             }
+            (Retag::Field(key), Tag::Outside | Tag::Any) => Some(Tag::Of(Origin::OutsideIn(key))),
             (Retag::Enter, _) => Some(Tag::Fresh),
             (Retag::Load, Tag::Fresh) => Some(Tag::Any),
             (Retag::Leave, Tag::Of(origin)) => Some(Tag::Reused(origin)),
@@ -161,11 +164,21 @@ impl Objects {
             Tag::Of(Origin::Record(old)) if is_new => {
                 self.join(old, record, Join::CommonPrefix);
                 if !self.fields.is_link(record) {
-                    self.overlay(Origin::Record(old), record);
-                    // Through a pointer to its header, all of a structure may be cleared or copied.
-                    if self.fields.begins_with(old, record) {
-                        self.overlay(Origin::Record(record), old);
-                    }
+                    self.overlay_headers(old, record);
+                }
+                None
+            }
+            Tag::Of(Origin::After(old)) if is_new => {
+                self.overlay(Origin::Record(old), record);
+                None
+            }
+            Tag::Of(Origin::FieldIn(old))
+            | Tag::Reused(Origin::FieldIn(old) | Origin::After(old))
+                if is_new =>
+            {
+                // A pointer to a first field is one to its structure.
+                if matches!(tag, Tag::Of(_)) {
+                    self.join(old, record, Join::CommonPrefix);
                 }
                 None
             }
@@ -179,8 +192,19 @@ impl Objects {
                 self.overlay(origin, record);
                 None
             }
-            Tag::Moved | Tag::Punned(_) => Some(tag),
+            Tag::Moved | Tag::Punned(..) => Some(tag),
             _ => None,
+        }
+    }
+
+    /// Through a pointer to its header, all of a structure may be cleared or copied.
+    pub(super) fn overlay_headers(&mut self, a: RecordId, b: RecordId) {
+        for (header, whole) in [(a, b), (b, a)] {
+            if self.overlays.seen_headers.insert((header, whole))
+                && self.fields.begins_with(whole, header)
+            {
+                self.overlay(Origin::Record(header), whole);
+            }
         }
     }
 
@@ -214,6 +238,8 @@ impl Objects {
         };
         let origin = |origin| match origin {
             Origin::Record(record) => format!("in {}", name(record)),
+            Origin::After(record) => format!("after {}", name(record)),
+            Origin::FieldIn(record) => format!("a field of {}", name(record)),
             Origin::ArrayIn(record) => format!("in an array of {}", name(record)),
             Origin::Object(object) => format!("in {}", self.objects[object].variable),
             Origin::Call(number) => format!("in block {}", number + 1),
@@ -226,7 +252,7 @@ impl Objects {
             Tag::Any | Tag::Fresh => "any type".into(),
             Tag::Outside => "from outside".into(),
             Tag::Moved => "moved".into(),
-            Tag::Punned(object) => format!("was {}", self.objects[object].variable),
+            Tag::Punned(object, _) => format!("was {}", self.objects[object].variable),
             Tag::Of(of) => origin(of),
             Tag::Reused(of) => format!("once {}", origin(of)),
         })
@@ -239,7 +265,7 @@ impl Objects {
             match tag {
                 Tag::Any | Tag::Fresh => licence.is_any = true,
                 Tag::Moved => {}
-                Tag::Punned(object) => {
+                Tag::Punned(object, _) => {
                     pending.extend(self.objects[object].record.map(Origin::Record))
                 }
                 Tag::Outside => licence.is_outside = true,
@@ -253,6 +279,7 @@ impl Objects {
                 _ if !seen.insert(origin) => continue,
                 Origin::Record(record) => licence.records.push(record),
                 Origin::ArrayIn(record) => licence.arrays_in.push(record),
+                Origin::FieldIn(record) => licence.fields_in.push(record),
                 _ => {}
             }
             pending.extend(
@@ -264,8 +291,9 @@ impl Objects {
                     .map(|&record| Origin::Record(record)),
             );
         }
-        (licence.records, licence.arrays_in) =
-            (crate::sorted(licence.records), crate::sorted(licence.arrays_in));
+        for list in [&mut licence.records, &mut licence.arrays_in, &mut licence.fields_in] {
+            *list = crate::sorted(list.drain(..));
+        }
         licence
     }
 }

@@ -97,12 +97,17 @@ impl Objects {
     fn touch_member(&mut self, part: PartId, key: Key, touch: &mut Touch<'_>) {
         let object = self.parts[part].object;
         self.touch_key(object, key, touch);
+        let start = if key.is_array {
+            PartKind::Array
+        } else {
+            key.holds.map_or(PartKind::Scalar, PartKind::Record)
+        };
         let is_longer = match touch.width {
             Width::Bytes(TypeLayout::UNBOUNDED) => !key.is_array,
             Width::Value(bits) | Width::Record(bits, _) | Width::Bytes(bits) => bits > key.bits,
             Width::Pointee => false,
         };
-        if is_longer && self.licenses(touch.licence, key.record, key.is_array) {
+        if is_longer && self.licenses(touch.licence, key.record, start) {
             self.add_overlapping(
                 object,
                 Key { offset: key.offset, ..self.fields.whole(key.record) },
@@ -134,7 +139,17 @@ impl Objects {
             self.add_whole(object, large, &mut touch.cells);
         }
         if touch.transfer == Transfer::Load {
-            self.add_overlapping(object, key, &mut touch.cells);
+            let mut overlapping = Vec::new();
+            self.add_overlapping(object, key, &mut overlapping);
+            // What only a join has made overlap counts as bytes.
+            for cell in overlapping {
+                let PartKind::Member(other) = self.parts[self.cells[cell].part].kind else {
+                    continue;
+                };
+                let [a, b] = [key.record, self.fields[other].record];
+                let is_nested = self.fields.contains(a, b) || self.fields.contains(b, a);
+                if is_nested { touch.cells.push(cell) } else { touch.licensed.push(cell) }
+            }
             let others = self.members_of(object).iter().take_while(|_| self.aliases_any);
             touch.cells.extend(
                 others
@@ -183,25 +198,37 @@ impl Objects {
         }
     }
 
-    /// Whether an access may run on from one field of `outer` into others.
-    fn licenses(&self, licence: &Licence, outer: RecordId, is_in_array: bool) -> bool {
-        let arrays_in = licence.arrays_in.iter().filter(|_| is_in_array);
-        licence.is_any
-            || licence
-                .records
-                .iter()
-                .chain(arrays_in)
-                .any(|&record| self.fields.contains(outer, record))
+    /// Whether an access may touch any field of `outer`, if it starts in a part of this kind.
+    fn licenses(&self, licence: &Licence, outer: RecordId, start: PartKind) -> bool {
+        let own = match start {
+            PartKind::Array => &licence.arrays_in[..],
+            PartKind::Scalar => &licence.fields_in[..],
+            _ => &[],
+        };
+        let has = |record: &RecordId| {
+            licence.records.binary_search(record).is_ok() || own.binary_search(record).is_ok()
+        };
+        licence.is_any || self.fields.nested(outer).iter().any(has)
     }
 
     fn touch_variable(&mut self, part: PartId, touch: &mut Touch<'_>) {
         let (info, object) = (&self.parts[part], self.object_of(part));
         let is_in_array = self.array_of(part).is_some() || info.kind == PartKind::Array;
+        let start = match object.record {
+            Some(record) if part == object.anywhere => PartKind::Record(record),
+            _ => {
+                if is_in_array {
+                    PartKind::Array
+                } else {
+                    info.kind
+                }
+            }
+        };
         let is_named = |outer| matches!(touch.width, Width::Record(_, record) if self.fields.contains(outer, record));
         let is_licensed = || {
-            object.record.is_none_or(|outer| {
-                is_named(outer) || self.licenses(touch.licence, outer, is_in_array)
-            })
+            object
+                .record
+                .is_none_or(|outer| is_named(outer) || self.licenses(touch.licence, outer, start))
         };
         let (own, is_longer) = self.extent_in(part, touch.width);
         let is_bytes = part == object.anywhere

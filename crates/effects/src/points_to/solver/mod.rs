@@ -5,11 +5,13 @@
 //! that gathers those cells, a *hub*, and stores likewise, so a large set costs its edges only once.
 //! Large sets mostly differ in a few cells, so a hub gathers those of its chunks, which it shares.
 
+mod crowd;
 mod worklist;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 
+use self::crowd::CROWD;
 use self::worklist::Worklist;
 use super::lists::{ChunkId, ListId};
 use super::objects::{CellId, Objects, PartId};
@@ -38,6 +40,10 @@ pub(super) struct Solver {
     inner_hubs: HashMap<(ChunkId, Transfer), Node>,
     steps: HashMap<(Node, Step), Node>,
     loads: HashMap<(Node, Width), Node>,
+    /// The nodes that get the crowd's structures of one type.
+    linked_to_crowd: HashSet<Node>,
+    /// The accesses through the crowd, and its parts when they last looked at it.
+    crowded: (Vec<usize>, ListId),
 }
 
 #[derive(Debug)]
@@ -48,6 +54,7 @@ struct NodeData {
     edges: Vec<Edge>,
     /// For a hub, how many accesses go through it. The edges of one that has none are dropped.
     users: Option<u32>,
+    may_crowd: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -70,7 +77,7 @@ struct Access {
 
 impl Solver {
     pub(super) fn new(objects: Objects) -> Solver {
-        Solver {
+        let mut solver = Solver {
             sets: Sets::new(objects),
             nodes: IndexVec::new(),
             cells: IndexVec::new(),
@@ -81,7 +88,11 @@ impl Solver {
             inner_hubs: HashMap::new(),
             steps: HashMap::new(),
             loads: HashMap::new(),
-        }
+            linked_to_crowd: HashSet::new(),
+            crowded: (Vec::new(), ListId::EMPTY),
+        };
+        assert_eq!(solver.node(), CROWD);
+        solver
     }
 
     /// The node for the contents of `cell`.
@@ -105,11 +116,8 @@ impl Solver {
             pending: SetIds::new(),
             edges: Vec::new(),
             users: None,
+            may_crowd: true,
         })
-    }
-
-    pub(super) fn set(&self, node: Node) -> SetId {
-        self.nodes[node].set
     }
 
     /// `node` ⊇ `parts`.
@@ -129,6 +137,7 @@ impl Solver {
     pub(super) fn step(&mut self, from: Node, step: Step) -> Node {
         self.steps.get(&(from, step)).copied().unwrap_or_else(|| {
             let to = self.node();
+            self.nodes[to].may_crowd = false;
             self.steps.insert((from, step), to);
             self.add_edge(from, Edge::Step(step, to));
             to
@@ -176,12 +185,19 @@ impl Solver {
                 interflow_ir::checkpoint();
             }
             let mut sets = std::mem::take(&mut self.nodes[node].pending);
-            sets.push(self.set(node));
-            let set = self.sets.union(&sets);
+            sets.push(self.nodes[node].set);
+            let set = self.gather(node, &sets);
             if std::mem::replace(&mut self.nodes[node].set, set) != set {
                 let mut edges = std::mem::take(&mut self.nodes[node].edges);
                 edges.retain(|&edge| self.follow(set, edge));
+                edges.append(&mut self.nodes[node].edges);
                 self.nodes[node].edges = edges;
+            }
+        }
+        if std::mem::replace(&mut self.crowded.1, self.nodes[CROWD].set.parts) != self.crowded.1 {
+            self.crowded.0 = crate::sorted(self.crowded.0.drain(..));
+            for index in self.crowded.0.clone() {
+                self.follow(SetId::EMPTY, Edge::Access(index));
             }
         }
         for access in std::mem::take(&mut self.stale) {
@@ -212,7 +228,7 @@ impl Solver {
                 .iter()
                 .filter(|edge| matches!(**edge, Edge::Step(step, _) if is_stale(step)));
             for edge in stale.copied().collect::<Vec<_>>() {
-                self.follow(self.set(node), edge);
+                self.follow(self.nodes[node].set, edge);
             }
         }
         self.sets.forget_touched();
@@ -227,8 +243,8 @@ impl Solver {
 
     fn add_edge(&mut self, from: Node, edge: Edge) {
         self.nodes[from].edges.push(edge);
-        if self.set(from) != SetId::EMPTY {
-            self.follow(self.set(from), edge);
+        if self.nodes[from].set != SetId::EMPTY {
+            self.follow(self.nodes[from].set, edge);
         }
     }
 
@@ -237,6 +253,9 @@ impl Solver {
         match edge {
             Edge::Copy(to) if self.nodes[to].users == Some(0) => return false,
             Edge::Copy(to) => self.send(set, to),
+            Edge::Step(step, to) if set.parts == ListId::CROWD => {
+                self.step_crowd(set.tags, step, to)
+            }
             Edge::Step(step, to) => {
                 let moved = self.sets.step(set, step);
                 self.send(moved, to);
@@ -262,6 +281,7 @@ impl Solver {
 
     fn reconnect(&mut self, index: usize) {
         let Access { transfer, width, pointer, value, cells: old, .. } = self.accesses[index];
+        self.crowded.0.extend((self.nodes[pointer].set.parts == ListId::CROWD).then_some(index));
         let cells = self.sets.touched(self.set(pointer), width, transfer);
         (self.accesses[index].cells, self.accesses[index].is_stale) = (Some(cells), false);
         if old == Some(cells) {

@@ -1,0 +1,72 @@
+//! One set for all pointers that have [too many targets](crate::Budget::Crowd).
+//!
+//! Unions and copies of bytes give much of a large program nearly the same set, and each addition to it would go round
+//! all those nodes again. So a node with too many targets hands them to *the crowd*, and from then on only says "the
+//! crowd". It never changes again. That merges objects, and no fields: selecting a field looks at the real parts.
+
+use super::super::lists::ListId;
+use super::super::sets::SetId;
+use super::super::steps::Step;
+use super::super::tags::{Retag, Tag};
+use super::{Edge, Node, Solver};
+use crate::Budget;
+
+/// The node that has the crowd's parts.
+pub(super) const CROWD: Node = Node::from_raw_unchecked(0);
+
+impl Solver {
+    /// The union of `sets`, as `node` is to have it.
+    pub(super) fn gather(&mut self, node: Node, sets: &[SetId]) -> SetId {
+        let is_crowded = |set: &SetId| set.parts == ListId::CROWD;
+        let real: Vec<SetId> = sets
+            .iter()
+            .map(|set| if is_crowded(set) { SetId { parts: ListId::EMPTY, ..*set } } else { *set })
+            .collect();
+        let union = self.sets.union(&real);
+        // The result of a step is as large as what it came from, or has one field of each object.
+        let is_too_large = || {
+            self.nodes[node].may_crowd
+                && self.sets.lists.len(union.parts) > self.sets.objects.budgets[Budget::Crowd]
+        };
+        if node == CROWD || !(sets.iter().any(is_crowded) || is_too_large()) {
+            return union;
+        }
+        self.sets.objects.reached.insert(Budget::Crowd);
+        let (_, puns) = self.sets.lasting(union.tags);
+        self.send(SetId { tags: puns, ..union }, CROWD);
+        SetId { parts: ListId::CROWD, ..union }
+    }
+
+    /// Sends on what `step` makes of the crowd with these `tags`.
+    pub(super) fn step_crowd(&mut self, tags: ListId, step: Step, to: Node) {
+        let mut moved = self.sets.step(SetId { parts: ListId::EMPTY, tags }, step);
+        if let Step::Expect(_) = step {
+            if self.linked_to_crowd.insert(to) {
+                let records = self.step(CROWD, step);
+                self.copy(records, to);
+            }
+        } else if step != Step::Retag(Retag::Only) {
+            moved.parts = ListId::CROWD;
+        }
+        // The crowd has all that arithmetic makes of its parts.
+        if let Step::Part { .. } | Step::Elements { .. } | Step::Bytes(_) | Step::Anywhere = step {
+            let step = if let Step::Part { .. } = step { step } else { Step::Anywhere };
+            if self.steps.try_insert((CROWD, step), CROWD).is_ok() {
+                self.add_edge(CROWD, Edge::Step(step, CROWD));
+            }
+            let tag = self.sets.objects.tag(Tag::Moved);
+            moved.tags = self.sets.with_tag(moved.tags, tag);
+        }
+        self.send(moved, to);
+    }
+
+    /// What `node` may point to.
+    pub(in crate::points_to) fn set(&self, node: Node) -> SetId {
+        let set = self.nodes[node].set;
+        if set.parts == ListId::CROWD {
+            SetId { parts: self.nodes[CROWD].set.parts, ..set }
+        } else {
+            set
+        }
+    }
+}
