@@ -9,8 +9,8 @@ use interflow_ir::{Expr, Key, Op, Point, ProcId, Procedure, Program, Stmt, Targe
 use super::InstanceId;
 use super::cloning::Cloning;
 use super::draft::{Block, Draft, IndirectCall, SharedParts, Site, add_shared_objects};
-use super::lists::ListId;
 use super::objects::{Objects, PartId};
+use super::sets::SetId;
 use super::solver::{Node, Solver};
 use super::tags::Origin;
 use super::webs::Webs;
@@ -172,16 +172,16 @@ impl<'a> Constraints<'a> {
                 let args = call.args.iter().map(|arg| self.expr(site, arg)).collect();
                 self.instances[site.instance].arguments.insert(site.node, args);
                 if let Some(callee) = self.program.callee(call) {
-                    self.bind(site, call, callee);
+                    self.bind(site, callee, true);
                 }
                 let address = call.callee.address().map(|address| self.expr(site, address));
                 if let Some(address) = address.and_then(|address| self.node(address)) {
                     self.indirect_calls.push(IndirectCall {
                         site,
                         address,
-                        seen: ListId::EMPTY,
+                        seen: SetId::EMPTY,
                         is_from_outside: false,
-                        callees: Vec::new(),
+                        callees: HashMap::new(),
                     });
                 }
             }

@@ -7,8 +7,8 @@ use interflow_ir::{
 };
 
 use super::InstanceId;
-use super::lists::ListId;
 use super::objects::{ObjectId, Objects, PartId};
+use super::sets::SetId;
 use super::solver::Node;
 use super::tags::Origin;
 use crate::identity::INPUT;
@@ -52,11 +52,11 @@ pub(super) struct IndirectCall {
     pub(super) site: Site,
     pub(super) address: Node,
     /// What the address pointed to when it was last looked at.
-    pub(super) seen: ListId,
+    pub(super) seen: SetId,
     /// Whether the address has been seen to come from outside code.
     pub(super) is_from_outside: bool,
-    /// Sorted.
-    pub(super) callees: Vec<ProcId>,
+    /// Each with its instance, and whether that gets the tags of the arguments.
+    pub(super) callees: HashMap<ProcId, (InstanceId, bool)>,
 }
 
 /// For each procedure, the objects of the variables that all its instances share.

@@ -82,6 +82,8 @@ impl Constraints<'_> {
         let mut address = self.step(base, Step::Field(key, kind));
         if matches!(address, Value::Node(_)) && key.is_array && key.holds.is_none() {
             address = self.tagged(address, Tag::Of(Origin::ArrayIn(record)));
+            let id = self.solver.sets.objects.fields.id(key);
+            address = self.tagged(address, Tag::At(id));
         }
         if let Value::Node(node) = address {
             self.selected.insert(node, key);
@@ -104,7 +106,11 @@ impl Constraints<'_> {
                     (Cast::Member(_), Value::Address(part, _)) => {
                         Value::Address(part, Some(Origin::FieldIn(from)))
                     }
-                    (Cast::Member(_), _) => self.tagged(pointer, Tag::Of(Origin::FieldIn(from))),
+                    (Cast::Member(_), _) => {
+                        let place = self.place_of(pointer);
+                        let pointer = self.tagged(pointer, Tag::Of(Origin::FieldIn(from)));
+                        place.map_or(pointer, |place| self.tagged(pointer, place))
+                    }
                     (_, Value::Address(part, _)) if !objects.object_of(part).is_block => {
                         Value::Address(part, Some(Origin::Record(from)))
                     }
@@ -159,7 +165,7 @@ impl Constraints<'_> {
         }
     }
 
-    fn tagged(&mut self, pointer: Value, tag: Tag) -> Value {
+    pub(super) fn tagged(&mut self, pointer: Value, tag: Tag) -> Value {
         self.through_node(pointer, Step::Retag(Retag::Add(tag)))
     }
 
@@ -174,7 +180,7 @@ impl Constraints<'_> {
         self.through_node(value, step)
     }
 
-    fn through_node(&mut self, value: Value, step: Step) -> Value {
+    pub(super) fn through_node(&mut self, value: Value, step: Step) -> Value {
         self.node(value).map_or(Value::Nothing, |node| Value::Node(self.solver.step(node, step)))
     }
 
@@ -202,7 +208,11 @@ impl Constraints<'_> {
             Value::Nothing | Value::Number(_) => None,
             Value::Node(node) => Some(node),
             Value::Address(part, from) => {
-                let tags = self.origins_of(part).into_iter().chain(from.map(Tag::Of));
+                let tags = self
+                    .origins_of(part)
+                    .into_iter()
+                    .chain(self.place_of(value).filter(|_| !self.fresh.contains(&part)))
+                    .chain(from.map(Tag::Of));
                 let parts =
                     tags.map(|tag| self.solver.sets.objects.tag(tag)).chain([part]).collect();
                 let node = self.solver.node();
@@ -265,7 +275,11 @@ impl Constraints<'_> {
     pub(super) fn var(&mut self, instance: InstanceId, var: VarId) -> Value {
         let draft = &mut self.instances[instance];
         match draft.parts[var] {
-            Some(part) => self.gather(part, Width::Value(self.objects().parts[part].bits)),
+            Some(part) => {
+                let value = self.gather(part, Width::Value(self.objects().parts[part].bits));
+                let value = self.step(value, Step::Retag(Retag::Forget));
+                self.with_shadow(Value::Address(part, None), value)
+            }
             None => Value::Node(*draft.locals[var].get_or_insert_with(|| self.solver.node())),
         }
     }
@@ -281,128 +295,13 @@ impl Constraints<'_> {
                 Width::Value(self.objects().parts[part].bits),
                 from,
             );
+            self.store_shadow(Value::Address(part, None), value);
         } else if let Value::Node(to) = self.var(site.instance, var) {
             self.solver.copy(from, to);
             if let Some(&web) = web {
                 let to = self.web_node(site.instance, web);
                 self.solver.copy(from, to);
             }
-        }
-    }
-
-    /// What a load from `part` itself may point to.
-    fn gather(&mut self, part: PartId, width: Width) -> Value {
-        let cells = self.objects().parts[part].cells.clone();
-        if cells.end == cells.start + 1 && self.is_fixed(part, width) {
-            return Value::Node(self.solver.cell(cells.start));
-        }
-        let all = self.solver.node();
-        self.connect(Transfer::Load, part, width, all);
-        Value::Node(all)
-    }
-
-    /// Whether an access to `part` touches its own cells, and cannot come to touch members.
-    fn is_fixed(&self, part: PartId, width: Width) -> bool {
-        let (info, objects) = (&self.objects().parts[part], self.objects());
-        let is_scalar = info.kind == PartKind::Scalar
-            && !objects.is_scalar_element(part)
-            && info.cells.end == info.cells.start + 1;
-        is_scalar && !objects.object_of(part).is_block && width == Width::Value(info.bits)
-    }
-
-    /// An access that names its variable needs no licence, and may initialise a `const`.
-    fn connect(&mut self, transfer: Transfer, part: PartId, width: Width, value: Node) {
-        if self.is_fixed(part, width) {
-            let cell = self.solver.cell(self.objects().parts[part].cells.start);
-            return self.solver.connect(transfer, cell, value);
-        } else if self.objects().object_of(part).is_const {
-            let parts = self.by_name(part);
-            let set = self.solver.sets.intern(parts);
-            let cells = self.solver.sets.touched(set, width, Transfer::Load);
-            let cells = self.solver.sets.cells.union(cells);
-            for cell in self.solver.sets.cells.items(cells).collect::<Vec<_>>() {
-                let cell = self.solver.cell(cell);
-                self.solver.connect(transfer, cell, value);
-            }
-            return;
-        }
-        let (pointer, parts) = (self.solver.node(), self.by_name(part));
-        self.solver.add(pointer, parts);
-        self.solver.access(transfer, width, pointer, value);
-    }
-
-    /// The set of an address that the text names.
-    pub(super) fn by_name(&mut self, part: PartId) -> Vec<PartId> {
-        vec![part, self.solver.sets.objects.tag(Tag::Any)]
-    }
-
-    /// The width of `access`, and its `address` as the access uses it. An allocator may clear or copy any structure.
-    fn prepare(
-        &mut self,
-        instance: InstanceId,
-        access: AccessId,
-        mut address: Value,
-    ) -> (Width, Value) {
-        let width = self.solver.sets.objects.width(&self.procedure(instance).accesses[access]);
-        if self.is_allocator[self.instances[instance].proc]
-            && matches!((width, address), (Width::Bytes(_), Value::Node(_)))
-        {
-            address = self.tagged(address, Tag::Any);
-        }
-        self.instances[instance].addresses[access] = address;
-        (width, address)
-    }
-
-    fn load(&mut self, instance: InstanceId, access: AccessId, address: Value) -> Value {
-        let (width, address) = self.prepare(instance, access, address);
-        let value = match address {
-            Value::Nothing | Value::Number(_) => Value::Nothing,
-            Value::Address(part, _) => self.gather(part, width),
-            Value::Node(pointer) => Value::Node(self.solver.load(width, pointer)),
-        };
-        // Bytes mix the pointers of all fields. With their tags, every string would soon have been every structure.
-        let proc = self.procedure(instance);
-        let is_bytes = match &proc.accesses[access] {
-            Extent::Value(layout) => layout.bits() < proc.narrow_addresses.unwrap_or(64).into(),
-            Extent::Bits(_) | Extent::Rest => true,
-            Extent::Pointee | Extent::Link => false,
-        };
-        let key = if let Value::Node(pointer) = address {
-            self.selected.get(&pointer).copied()
-        } else {
-            None
-        };
-        let value = match key {
-            _ if is_bytes => self.step(value, Step::Retag(Retag::Forget)),
-            Some(key) if self.objects().fields.is_variant(key) && !self.objects().aliases_any => {
-                self.step(value, Step::Retag(Retag::Forget))
-            }
-            Some(key) if self.objects().outside.is_some() => {
-                let key = self.solver.sets.objects.fields.id(key);
-                self.step(value, Step::Retag(Retag::Field(key)))
-            }
-            _ => value,
-        };
-        self.loaded(instance, value)
-    }
-
-    pub(super) fn store(
-        &mut self,
-        instance: InstanceId,
-        access: AccessId,
-        address: Value,
-        value: Value,
-    ) {
-        let (width, address) = self.prepare(instance, access, address);
-        // A store of numbers has no constraint, but may still give a block new members.
-        let makes_members = matches!(width, Width::Record(..));
-        let value = self.node(value).or_else(|| makes_members.then(|| self.solver.node()));
-        match (address, value) {
-            (Value::Address(part, _), Some(value)) => {
-                self.connect(Transfer::Store, part, width, value)
-            }
-            (Value::Node(pointer), Some(value)) => self.solver.store(width, pointer, value),
-            _ => {}
         }
     }
 }

@@ -93,16 +93,26 @@ impl Constraints<'_> {
         self.procedure(site.instance).cfg[site.node].as_call().expect("it is a call")
     }
 
-    /// Passes the arguments at `site` to `callee`, and its results back.
-    pub(super) fn bind(&mut self, site: Site, call: &Call, callee: ProcId) {
-        let (instance, procedure) = (self.instance_for(site, callee), &self.program[callee]);
+    /// Lets the call at `site` run `callee`, and gives the instance.
+    pub(super) fn bind(&mut self, site: Site, callee: ProcId, has_tags: bool) -> InstanceId {
+        let instance = self.instance_for(site, callee);
         self.instances[site.instance].calls.push((site.node, instance));
+        self.pass(site, instance, has_tags);
+        instance
+    }
+
+    /// Passes the arguments at `site` to `instance`, and its results back.
+    fn pass(&mut self, site: Site, instance: InstanceId, has_tags: bool) {
+        let call = self.procedure(site.instance).cfg[site.node].as_call().expect("it is a call");
+        let (callee, procedure) = (self.instances[instance].proc, self.procedure(instance));
         for (position, &param) in procedure.params.iter().enumerate() {
             let Some(index) = call.argument_for(position) else { continue };
             // Passing a whole structure would mix the pointers in its fields.
             if !is_passed_by_fields(procedure, param) {
                 let mut value = self.instances[site.instance].arguments[&site.node][index];
-                if procedure.passing.get(position) == Some(&Passing::PointerToRecord) {
+                if !has_tags {
+                    value = self.step(value, Step::Retag(Retag::Forget));
+                } else if procedure.passing.get(position) == Some(&Passing::PointerToRecord) {
                     value = self.step(value, Step::Retag(Retag::Typed));
                 } else if self.is_allocator[callee] {
                     value = self.step(value, Step::Retag(Retag::Enter));
@@ -114,7 +124,11 @@ impl Constraints<'_> {
         for (&target, &result) in call.results.iter().zip(&procedure.results) {
             if !(by_fields && is_passed_by_fields(procedure, result)) {
                 let value = self.var(instance, result);
-                let value = self.returned(site, callee, value);
+                let value = if has_tags {
+                    self.returned(site, callee, value)
+                } else {
+                    self.step(value, Step::Retag(Retag::Forget))
+                };
                 self.assign(Site { node: site.node + 1, ..site }, target, value);
             }
         }
@@ -159,13 +173,14 @@ impl Constraints<'_> {
     /// Binds the procedures that an indirect call's pointer has gained.
     pub(super) fn resolve(&mut self, index: usize) {
         let IndirectCall { site, address, seen, .. } = self.indirect_calls[index];
-        let set = self.solver.set(address).parts;
+        let set = self.solver.set(address);
         if set == seen {
             return;
         }
         self.indirect_calls[index].seen = set;
         let call = self.procedure(site.instance).cfg[site.node].as_call().expect("it is a call");
-        for part in self.solver.sets.lists.items(set).collect::<Vec<_>>() {
+        let tags: Vec<_> = self.solver.sets.lists.items(set.tags).collect();
+        for part in self.solver.sets.lists.items(set.parts).collect::<Vec<_>>() {
             let object = self.objects().object_of(part);
             let callee = match (object.scope, &call.callee) {
                 (Scope::Constant, _) => object.proc,
@@ -179,6 +194,7 @@ impl Constraints<'_> {
                     if let Some(escaped) = escaped {
                         let escaped = self.solver.cell(escaped);
                         let both = self.solver.node();
+                        let escaped = self.solver.step(escaped, Step::Retag(Retag::Forget));
                         self.solver.copy(escaped, both);
                         self.solver.copy(address, both);
                         self.indirect_calls[index].address = both;
@@ -188,12 +204,20 @@ impl Constraints<'_> {
                 _ => None,
             };
             let Some(callee) = callee else { continue };
-            let callees = &mut self.indirect_calls[index].callees;
-            if let Err(position) = callees.binary_search(&callee)
-                && fits(call, &self.program[callee])
-            {
-                callees.insert(position, callee);
-                self.bind(site, call, callee);
+            // A set that is too large has functions that the pointer's tags do not know. Those get no tags.
+            let tag = self.objects().tags.get(&Tag::Function(callee));
+            let has_tags = tag.is_none_or(|tag| tags.binary_search(tag).is_ok())
+                || matches!(call.callee, Callee::Callback(_));
+            match self.indirect_calls[index].callees.get(&callee).copied() {
+                None if fits(call, &self.program[callee]) => {
+                    let instance = self.bind(site, callee, has_tags);
+                    self.indirect_calls[index].callees.insert(callee, (instance, has_tags));
+                }
+                Some((instance, false)) if has_tags => {
+                    self.pass(site, instance, true);
+                    self.indirect_calls[index].callees.insert(callee, (instance, true));
+                }
+                _ => {}
             }
         }
     }

@@ -42,6 +42,7 @@
 //!
 //! Andersen, *Program Analysis and Specialization for the C Programming Language* (1994), chapter 4.
 
+mod accesses;
 mod cloning;
 mod constraints;
 mod draft;

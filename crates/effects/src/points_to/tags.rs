@@ -14,9 +14,9 @@
 //! `*text = 0` changes no field, even where all four pointers have one object.
 
 use hashbrown::{HashMap, HashSet};
-use interflow_ir::{Join, Key, KeyId, RecordId};
+use interflow_ir::{Join, Key, KeyId, ProcId, RecordId, Scope};
 
-use super::objects::{ObjectId, Objects, PartId, PartKind};
+use super::objects::{ObjectId, Objects, Part, PartId, PartKind};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Tag {
@@ -28,6 +28,12 @@ pub(super) enum Tag {
     Outside,
     /// The text takes the address of this variable for a pointer to this structure, which it is not.
     Punned(ObjectId, RecordId),
+    /// It is the address of this field. This tag and the next two license nothing: see [`shadow`](super::solver).
+    At(KeyId),
+    /// It is the address of this variable, which is no structure.
+    Variable(ObjectId),
+    /// It is the address of this function.
+    Function(ProcId),
     /// Arithmetic may have taken it out of its part of a variable, so a store through it cannot kill.
     Moved,
     /// It points into memory that has this origin.
@@ -62,7 +68,7 @@ pub(super) enum Retag {
     Add(Tag),
     /// For a cast from a pointer to this structure.
     From(RecordId),
-    /// For a parameter that points to a structure, and so needs none.
+    /// For a pointer to a structure, and for one that comes out of a [variant](interflow_ir::Fields::is_variant).
     Typed,
     /// Removes all.
     Forget,
@@ -125,6 +131,25 @@ impl Objects {
         if let PartKind::Tag(tag) = self.parts[part].kind { Some(tag) } else { None }
     }
 
+    /// The tag that says which field, variable or function `part` is. All elements of an array are one place.
+    pub(super) fn place_of_part(&mut self, part: PartId) -> Option<Tag> {
+        let (object, outermost) = (self.object_of(part), self.arrays_around(part).last()?);
+        let Part { offset, bits, kind, parent, .. } = self.parts[outermost];
+        match parent.map(|parent| self.parts[parent].kind) {
+            _ if object.scope == Scope::Constant => object.proc.map(Tag::Function),
+            _ if matches!(self.parts[part].kind, PartKind::Record(_)) => None,
+            Some(PartKind::Record(record)) => Some(Tag::At(self.fields.id(Key {
+                record,
+                offset,
+                bits,
+                holds: None,
+                is_array: kind == PartKind::Array,
+            }))),
+            _ if object.is_block => Some(Tag::Of(Origin::Object(self.parts[part].object))),
+            _ => Some(Tag::Variable(self.parts[part].object)),
+        }
+    }
+
     pub(crate) fn is_tag(&self, part: PartId) -> bool {
         self.as_tag(part).is_some()
     }
@@ -138,7 +163,7 @@ impl Objects {
     pub(super) fn retagged(&self, tag: Tag, retag: Retag) -> Option<Tag> {
         match (retag, tag) {
             (_, Tag::Moved) => Some(tag),
-            (Retag::Typed | Retag::From(_), Tag::Punned(..)) => Some(tag),
+            (Retag::Typed | Retag::From(_), Tag::Punned(..) | Tag::Function(_)) => Some(tag),
             (Retag::Forget | Retag::Typed | Retag::From(_), _) | (Retag::Leave, Tag::Fresh) => None,
             (Retag::Field(key), Tag::Of(Origin::Object(object)))
                 if self.outside == Some(object) =>
@@ -251,6 +276,7 @@ impl Objects {
         Some(match self.as_tag(part)? {
             Tag::Any | Tag::Fresh => "any type".into(),
             Tag::Outside => "from outside".into(),
+            Tag::At(_) | Tag::Variable(_) | Tag::Function(_) => return None,
             Tag::Moved => "moved".into(),
             Tag::Punned(object, _) => format!("was {}", self.objects[object].variable),
             Tag::Of(of) => origin(of),
@@ -264,7 +290,7 @@ impl Objects {
         for tag in tags.filter_map(|part| self.as_tag(part)) {
             match tag {
                 Tag::Any | Tag::Fresh => licence.is_any = true,
-                Tag::Moved => {}
+                Tag::Moved | Tag::At(_) | Tag::Variable(_) | Tag::Function(_) => {}
                 Tag::Punned(object, _) => {
                     pending.extend(self.objects[object].record.map(Origin::Record))
                 }

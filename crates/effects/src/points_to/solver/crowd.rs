@@ -41,7 +41,7 @@ impl Solver {
     pub(super) fn step_crowd(&mut self, tags: ListId, step: Step, to: Node) {
         let mut moved = self.sets.step(SetId { parts: ListId::EMPTY, tags }, step);
         if let Step::Expect(_) = step {
-            if self.linked_to_crowd.insert(to) {
+            if self.linked.insert((CROWD, to)) {
                 let records = self.step(CROWD, step);
                 self.copy(records, to);
             }

@@ -6,6 +6,7 @@
 //! Large sets mostly differ in a few cells, so a hub gathers those of its chunks, which it shares.
 
 mod crowd;
+mod shadow;
 mod worklist;
 
 use hashbrown::{HashMap, HashSet};
@@ -17,7 +18,7 @@ use super::lists::{ChunkId, ListId};
 use super::objects::{CellId, Objects, PartId};
 use super::sets::{SetId, SetIds, Sets};
 use super::steps::Step;
-use super::tags::Retag;
+use super::tags::{Retag, Tag};
 use super::touch::{Transfer, Width};
 
 index_vec::define_index_type! {
@@ -40,8 +41,12 @@ pub(super) struct Solver {
     inner_hubs: HashMap<(ChunkId, Transfer), Node>,
     steps: HashMap<(Node, Step), Node>,
     loads: HashMap<(Node, Width), Node>,
-    /// The nodes that get the crowd's structures of one type.
-    linked_to_crowd: HashSet<Node>,
+    /// The pairs of nodes that the crowd and the shadows have been connected by.
+    linked: HashSet<(Node, Node)>,
+    shadows: HashMap<Tag, Node>,
+    shadow_hubs: HashMap<(ChunkId, Transfer), Node>,
+    /// The tags that each access to the shadows has seen on its pointer.
+    shadowed: HashSet<(ListId, Node)>,
     /// The accesses through the crowd, and its parts when they last looked at it.
     crowded: (Vec<usize>, ListId),
 }
@@ -63,6 +68,8 @@ enum Edge {
     Step(Step, Node),
     /// The node is the pointer of the access with this index.
     Access(usize),
+    /// It is the pointer of an access that moves the tags of this node.
+    Shadow(Transfer, Node),
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -88,7 +95,10 @@ impl Solver {
             inner_hubs: HashMap::new(),
             steps: HashMap::new(),
             loads: HashMap::new(),
-            linked_to_crowd: HashSet::new(),
+            linked: HashSet::new(),
+            shadows: HashMap::new(),
+            shadow_hubs: HashMap::new(),
+            shadowed: HashSet::new(),
             crowded: (Vec::new(), ListId::EMPTY),
         };
         assert_eq!(solver.node(), CROWD);
@@ -177,7 +187,7 @@ impl Solver {
         self.worklist.sort(nodes.len(), |node| {
             nodes[node].edges.iter().filter_map(|edge| match *edge {
                 Edge::Copy(to) | Edge::Step(_, to) => Some(to),
-                Edge::Access(_) => None,
+                Edge::Access(_) | Edge::Shadow(..) => None,
             })
         });
         while let Some(node) = self.worklist.pop() {
@@ -260,6 +270,7 @@ impl Solver {
                 let moved = self.sets.step(set, step);
                 self.send(moved, to);
             }
+            Edge::Shadow(transfer, tags) => self.connect_shadows(set.tags, transfer, tags),
             Edge::Access(index) => {
                 if !std::mem::replace(&mut self.accesses[index].is_stale, true) {
                     self.stale.push(index);
