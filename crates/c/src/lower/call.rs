@@ -221,12 +221,14 @@ impl Builder<'_, '_> {
         let is_pointer = |&(&operand, _): &(&ExprId, &Code)| {
             matches!(unit.kind(unit.tast[operand].ty), TypeKind::Pointer(_))
         };
-        let pointers: Vec<Code> = operands
+        let pointers: Vec<(ExprId, Code)> = operands
             .iter()
             .zip(&values)
             .filter(is_pointer)
-            .map(|(_, value)| value.clone())
+            .map(|(&operand, value)| (operand, value.clone()))
             .collect();
+        let pointers: Vec<Code> =
+            pointers.into_iter().map(|(operand, value)| self.as_bytes(value, operand)).collect();
         let mut update =
             Update { uses: values.iter().cloned().map(Expr::new).collect(), ..Update::default() };
         match unit.tast[expr].kind {

@@ -5,12 +5,12 @@
 use std::sync::Arc;
 
 use hashbrown::HashSet;
-use interflow_ir::{Cast, Op, Record};
+use interflow_ir::{Cast, Mix, Op, Record};
 use rucc_ast::{BinaryOp as CBinary, UnaryOp as CUnary};
 use rucc_sema::{Eval, ExprId, ExprKind};
 use rucc_types::{RecordKind, TypeId, TypeKind};
 
-use super::{Builder, Code, apply};
+use super::{Builder, Code, apply, mix};
 use crate::link::SymbolId;
 
 impl Builder<'_, '_> {
@@ -66,6 +66,30 @@ impl Builder<'_, '_> {
             Some(record) => self.cast(value, Cast::From(record)),
             None => value,
         }
+    }
+
+    /// What a library's caller passes at `position` of parameters with these `types`. A pointer to a scalar may be the address
+    /// of a field of a structure that the call passes too.
+    pub(super) fn passed_by_caller(
+        &mut self,
+        pointer: Code,
+        types: &[TypeId],
+        position: usize,
+    ) -> Code {
+        let unit = self.unit;
+        let pointee = types.get(position).and_then(|&ty| unit.pointee(ty));
+        let is_scalar = pointee.is_some_and(|ty| {
+            !matches!(unit.kind(ty), TypeKind::Record(_))
+                && unit.size(ty).is_some_and(|size| size > 1)
+        });
+        let mut all = vec![self.cast(pointer, Cast::FromOutside)];
+        for &ty in types.iter().filter(|_| is_scalar) {
+            if let Some(record) = self.pointed_record(ty) {
+                let pointer = self.pointer_from_outside();
+                all.push(self.cast(pointer, Cast::From(record)));
+            }
+        }
+        mix(Mix::Either, all)
     }
 
     /// `&lvalue`.

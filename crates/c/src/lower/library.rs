@@ -149,8 +149,10 @@ impl Builder<'_, '_> {
                 .or_insert(self.unit.tokens.span(at.clone()));
             if linked.span(symbol.decl).is_none() {
                 model = linked.table.model("__unlisted");
-                self.note_foreign_records(id);
             }
+        }
+        if model.is_some() {
+            self.note_foreign_records(id);
         }
         let model = match self.special_row(standard_name(&symbol.name), &args) {
             Some(row) if !linked.table.is_users(&symbol.name) => linked.table.model(row),

@@ -219,7 +219,12 @@ impl Builder<'_, '_> {
             if is_main { self.hidden("<argv>") } else { self.pointer_from_outside() };
         let mut args = vec![argument.clone(); count];
         if !is_main {
-            args = args.into_iter().map(|arg| self.cast(arg, Cast::FromOutside)).collect();
+            let types: Vec<_> = signature.params.clone();
+            args = args
+                .into_iter()
+                .enumerate()
+                .map(|(position, arg)| self.passed_by_caller(arg, &types, position))
+                .collect();
         }
         if is_main && count > 1 {
             let mut update = Update {

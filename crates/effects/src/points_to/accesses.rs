@@ -1,16 +1,14 @@
 //! The constraints of loads and stores. A pointer's parts go through the cells, and its tags through the [shadow](super::solver).
 
-use interflow_ir::{
-    AccessId, BinaryOp, Cast, CastId, Expr, Extent, Field, FieldId, Mix, Op, Scope, UnaryOp, VarId,
-};
+use interflow_ir::{AccessId, Extent};
 
 use super::InstanceId;
 use super::constraints::Constraints;
-use super::draft::{Draft, Site, Value};
+use super::draft::Value;
 use super::objects::{PartId, PartKind};
 use super::solver::Node;
 use super::steps::Step;
-use super::tags::{Origin, Retag, Tag};
+use super::tags::{Retag, Tag};
 use super::touch::{Transfer, Width};
 
 impl Constraints<'_> {
@@ -40,7 +38,7 @@ impl Constraints<'_> {
             let cell = self.solver.cell(self.objects().parts[part].cells.start);
             return self.solver.connect(transfer, cell, value);
         } else if self.objects().object_of(part).is_const {
-            let parts = self.by_name(part);
+            let parts = self.solver.sets.objects.by_name(part);
             let set = self.solver.sets.intern(parts);
             let cells = self.solver.sets.touched(set, width, Transfer::Load);
             let cells = self.solver.sets.cells.union(cells);
@@ -50,14 +48,9 @@ impl Constraints<'_> {
             }
             return;
         }
-        let (pointer, parts) = (self.solver.node(), self.by_name(part));
+        let (pointer, parts) = (self.solver.node(), self.solver.sets.objects.by_name(part));
         self.solver.add(pointer, parts);
         self.solver.access(transfer, width, pointer, value);
-    }
-
-    /// The set of an address that the text names.
-    pub(super) fn by_name(&mut self, part: PartId) -> Vec<PartId> {
-        vec![part, self.solver.sets.objects.tag(Tag::Any)]
     }
 
     /// The width of `access`, and its `address` as the access uses it. An allocator may clear or copy any structure.

@@ -36,8 +36,6 @@ pub(super) struct Constraints<'a> {
     pub(super) is_allocator: IndexVec<ProcId, bool>,
     /// The field that each of some nodes is the address of.
     pub(super) selected: HashMap<Node, Key>,
-    /// The blocks that allocators make.
-    pub(super) fresh: HashSet<PartId>,
     /// The number of each [`Origin::Call`].
     pub(super) origins: HashMap<(Point, usize), u32>,
 }
@@ -77,7 +75,6 @@ impl<'a> Constraints<'a> {
             handed_on: None,
             is_allocator: super::heap::allocators(program),
             selected: HashMap::new(),
-            fresh: HashSet::new(),
             origins: HashMap::new(),
         };
         // In most WHILE programs nothing has an address, and so nothing points anywhere.

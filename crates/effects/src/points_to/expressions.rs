@@ -2,9 +2,7 @@
 //!
 //! An address survives being copied as any type, bytes included, and arithmetic as wide as a pointer.
 
-use interflow_ir::{
-    AccessId, BinaryOp, Cast, CastId, Expr, Extent, Field, FieldId, Mix, Op, Scope, UnaryOp, VarId,
-};
+use interflow_ir::{BinaryOp, Cast, CastId, Expr, Field, FieldId, Mix, Op, Scope, UnaryOp, VarId};
 
 use super::InstanceId;
 use super::constraints::Constraints;
@@ -155,7 +153,7 @@ impl Constraints<'_> {
                 let pointer = self.through_node(pointer, Step::Retag(Retag::Forget));
                 self.tagged(pointer, Tag::Of(Origin::Library))
             }
-            (Cast::Forget, _) => self.through_node(pointer, Step::Retag(Retag::Forget)),
+            (Cast::Forget, _) => self.through_node(pointer, Step::Retag(Retag::Typed)),
             (Cast::FromOutside, _) => {
                 let origin = self.origin_of_call(self.point(site), id.index() + 1);
                 let pointer = self.through_node(pointer, Step::Retag(Retag::Forget));
@@ -209,9 +207,12 @@ impl Constraints<'_> {
             Value::Node(node) => Some(node),
             Value::Address(part, from) => {
                 let tags = self
+                    .objects()
                     .origins_of(part)
                     .into_iter()
-                    .chain(self.place_of(value).filter(|_| !self.fresh.contains(&part)))
+                    .chain(
+                        self.place_of(value).filter(|_| !self.objects().object_of(part).is_fresh),
+                    )
                     .chain(from.map(Tag::Of));
                 let parts =
                     tags.map(|tag| self.solver.sets.objects.tag(tag)).chain([part]).collect();
@@ -220,30 +221,6 @@ impl Constraints<'_> {
                 Some(node)
             }
         }
-    }
-
-    /// The tags that the address of `part` has from the start, if structures may be laid over what it points to.
-    fn origins_of(&self, part: PartId) -> Vec<Tag> {
-        let (objects, info) = (self.objects(), &self.objects().parts[part]);
-        if self.fresh.contains(&part) {
-            return vec![Tag::Fresh];
-        } else if !objects.object_of(part).is_block && !objects.is_storage(part) {
-            return Vec::new();
-        }
-        let mut upward = std::iter::successors(info.parent, |&part| objects.parts[part].parent);
-        let holder = upward.find_map(|part| {
-            if let PartKind::Record(record) = objects.parts[part].kind {
-                Some(record)
-            } else {
-                None
-            }
-        });
-        holder
-            .map(Origin::ArrayIn)
-            .into_iter()
-            .chain([Origin::Object(info.object)])
-            .map(Tag::Of)
-            .collect()
     }
 
     /// `value`, where `instance` gets it from memory or from a call.

@@ -63,7 +63,9 @@ impl Constraints<'_> {
         let variable = &self.procedure(instance).vars[var];
         let root = self.solver.sets.objects.add(variable, None);
         self.blocks.push(Block { object: self.objects().parts[root].object, calls, wrappers });
-        self.fresh.extend(self.is_allocator[self.instances[instance].proc].then_some(root));
+        let objects = &mut self.solver.sets.objects;
+        objects.objects[objects.parts[root].object].is_fresh =
+            self.is_allocator[self.instances[instance].proc];
         if wrappers > 0 {
             self.handed_on = Some((instance, root));
         }

@@ -206,8 +206,7 @@ impl Constraints<'_> {
             let Some(callee) = callee else { continue };
             // A set that is too large has functions that the pointer's tags do not know. Those get no tags.
             let tag = self.objects().tags.get(&Tag::Function(callee));
-            let has_tags = tag.is_none_or(|tag| tags.binary_search(tag).is_ok())
-                || matches!(call.callee, Callee::Callback(_));
+            let has_tags = tag.is_none_or(|tag| tags.binary_search(tag).is_ok());
             match self.indirect_calls[index].callees.get(&callee).copied() {
                 None if fits(call, &self.program[callee]) => {
                     let instance = self.bind(site, callee, has_tags);

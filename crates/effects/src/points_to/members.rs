@@ -24,6 +24,7 @@ pub(super) struct Members {
     pub(super) overlapping: HashMap<(ObjectId, Key), Vec<CellId>>,
     /// How many more objects may get a home of their own.
     pub(super) spare_homes: usize,
+    of_variable: HashMap<ObjectId, Vec<CellId>>,
     common_home: Option<ObjectId>,
 }
 
@@ -105,12 +106,25 @@ impl Objects {
         home.unwrap_or(CellId::new(0)..CellId::new(0))
     }
 
-    /// The cells of `part`, and all that its object has at its home.
+    /// Notes the members that naming each variable touches, once no more are added.
+    pub(super) fn note_members_of_variables(&mut self) {
+        for id in self.objects.indices() {
+            let Some(home) =
+                self.objects[id].home.filter(|_| self.objects[id].scope != Scope::Heap)
+            else {
+                continue;
+            };
+            let tags = self.by_name(self.objects[id].root);
+            let cells = self.licensed(home, &self.licence(tags.into_iter()));
+            self.members.of_variable.insert(id, cells);
+        }
+    }
+
+    /// The cells of `part`, and those of the structures that are built in its variable.
     pub(crate) fn all_cells(&self, part: PartId) -> Vec<CellId> {
-        let object = self.parts[part].object;
-        let declared = super::each_cell(self.parts[part].cells.clone())
-            .chain(super::each_cell(self.plain_cell(object)));
-        crate::sorted(declared.chain(self.members_of(object).iter().map(|&(_, cell)| cell)))
+        let members =
+            self.members.of_variable.get(&self.parts[part].object).into_iter().flatten().copied();
+        crate::sorted(super::each_cell(self.parts[part].cells.clone()).chain(members))
     }
 
     /// The selectors of a member. They name its structure if `home` is used as several.

@@ -17,7 +17,7 @@ use interflow_ir::{
 };
 
 use super::members::Members;
-use super::tags::{Overlays, Tag};
+use super::tags::{Origin, Overlays, Tag};
 use crate::{Budget, Budgets, Selector};
 
 /// An array with more elements, those of its rows included, is not split.
@@ -70,6 +70,8 @@ pub(crate) struct Object {
     pub(crate) is_const: bool,
     /// Whether it has no declared type.
     pub(crate) is_block: bool,
+    /// Whether it is a block that an allocator makes.
+    pub(super) is_fresh: bool,
     /// The structure that it is declared as, or as an array of.
     pub(super) record: Option<RecordId>,
     /// The block that has its members, once it has any. Mostly a block is its own.
@@ -201,7 +203,10 @@ impl Objects {
         let root = self.add_part(root, layout, division);
         self.parts[anywhere].cells = self.parts[root].cells.clone();
         let Variable { name, scope, is_hidden, is_const, .. } = variable.clone();
-        let record = self.fields.held_by(layout);
+        let record = self.fields.held_by(declared);
+        if let Some(record) = record.filter(|_| is_too_large) {
+            self.overlay(Origin::Object(object), record);
+        }
         if let Some(record) = record.filter(|record| !self.declared.contains(record)) {
             self.declared.extend(self.fields.nested(record));
             self.changes += 1;
@@ -216,6 +221,7 @@ impl Objects {
             record,
             home: self.outside.filter(|&outside| outside == object),
             has_other_names: false,
+            is_fresh: false,
             variable: name,
             scope,
             proc,

@@ -55,7 +55,7 @@ struct Touched {
     of_lists: HashMap<(ListId, Access), [ListId; 2]>,
     /// The cells, and the homes whose licensed members are touched too.
     of_chunks: HashMap<(ChunkId, Access), ([ListId; 2], Vec<ObjectId>)>,
-    of_homes: HashMap<(ObjectId, ListId, Option<u64>), ListId>,
+    of_homes: HashMap<(ObjectId, ListId), ListId>,
 }
 
 impl Sets {
@@ -190,16 +190,9 @@ impl Sets {
                 found.push(own[1]);
                 homes.extend_from_slice(licensed);
             }
-            let bits = if let Width::Value(bits) = width {
-                Some(bits).filter(|_| licence.is_outside)
-            } else {
-                None
-            };
             for home in crate::sorted(homes) {
-                let entry = touched.of_homes.entry((home, *tags, bits));
-                found.push(
-                    *entry.or_insert_with(|| cells.intern(objects.licensed(home, licence, bits))),
-                );
+                let entry = touched.of_homes.entry((home, *tags));
+                found.push(*entry.or_insert_with(|| cells.intern(objects.licensed(home, licence))));
             }
             [cells.union(direct), cells.union(found)]
         })

@@ -189,7 +189,8 @@ impl Objects {
 
     /// Whether `record` is somewhere in the variable of `part`.
     pub(super) fn has_record(&self, part: PartId, record: RecordId) -> bool {
-        self.object_of(part).record.is_some_and(|outer| self.fields.contains(outer, record))
+        let object = self.object_of(part);
+        !object.is_block && object.record.is_some_and(|outer| self.fields.contains(outer, record))
     }
 
     /// The `record` that starts where `part` does.

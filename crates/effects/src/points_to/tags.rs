@@ -24,7 +24,7 @@ pub(super) enum Tag {
     Any,
     /// The same, until it leaves the allocator that has made it.
     Fresh,
-    /// A library's caller has passed it, so a pointer to an `int` may point to any field of that size.
+    /// A library's caller has passed it, so what it points to holds pointers from outside.
     Outside,
     /// The text takes the address of this variable for a pointer to this structure, which it is not.
     Punned(ObjectId, RecordId),
@@ -34,6 +34,8 @@ pub(super) enum Tag {
     Variable(ObjectId),
     /// It is the address of this function.
     Function(ProcId),
+    /// The text names the variable, so an access may touch any part of it.
+    Named,
     /// Arithmetic may have taken it out of its part of a variable, so a store through it cannot kill.
     Moved,
     /// It points into memory that has this origin.
@@ -109,7 +111,7 @@ pub(super) struct Overlays {
 #[derive(Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Licence {
     pub(super) is_any: bool,
-    pub(super) is_outside: bool,
+    pub(super) is_named: bool,
     /// The structures whose fields it may touch, sorted.
     pub(super) records: Vec<RecordId>,
     /// The structures from whose arrays a long access may run on.
@@ -129,6 +131,44 @@ impl Objects {
 
     pub(super) fn as_tag(&self, part: PartId) -> Option<Tag> {
         if let PartKind::Tag(tag) = self.parts[part].kind { Some(tag) } else { None }
+    }
+
+    /// The tags that the address of `part` has from the start, if structures may be laid over what it points to.
+    pub(super) fn origins_of(&self, part: PartId) -> Vec<Tag> {
+        let (info, object) = (&self.parts[part], self.object_of(part));
+        if object.is_fresh {
+            return vec![Tag::Fresh];
+        } else if !object.is_block && !self.is_storage(part) {
+            return Vec::new();
+        }
+        let mut upward = std::iter::successors(info.parent, |&part| self.parts[part].parent);
+        let holder = upward.find_map(|part| {
+            if let PartKind::Record(record) = self.parts[part].kind { Some(record) } else { None }
+        });
+        holder
+            .map(Origin::ArrayIn)
+            .into_iter()
+            .chain([Origin::Object(info.object)])
+            .map(Tag::Of)
+            .collect()
+    }
+
+    /// The set of an address that the text names. It is a library function that names a block.
+    pub(super) fn by_name(&mut self, part: PartId) -> Vec<PartId> {
+        let (id, object) = (self.parts[part].object, self.object_of(part));
+        let more = [
+            object.home.is_some() || object.is_block || self.is_storage(part),
+            object.is_block && object.record.is_none(),
+            object.is_fresh,
+        ];
+        let tags = [Tag::Of(Origin::Object(id)), Tag::Of(Origin::Library), Tag::Fresh]
+            .into_iter()
+            .zip(more);
+        tags.filter_map(|(tag, is_had)| is_had.then_some(tag))
+            .chain([Tag::Named])
+            .map(|tag| self.tag(tag))
+            .chain([part])
+            .collect()
     }
 
     /// The tag that says which field, variable or function `part` is. All elements of an array are one place.
@@ -164,13 +204,21 @@ impl Objects {
         match (retag, tag) {
             (_, Tag::Moved) => Some(tag),
             (Retag::Typed | Retag::From(_), Tag::Punned(..) | Tag::Function(_)) => Some(tag),
-            (Retag::Forget | Retag::Typed | Retag::From(_), _) | (Retag::Leave, Tag::Fresh) => None,
+            (Retag::Forget | Retag::Typed | Retag::From(_), _)
+            | (
+                Retag::Leave,
+                Tag::Fresh | Tag::At(_) | Tag::Variable(_) | Tag::Of(Origin::FieldIn(_)),
+            ) => None,
             (Retag::Field(key), Tag::Of(Origin::Object(object)))
                 if self.outside == Some(object) =>
             {
                 Some(Tag::Of(Origin::OutsideIn(key)))
             }
             (Retag::Field(key), Tag::Outside | Tag::Any) => Some(Tag::Of(Origin::OutsideIn(key))),
+            (
+                Retag::Enter,
+                Tag::At(_) | Tag::Variable(_) | Tag::Function(_) | Tag::Of(Origin::FieldIn(_)),
+            ) => Some(tag),
             (Retag::Enter, _) => Some(Tag::Fresh),
             (Retag::Load, Tag::Fresh) => Some(Tag::Any),
             (Retag::Leave, Tag::Of(origin)) => Some(Tag::Reused(origin)),
@@ -276,7 +324,7 @@ impl Objects {
         Some(match self.as_tag(part)? {
             Tag::Any | Tag::Fresh => "any type".into(),
             Tag::Outside => "from outside".into(),
-            Tag::At(_) | Tag::Variable(_) | Tag::Function(_) => return None,
+            Tag::Named | Tag::At(_) | Tag::Variable(_) | Tag::Function(_) => return None,
             Tag::Moved => "moved".into(),
             Tag::Punned(object, _) => format!("was {}", self.objects[object].variable),
             Tag::Of(of) => origin(of),
@@ -290,11 +338,11 @@ impl Objects {
         for tag in tags.filter_map(|part| self.as_tag(part)) {
             match tag {
                 Tag::Any | Tag::Fresh => licence.is_any = true,
-                Tag::Moved | Tag::At(_) | Tag::Variable(_) | Tag::Function(_) => {}
+                Tag::Named => licence.is_named = true,
+                Tag::Outside | Tag::Moved | Tag::At(_) | Tag::Variable(_) | Tag::Function(_) => {}
                 Tag::Punned(object, _) => {
                     pending.extend(self.objects[object].record.map(Origin::Record))
                 }
-                Tag::Outside => licence.is_outside = true,
                 Tag::Reused(Origin::Record(record)) => licence.records.push(record),
                 Tag::Of(origin) | Tag::Reused(origin) => pending.push(origin),
             }

@@ -175,6 +175,7 @@ fn addresses_of(
         all.push(sets);
     }
     solver.sets.forget_touched();
+    solver.sets.objects.note_members_of_variables();
     all
 }
 
@@ -226,8 +227,8 @@ fn set_of(solver: &mut Solver, value: Value) -> SetId {
     match value {
         Value::Nothing | Value::Number(_) => SetId::EMPTY,
         Value::Address(part, _) => {
-            let any = solver.sets.objects.tag(Tag::Any);
-            solver.sets.intern(vec![part, any])
+            let parts = solver.sets.objects.by_name(part);
+            solver.sets.intern(parts)
         }
         Value::Node(node) => solver.set(node),
     }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use interflow_ir::{Extent, Key, KeyId, RecordId, TypeLayout};
+use interflow_ir::{Extent, Key, RecordId, TypeLayout};
 
 use super::objects::{CellId, ObjectId, Objects, PartId, PartKind, each_cell};
 use super::tags::Licence;
@@ -87,8 +87,10 @@ impl Objects {
         if let Width::Record(bits, record) = touch.width {
             self.touch_key(object, Key { bits, ..self.fields.whole(record) }, touch);
         }
-        // A variable that is too large for parts is named whole by a store of any width.
-        if !matches!(touch.width, Width::Record(..)) || touch.licence.is_any {
+        if !matches!(touch.width, Width::Record(..))
+            || touch.licence.is_any
+            || touch.licence.is_named
+        {
             touch.cells.push(self.parts[root].cells.start);
             self.touch_licensed(object, touch);
         }
@@ -96,12 +98,18 @@ impl Objects {
 
     fn touch_member(&mut self, part: PartId, key: Key, touch: &mut Touch<'_>) {
         let object = self.parts[part].object;
-        self.touch_key(object, key, touch);
-        let start = if key.is_array {
+        let start = if key.is_array && key.holds.is_none() {
             PartKind::Array
         } else {
             key.holds.map_or(PartKind::Scalar, PartKind::Record)
         };
+        let is_named = |inner| matches!(touch.width, Width::Record(_, record) if self.fields.contains(inner, record));
+        if key
+            .holds
+            .is_none_or(|inner| is_named(inner) || self.licenses(touch.licence, inner, start))
+        {
+            self.touch_key(object, key, touch);
+        }
         let is_longer = match touch.width {
             Width::Bytes(TypeLayout::UNBOUNDED) => !key.is_array,
             Width::Value(bits) | Width::Record(bits, _) | Width::Bytes(bits) => bits > key.bits,
@@ -163,22 +171,13 @@ impl Objects {
         touch.homes.extend(self.objects[object].home);
     }
 
-    /// The members of `home` that an access to its bytes may touch. A scalar from outside may be any field of its `bits`.
-    pub(super) fn licensed(
-        &mut self,
-        home: ObjectId,
-        licence: &Licence,
-        bits: Option<u64>,
-    ) -> Vec<CellId> {
+    /// The members of `home` that an access to its bytes may touch.
+    pub(super) fn licensed(&mut self, home: ObjectId, licence: &Licence) -> Vec<CellId> {
         let is_licensed = licence.is_any || !licence.records.is_empty();
         let mut cells: Vec<CellId> =
             each_cell(self.plain_cell(home)).filter(|_| is_licensed).collect();
-        let is_any = |key: KeyId| {
-            licence.is_any || bits.is_some_and(|bits| bits > 8 && self.fields[key].bits == bits)
-        };
-        cells.extend(
-            self.members_of(home).iter().filter(|&&(key, _)| is_any(key)).map(|&(_, cell)| cell),
-        );
+        cells
+            .extend(self.members_of(home).iter().filter(|_| licence.is_any).map(|&(_, cell)| cell));
         for &record in licence.records.iter().filter(|_| !licence.is_any) {
             self.add_whole(home, record, &mut cells);
         }
@@ -226,13 +225,14 @@ impl Objects {
         };
         let is_named = |outer| matches!(touch.width, Width::Record(_, record) if self.fields.contains(outer, record));
         let is_licensed = || {
-            object
-                .record
-                .is_none_or(|outer| is_named(outer) || self.licenses(touch.licence, outer, start))
+            object.record.is_none_or(|outer| {
+                touch.licence.is_named
+                    || is_named(outer)
+                    || self.licenses(touch.licence, outer, start)
+            })
         };
         let (own, is_longer) = self.extent_in(part, touch.width);
-        let is_bytes = part == object.anywhere
-            || matches!(info.kind, PartKind::Record(_)) && touch.width != Width::Pointee;
+        let is_bytes = part == object.anywhere || self.holds_record(part);
         if is_longer && is_licensed() {
             touch.licensed.extend(each_cell(self.parts[object.anywhere].cells.clone()));
         }
@@ -244,6 +244,14 @@ impl Objects {
         if is_in_array || is_bytes {
             self.touch_licensed(info.object, touch);
         }
+    }
+
+    /// Whether `part` is a structure or an array of them.
+    fn holds_record(&self, mut part: PartId) -> bool {
+        while self.parts[part].kind == PartKind::Array {
+            part += 1;
+        }
+        matches!(self.parts[part].kind, PartKind::Record(_))
     }
 
     /// The cells that an access touches in `part` or its array, and whether it may go on past them.
