@@ -80,6 +80,12 @@ impl Unit {
             {
                 Passing::PointerToRecord
             }
+            (TypeKind::Pointer(to), _)
+                if self.size(to).is_some_and(|size| size > 1)
+                    || self.kind(to) == TypeKind::Bool =>
+            {
+                Passing::PointerToScalar
+            }
             (TypeKind::Pointer(_), _) => Passing::Pointer,
             (TypeKind::Record(id), _) if self.types.record_info(id).kind != RecordKind::Union => {
                 Passing::Record

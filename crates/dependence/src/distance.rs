@@ -83,6 +83,11 @@ impl Sdg {
             && self[vertex].role.parameter().and_then(Parameter::slot).is_some()
     }
 
+    /// Whether `point` is what a library function or unseen code does. That has no text, and still makes a value of its own.
+    fn is_library_code(&self, point: Point) -> bool {
+        matches!(self.model.program.stmt(point), stmt @ Stmt::Update(update) if update.function.is_some() || stmt.accesses().count() > update.stores.len())
+    }
+
     /// Whether leaving `vertex` is a step: it is a statement that computes or decides something.
     pub fn is_step(&self, vertex: SdgVertex, map: &SourceMap) -> bool {
         let point = self.point(vertex);
@@ -92,8 +97,7 @@ impl Sdg {
         );
         matches!(self[vertex].role, Role::Statement | Role::Store)
             && !is_call
-            && (map.is_written(point)
-                || self.model.program.stmt(point).exprs().any(|expr| expr.loads().next().is_some()))
+            && (map.is_written(point) || self.is_library_code(point))
     }
 }
 

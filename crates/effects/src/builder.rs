@@ -250,7 +250,7 @@ impl<'a> Builder<'a> {
                     let formal = &mod_ref.bindings.of_proc[&proc].regions.list[region];
                     let actual = slots.resolve_reference(binding, actuals[position]);
                     if actual.accesses.is_empty() {
-                        slots.of_unbound(binding, formal)
+                        slots.of_unbound(formal)
                     } else {
                         pass(slots, actual, formal)
                     }
@@ -265,7 +265,7 @@ impl<'a> Builder<'a> {
                 {
                     slots.of_region(binding, region)
                 } else {
-                    slots.of_unbound(binding, &binding.regions.list[region])
+                    slots.of_unbound(&binding.regions.list[region])
                 }
             }),
         };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
-use interflow_ir::{AccessId, Name, ProcId, Procedure, Scope};
+use interflow_ir::{AccessId, IntType, Name, ProcId, Procedure, Scope};
 
 use crate::memory::AccessedLocations;
 use crate::region::{Binding, ReferenceId, Region, RegionId};
@@ -18,6 +18,8 @@ pub(crate) struct Slots<'a> {
     locals: usize,
     /// The slots of the regions that have been needed so far.
     regions: IndexVec<RegionId, Option<Slot>>,
+    /// The first of those with each type and list of locations.
+    typed_regions: HashMap<(IntType, &'a [LocationId]), (RegionId, Slot)>,
     region_names: HashSet<Name>,
     actuals: HashMap<Resolved, Slot>,
     unbound: HashMap<Option<Slot>, Slot>,
@@ -76,6 +78,7 @@ impl<'a> Slots<'a> {
             infos,
             locations,
             regions: IndexVec::new(),
+            typed_regions: HashMap::new(),
             region_names: HashSet::new(),
             actuals: HashMap::new(),
             unbound: HashMap::new(),
@@ -108,7 +111,7 @@ impl<'a> Slots<'a> {
     }
 
     /// The slot of a region: that of its location if it is plain, and else a new one.
-    pub(crate) fn of_region(&mut self, binding: &Binding, id: RegionId) -> Slot {
+    pub(crate) fn of_region(&mut self, binding: &'a Binding, id: RegionId) -> Slot {
         if self.regions.is_empty() {
             self.regions = index_vec![None; binding.regions.list.len()];
         }
@@ -130,6 +133,10 @@ impl<'a> Slots<'a> {
             }
         };
         self.regions[id] = Some(slot);
+        if let Some(ty) = region.ty {
+            let first = self.typed_regions.entry((ty, &region.locations)).or_insert((id, slot));
+            *first = (id, slot).min(*first);
+        }
         slot
     }
 
@@ -140,7 +147,7 @@ impl<'a> Slots<'a> {
 
     pub(crate) fn resolve_reference(
         &mut self,
-        binding: &Binding,
+        binding: &'a Binding,
         reference: Option<ReferenceId>,
     ) -> Resolved {
         let Some(accessed) = reference.map(|id| &binding.regions.accessed[id]) else {
@@ -223,12 +230,11 @@ impl<'a> Slots<'a> {
     }
 
     /// The slot that a call passes for a region of its callee to which it binds nothing.
-    pub(crate) fn of_unbound(&mut self, binding: &Binding, formal: &Region) -> Slot {
-        let is_alike =
-            |region: &Region| region.ty == formal.ty && region.locations == formal.locations;
-        let regions =
-            self.regions.iter().zip(&binding.regions.list).take_while(|_| formal.ty.is_some());
-        let alike = regions.filter(|(_, region)| is_alike(region)).find_map(|(&slot, _)| slot);
+    pub(crate) fn of_unbound(&mut self, formal: &'a Region) -> Slot {
+        let alike = formal
+            .ty
+            .and_then(|ty| self.typed_regions.get(&(ty, &formal.locations[..])))
+            .map(|&(_, slot)| slot);
         *self.unbound.entry(alike).or_insert_with(|| {
             let (name, kind) = ("<nothing>".into(), SlotKind::Unbound(alike));
             self.infos.push(SlotInfo { name, ty: None, location: None, is_hidden: true, kind })

@@ -67,8 +67,10 @@ pub enum Passing {
     Narrow,
     /// An integer as wide as an address.
     Word,
-    /// The address of anything but a structure.
+    /// A `void *`, or a pointer to characters.
     Pointer,
+    /// The address of any other scalar.
+    PointerToScalar,
     /// The address of a structure.
     PointerToRecord,
     /// A floating-point number.
@@ -83,16 +85,12 @@ impl Passing {
     /// Whether an argument that is passed so arrives in a parameter that is passed as `other`. C asks
     /// for compatible types, but programs do mix words with pointers and with narrower integers.
     pub fn agrees_with(self, other: Passing) -> bool {
-        use Passing::{Any, Narrow, Pointer, PointerToRecord, Word};
+        use Passing::{Any, Narrow, Pointer, PointerToRecord, PointerToScalar, Word};
+        let is_wide =
+            |passing| matches!(passing, Word | Pointer | PointerToRecord | PointerToScalar);
         self == other
-            || matches!(
-                (self, other),
-                (Any, _)
-                    | (_, Any)
-                    | (Word | Pointer | PointerToRecord, Word | Pointer | PointerToRecord)
-                    | (Word, Narrow)
-                    | (Narrow, Word)
-            )
+            || is_wide(self) && is_wide(other)
+            || matches!((self, other), (Any, _) | (_, Any) | (Word, Narrow) | (Narrow, Word))
     }
 }
 

@@ -68,7 +68,7 @@ pub(super) fn stub(batch: &mut Batch<'_>, symbol: SymbolId) {
     builder.proc.any_arity |= unit.passing(ty).contains(&Passing::Record);
     let passing = unit.passing(ty);
     let argument = |(position, &param): (usize, &VarId)| match passing.get(position) {
-        Some(Passing::Pointer | Passing::PointerToRecord) => {
+        Some(Passing::Pointer | Passing::PointerToRecord | Passing::PointerToScalar) => {
             Argument::pointer(vec![Op::Var(param)])
         }
         _ => Argument::untyped(vec![Op::Var(param)]),

@@ -7,7 +7,6 @@ use interflow_ir::{BinaryOp, Cast, CastId, Expr, Field, FieldId, Mix, Op, Scope,
 use super::InstanceId;
 use super::constraints::Constraints;
 use super::draft::{Draft, Site, Value};
-use super::objects::{PartId, PartKind};
 use super::solver::Node;
 use super::steps::Step;
 use super::tags::{Origin, Retag, Tag};

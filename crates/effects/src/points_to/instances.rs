@@ -110,7 +110,9 @@ impl Constraints<'_> {
             // Passing a whole structure would mix the pointers in its fields.
             if !is_passed_by_fields(procedure, param) {
                 let mut value = self.instances[site.instance].arguments[&site.node][index];
-                if !has_tags {
+                let is_scalar = procedure.passing.get(position) == Some(&Passing::PointerToScalar);
+                // Outside code may pass any structure as bytes, but as an `int *` only what it has been given.
+                if !has_tags || is_scalar && matches!(call.callee, Callee::Callback(_)) {
                     value = self.step(value, Step::Retag(Retag::Forget));
                 } else if procedure.passing.get(position) == Some(&Passing::PointerToRecord) {
                     value = self.step(value, Step::Retag(Retag::Typed));

@@ -169,14 +169,27 @@ impl Sets {
         self.objects.members.overlapping.clear();
     }
 
+    /// The licence of `tags`, and the first list that had it.
+    fn licence(&mut self, tags: ListId) -> (ListId, Arc<Licence>) {
+        let Touched { licences, first_with, .. } = &mut self.touched;
+        let found = licences.entry(tags).or_insert_with(|| {
+            let licence = Arc::new(self.objects.licence(self.lists.items(tags)));
+            (*first_with.entry(licence.clone()).or_insert(tags), licence)
+        });
+        found.clone()
+    }
+
+    pub(super) fn licenses_nothing(&mut self, tags: ListId) -> bool {
+        let (_, licence) = self.licence(tags);
+        !licence.is_any && licence.records.is_empty()
+    }
+
     /// The cells that an access through a pointer with this set may touch: those that it points to, and those that its tags license.
     pub(super) fn touched(&mut self, set: SetId, width: Width, transfer: Transfer) -> [ListId; 2] {
+        let (tags, licence) = self.licence(set.tags);
+        let licence = &*licence;
         let Sets { objects, lists, cells, touched, .. } = self;
-        let (tags, licence) = touched.licences.entry(set.tags).or_insert_with(|| {
-            let licence = Arc::new(objects.licence(lists.items(set.tags)));
-            (*touched.first_with.entry(licence.clone()).or_insert(set.tags), licence)
-        });
-        let access = (*tags, width, transfer);
+        let access = (tags, width, transfer);
         *touched.of_lists.entry((set.parts, access)).or_insert_with(|| {
             let (mut direct, mut found, mut homes) = (Vec::new(), Vec::new(), Vec::new());
             for &chunk in lists.chunks(set.parts).iter() {
@@ -191,7 +204,7 @@ impl Sets {
                 homes.extend_from_slice(licensed);
             }
             for home in crate::sorted(homes) {
-                let entry = touched.of_homes.entry((home, *tags));
+                let entry = touched.of_homes.entry((home, tags));
                 found.push(*entry.or_insert_with(|| cells.intern(objects.licensed(home, licence))));
             }
             [cells.union(direct), cells.union(found)]

@@ -4,10 +4,13 @@
 //! all those nodes again. So a node with too many targets hands them to *the crowd*, and from then on only says "the
 //! crowd". It never changes again. That merges objects, and no fields: selecting a field looks at the real parts.
 
+use interflow_ir::TypeLayout;
+
 use super::super::lists::ListId;
 use super::super::sets::SetId;
 use super::super::steps::Step;
 use super::super::tags::{Retag, Tag};
+use super::super::touch::Width;
 use super::{Edge, Node, Solver};
 use crate::Budget;
 
@@ -58,6 +61,21 @@ impl Solver {
             moved.tags = self.sets.with_tag(moved.tags, tag);
         }
         self.send(moved, to);
+    }
+
+    /// An access that moves all the pointers that one of this `width` through the `crowd` may. The crowd's pointers
+    /// are much alike, so two kinds of access are enough, and all accesses share their hubs.
+    pub(super) fn access_to_crowd(&mut self, crowd: SetId, width: Width) -> (SetId, Width) {
+        if matches!(width, Width::Value(_) | Width::Pointee)
+            && self.sets.licenses_nothing(crowd.tags)
+        {
+            return (SetId { tags: ListId::EMPTY, ..crowd }, Width::Pointee);
+        }
+        let any = self.sets.objects.tag(Tag::Any);
+        (
+            SetId { tags: self.sets.with_tag(ListId::EMPTY, any), ..crowd },
+            Width::Bytes(TypeLayout::UNBOUNDED),
+        )
     }
 
     /// What `node` may point to.

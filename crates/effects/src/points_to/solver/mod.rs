@@ -292,8 +292,13 @@ impl Solver {
 
     fn reconnect(&mut self, index: usize) {
         let Access { transfer, width, pointer, value, cells: old, .. } = self.accesses[index];
-        self.crowded.0.extend((self.nodes[pointer].set.parts == ListId::CROWD).then_some(index));
-        let cells = self.sets.touched(self.set(pointer), width, transfer);
+        let (set, width) = if self.nodes[pointer].set.parts == ListId::CROWD {
+            self.crowded.0.push(index);
+            self.access_to_crowd(self.set(pointer), width)
+        } else {
+            (self.set(pointer), width)
+        };
+        let cells = self.sets.touched(set, width, transfer);
         (self.accesses[index].cells, self.accesses[index].is_stale) = (Some(cells), false);
         if old == Some(cells) {
             return;
