@@ -185,7 +185,7 @@ fn a_no_break_space_is_a_space_outside_literals() {
 }
 
 #[test]
-fn calls_that_would_pass_too_many_locations_get_merged_ones() {
+fn calls_that_would_pass_too_many_locations_share_them() {
     let constants: String = (0..3000).map(|i| format!("int c{i} = {i}; ")).collect();
     let reads: String = (0..3000).map(|i| format!("use(c{i}); ")).collect();
     let calls = "read_all(); ".repeat(3500);
@@ -203,8 +203,9 @@ fn calls_that_would_pass_too_many_locations_get_merged_ones() {
     let folder = Folder::new();
     folder.write("a.c", lines.join("\n"));
     let ran = folder.run("slice a.c --calls printf --format json");
-    assert!(ran.stderr.contains("are merged"), "{}", ran.stderr);
+    assert!(ran.stderr.contains("parameters: any store"), "{}", ran.stderr);
     let slice = ran.json();
+    assert_eq!(slice["budgets_reached"], serde_json::json!(["parameters"]));
     let has = |line| slice["statements"].as_array().unwrap().iter().any(|s| s["line"] == line);
     assert_eq!([2, 4, 5, 7, 8].map(has), [true, false, true, true, false]);
 }

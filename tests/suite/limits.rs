@@ -73,7 +73,7 @@ fn large_heaps_are_refused_or_approximated() {
     wide.run("check a.while").fails(0, "has spent its budget");
     let sites = "malloc t; t.next := x; x := t;\n".repeat(5000);
     let slice = Folder::with(sites + "print(x.next = x)").run("slice a.while --calls print");
-    assert!(slice.fails(0, "are merged").stdout.contains("15001 of 15001 labels"));
+    assert!(slice.fails(0, "crowd: ").stdout.contains("15001 of 15001 labels"));
 }
 
 #[test]

@@ -30,6 +30,7 @@ mod limits;
 mod long_runs;
 mod lsp;
 mod lsp_faults;
+mod memory;
 mod mutants;
 mod narrow;
 mod partial;

@@ -79,10 +79,15 @@ fn depth_grows_to_the_whole_slice(
         for point in points(&db).into_iter().step_by(7) {
             let query =
                 |depth| SliceQuery { narrowing, insensitive, depth, ..query(point, direction) };
+            let far = db.slice(query(Some(u32::MAX)));
+            let mut points = far.points(db.narrowed_sdg(narrowing));
+            points.extend(far.distances().unwrap().passing.keys());
+            points.sort();
             assert_eq!(
-                slice(&db, query(Some(u32::MAX))),
-                slice(&db, query(None)),
-                "{point:?}\n{text}"
+                points,
+                db.slice(query(None)).points(db.narrowed_sdg(narrowing)),
+                "{point:?}
+{text}"
             );
             let distances = db.slice(query(Some(u32::MAX))).distances().unwrap().steps.clone();
             for depth in 0..4 {

@@ -240,7 +240,9 @@ impl<'a> Search<'a> {
             local.push((next, edge))
         });
         for (next, dependence) in local {
+            // A call in the statement is no step itself, so what goes into it must be one step further already.
             let is_inside = is_step
+                && (distance == 0 || sdg.is_step(next, self.map))
                 && sdg[next].role != Role::Join
                 && sdg[next].role.shared_slot().is_none()
                 && self.same_statement(sdg.point(vertex), sdg.point(next));

@@ -2,16 +2,32 @@
 //!
 //! In `x := y + 1` that can be read off the text. In `*p = 1` it depends on what `p` points to, and in
 //! `call q()` on all that `q` does. This crate answers once, so that no analysis has to know about pointers.
-//! It does so in four steps:
 //!
-//! | Step | Result | Module |
-//! | --- | --- | --- |
-//! | 1 | [`PointsTo`]: the *cells* that each load and store may touch, in each context | `points_to` |
-//! | 2 | [`Memory`]: the *locations*, which are those cells as the source names them | `memory` |
-//! | 3 | [`ModRef`]: the locations that each procedure may modify or reference, and for a C function the same in its own terms | `footprint`, `binding` |
-//! | 4 | [`Effects`]: the *slots* of one procedure, and which of them each node defines and uses | `builder` |
+//! # One example, from source to slots
 //!
-//! A [`Model`] holds a program with all four. `docs/glossary.md` explains the words in italics.
+//! ```c
+//! struct box { int width, height; };
+//! void widen(struct box *b) { b->width = 3; }
+//! int main(void) {
+//!   struct box *first = malloc(sizeof *first);       // line 4
+//!   struct box second;
+//!   widen(first);
+//!   widen(&second);
+//! }
+//! ```
+//!
+//! 1. [`PointsTo`] makes an *instance* of `widen` for each call. In one, `b` points to the block of line 4, and in the other to
+//!    `second`. The store touches one *cell* in each: the block gets a member `width` when it is first used so, and the
+//!    variable has had one from its type. See `points_to`.
+//! 2. [`Memory`] puts the instances together. The store may touch two *locations*, `heap@4.width` and `main::second.width`. In
+//!    a large program, a location that most calls would pass is *shared* from here on. See `memory`.
+//! 3. [`ModRef`] finds that a call to `widen` may modify those two. It also says that in the function's own words: the one
+//!    *region* `b->width`, which each call binds to its own location. See `footprint` and `binding`.
+//! 4. [`Effects`] numbers what one procedure can touch as its *slots*. The store surely defines the slot `b->width`, and the
+//!    calls in `main` pass the slots `heap@4.width` and `second.width` for it. See `builder`.
+//!
+//! [`Model::stages`] and `interflow analyze memory` show these stages for each access. A [`Model`] holds a program with all
+//! four, and [`Budget`] lists the limits on them.
 //!
 //! ```
 //! use interflow_effects::Model;

@@ -406,3 +406,6 @@ impl std::ops::Index<KeyId> for Fields {
         &self.keys[id]
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -85,7 +85,7 @@ impl Builder<'_, '_> {
 
     fn is_one_of(&self, names: &[&str], stream: &Argument) -> bool {
         let is_it = |name: &str| names.contains(&standard_name(name));
-        matches!(*stream.value, [Op::Var(var)] if is_it(&self.proc.vars[var].name))
+        matches!(*stream.value, [Op::Var(var)] | [Op::Var(var), Op::Cast(..)] if is_it(&self.proc.vars[var].name))
     }
 
     /// Whether the program can make a standard stream lead somewhere else.

@@ -199,3 +199,49 @@ impl Binder<'_> {
         self.cell_sets.intern(crate::sorted(cells))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{Model, SlotKind};
+
+    /// For each store of `f`, in order: its region, whether it kills, and its aliases.
+    fn stores(text: &str) -> Vec<(String, bool, Vec<String>)> {
+        let model = Model::new(interflow_c::read(text).unwrap().0);
+        let effects = &model.effects[model.call_graph().id("f")];
+        let name = |slot| effects.slots[slot as crate::Slot].name.to_string();
+        let describe = |resolved: &crate::Resolved| {
+            let [access] = *resolved.accesses else { panic!("{resolved:?}") };
+            assert!(matches!(effects.slots[access.slot].kind, SlotKind::Region(_)));
+            (
+                name(access.slot),
+                access.definite,
+                resolved.aliases.iter().map(|&slot| name(slot)).collect(),
+            )
+        };
+        effects.memory.iter().map(describe).collect()
+    }
+
+    const F: &str = "void f(int *p, int *q) { *p = 1; *q = 2; } int a, b;";
+
+    #[test]
+    fn a_store_through_a_parameter_is_a_term_and_kills() {
+        let found = stores(&format!("{F} int main(void) {{ f(&a, &b); f(&b, &a); }}"));
+        assert_eq!(found, [("*p".into(), true, vec![]), ("*q".into(), true, vec![])]);
+    }
+
+    #[test]
+    fn terms_are_aliases_if_one_call_binds_them_to_one_cell() {
+        let found = stores(&format!("{F} int main(void) {{ f(&a, &b); f(&b, &b); }}"));
+        assert_eq!(
+            found,
+            [("*p".into(), true, vec!["*q".into()]), ("*q".into(), true, vec!["*p".into()])]
+        );
+    }
+
+    #[test]
+    fn cells_that_a_function_never_tells_apart_are_one_class_that_no_store_kills() {
+        let text = "void f(int *p, int n) { while (n--) p[n] = 0; } int a[99], b[99];
+                    int main(int n, char **v) { f(n ? a : b, n); }";
+        assert_eq!(stores(text), [("p[]".into(), false, vec![])]);
+    }
+}

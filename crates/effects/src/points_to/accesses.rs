@@ -8,7 +8,7 @@ use super::draft::Value;
 use super::objects::{PartId, PartKind};
 use super::solver::Node;
 use super::steps::Step;
-use super::tags::{Retag, Tag};
+use super::tags::{Origin, Retag, Tag};
 use super::touch::{Transfer, Width};
 
 impl Constraints<'_> {
@@ -78,8 +78,9 @@ impl Constraints<'_> {
             Value::Node(pointer) => Value::Node(self.solver.load(width, pointer)),
         };
         let value = match &self.procedure(instance).accesses[access] {
-            // What the library's functions follow has no field, so its tags come from the cells.
-            Extent::Pointee | Extent::Link => value,
+            // What a library follows has no field, so its tags come from the cells. It may be a structure that the library knows.
+            Extent::Pointee => self.tagged(value, Tag::Of(Origin::Library)),
+            Extent::Link => value,
             _ => self.step(value, Step::Retag(Retag::Forget)),
         };
         let value = if self.moves_a_pointer(instance, access) {

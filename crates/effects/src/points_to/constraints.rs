@@ -73,7 +73,7 @@ impl<'a> Constraints<'a> {
             web_nodes: HashMap::new(),
             blocks: Vec::new(),
             handed_on: None,
-            is_allocator: super::heap::allocators(program),
+            is_allocator: super::allocators::allocators(program),
             selected: HashMap::new(),
             origins: HashMap::new(),
         };
@@ -107,9 +107,6 @@ impl<'a> Constraints<'a> {
         loop {
             self.read_instances();
             self.solver.wave();
-            if std::env::var_os("DBG").is_some() {
-                self.solver.dbg();
-            }
             for index in 0..self.indirect_calls.len() {
                 self.resolve(index);
             }

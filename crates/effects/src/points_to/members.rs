@@ -8,25 +8,11 @@
 
 use std::ops::Range;
 
-use hashbrown::HashMap;
 use interflow_ir::{Key, KeyId, RecordId, Scope, TypeLayout, Variable};
 
-use super::objects::{CellId, ObjectId, Objects, PartId, PartKind};
+use super::objects::{CellId, Members, ObjectId, Objects, PartId, PartKind};
 use crate::identity::MERGED_BLOCKS;
 use crate::{Budget, Selector};
-
-#[derive(Debug, Default)]
-pub(super) struct Members {
-    parts: HashMap<(ObjectId, KeyId), PartId>,
-    /// The members of each home that have a cell.
-    of_home: HashMap<ObjectId, Vec<(KeyId, CellId)>>,
-    /// The cells that overlap some keys, as long as there is no new member or join.
-    pub(super) overlapping: HashMap<(ObjectId, Key), Vec<CellId>>,
-    /// How many more objects may get a home of their own.
-    pub(super) spare_homes: usize,
-    of_variable: HashMap<ObjectId, Vec<CellId>>,
-    common_home: Option<ObjectId>,
-}
 
 impl Objects {
     /// The home of `object`, which gets one if it has none. A pointer with so many `targets` asks for it.

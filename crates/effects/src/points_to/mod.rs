@@ -43,16 +43,19 @@
 //! Andersen, *Program Analysis and Specialization for the C Programming Language* (1994), chapter 4.
 
 mod accesses;
+mod allocators;
 mod cloning;
 mod constraints;
 mod draft;
 mod expressions;
 mod heap;
+mod ids;
 mod instances;
 mod lists;
 mod members;
 mod objects;
 mod outside;
+mod overlays;
 mod sets;
 mod solver;
 mod steps;

@@ -12,28 +12,16 @@ use std::ops::Range;
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 use interflow_ir::{
-    ESCAPED, Expr, Fields, IntType, KeyId, Name, OUTSIDE_MEMORY, Op, ProcId, Program, RecordId,
-    Scope, Stmt, Target, TypeLayout, Variable,
+    ESCAPED, Expr, Fields, IntType, Key, KeyId, Name, OUTSIDE_MEMORY, Op, ProcId, Program,
+    RecordId, Scope, Stmt, Target, TypeLayout, Variable,
 };
 
-use super::members::Members;
+pub(crate) use super::ids::{CellId, ObjectId, PartId};
 use super::tags::{Origin, Overlays, Tag};
 use crate::{Budget, Budgets, Selector};
 
 /// An array with more elements, those of its rows included, is not split.
 const MAX_SPLIT: u64 = 16;
-
-index_vec::define_index_type! {
-    pub(crate) struct PartId = u32;
-}
-
-index_vec::define_index_type! {
-    pub(crate) struct CellId = u32;
-}
-
-index_vec::define_index_type! {
-    pub(crate) struct ObjectId = u32;
-}
 
 #[derive(Debug, Default)]
 pub(crate) struct Objects {
@@ -57,6 +45,20 @@ pub(crate) struct Objects {
     indexed_sizes: HashSet<u64>,
     pub(crate) budgets: Budgets,
     pub(crate) reached: BTreeSet<Budget>,
+}
+
+/// The [members](super::members) of all blocks.
+#[derive(Debug, Default)]
+pub(super) struct Members {
+    pub(super) parts: HashMap<(ObjectId, KeyId), PartId>,
+    /// The members of each home that have a cell.
+    pub(super) of_home: HashMap<ObjectId, Vec<(KeyId, CellId)>>,
+    /// The cells that overlap some keys, as long as there is no new member or join.
+    pub(super) overlapping: HashMap<(ObjectId, Key), Vec<CellId>>,
+    /// How many more objects may get a home of their own.
+    pub(super) spare_homes: usize,
+    pub(super) of_variable: HashMap<ObjectId, Vec<CellId>>,
+    pub(super) common_home: Option<ObjectId>,
 }
 
 /// A variable of one instance or of the whole program, or all that one instance allocates at one place.

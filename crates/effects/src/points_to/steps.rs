@@ -257,7 +257,7 @@ impl Objects {
     fn cast(&mut self, part: PartId, to: RecordId, all: usize, targets: &mut Vec<PartId>) {
         match self.parts[part].kind {
             PartKind::Tag(tag) => {
-                targets.extend(self.cast_tag(tag, to).map(|tag| self.tag(tag)));
+                targets.extend(self.cast_tag(tag, to, all).map(|tag| self.tag(tag)));
                 // A structure is built in a variable's array, as in a pool.
                 if let Tag::Of(Origin::Object(object)) | Tag::Reused(Origin::Object(object)) = tag
                     && !self.objects[object].is_block

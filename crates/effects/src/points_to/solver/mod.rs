@@ -215,20 +215,6 @@ impl Solver {
         }
     }
 
-    pub(super) fn dbg(&self) {
-        static T: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
-        eprintln!(
-            "{:?} nodes {} parts {} cells {} tags {} edges {} changes {}",
-            T.get_or_init(std::time::Instant::now).elapsed(),
-            self.nodes.len(),
-            self.sets.objects.parts.len(),
-            self.sets.objects.cells.len(),
-            self.sets.objects.tags.len(),
-            self.nodes.iter().map(|n| n.edges.len()).sum::<usize>(),
-            self.sets.objects.changes
-        );
-    }
-
     /// Has every access look again at which cells it touches, and some steps at where they lead.
     pub(super) fn reconsider(&mut self) {
         let is_stale = self.sets.forget_steps();

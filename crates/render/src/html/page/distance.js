@@ -62,7 +62,8 @@ export function distances({ graph, at, forward, insensitive, within }, limit) {
       let isExit = false;
       graph.forEachNeighbour(vertex, forward, (next, edge, down) => {
         if (down === 0) {
-          const isInside = !/^(join|shared)/.test(graph.formOf(next)[0]) && wholeOf(next) === wholeOf(vertex);
+          const isOwn = distance === 0 ? !/^(join|shared)/.test(graph.formOf(next)[0]) : graph.formOf(next)[3];
+          const isInside = isOwn && wholeOf(next) === wholeOf(vertex);
           const [kind, , isRoundabout] = graph.formOfEdge(edge);
           if (kind === "shared") add(top, next, beyond);
           else if (isRoundabout && !within) postponed.push([context, next]);
