@@ -67,7 +67,7 @@ fn each_corpus_slice_prints_what_its_program_does() {
         if path.starts_with("corpus/c/errors") {
             folder.run(&format!("check {}", path.display())).fails(1, "error");
             continue;
-        } else if !text.contains("--calls printf") {
+        } else if !text.contains("--calls printf") || !text.contains("main(") {
             // It prints nothing, or needs code that is missing. Its slices must still compile.
             let graph = folder.run(&format!("graph cfg {} --format json", path.display())).json();
             let lines =

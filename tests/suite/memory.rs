@@ -65,7 +65,10 @@ int main(void) {
 
 #[test]
 fn the_least_budgets_merge_objects_and_keep_fields() {
-    let slice = printed_slice(&LIST.replace(", n->prev", ", !n->prev"), "--budgets least --follow values --depth 1");
+    let slice = printed_slice(
+        &LIST.replace(", n->prev", ", !n->prev"),
+        "--budgets least --follow values --depth 1",
+    );
     assert_eq!(lines(&slice), [5, 13, 14].into());
     assert!(slice["budgets_reached"].as_array().unwrap().contains(&json!("parameters")));
 }

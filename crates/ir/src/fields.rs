@@ -180,7 +180,16 @@ impl Fields {
             layout: layout.clone(),
             leaves: first..self.leaves.len(),
             nested,
-        })
+        });
+        // The fields with which the structures of a union begin alike may be read through any of them (C11, 6.5.2.3).
+        let members = layout.fields.iter().filter(|_| layout.is_union);
+        let members: Vec<_> = members.filter_map(|field| self.held_by(&field.layout)).collect();
+        for (index, &member) in members.iter().enumerate() {
+            for &earlier in &members[..index] {
+                self.join(earlier, member, Join::CommonPrefix);
+            }
+        }
+        record
     }
 
     /// Whether the fields of `record` get keys that say where it lies in another.
