@@ -98,6 +98,7 @@ impl Sdg {
         matches!(self[vertex].role, Role::Statement | Role::Store)
             && !is_call
             && (map.is_written(point) || self.is_library_code(point))
+            || self.detours().contains(&vertex)
     }
 }
 

@@ -25,6 +25,8 @@ pub(crate) struct SharedEdges {
     pub(crate) joins: HashMap<(LocationId, bool), SdgVertex>,
     /// Those, and the joins of sets.
     pub(crate) all_joins: Vec<SdgVertex>,
+    /// The joins between bytes and the fields that they [may be](interflow_effects::Detour).
+    detours: Vec<SdgVertex>,
 }
 
 impl Sdg {
@@ -83,6 +85,25 @@ impl Sdg {
                 });
             self.shared.add_edge(port, set, direction);
         }
+        let Some(detour) = &model.mod_ref.memory.detour else { return };
+        for (end, direction) in
+            [(detour.written, Direction::Forward), (detour.read, Direction::Backward)]
+        {
+            for is_idle in [false, true] {
+                let (end, middle) = (self.join_of(start, end, is_idle), self.add_join(start));
+                self.shared.detours.push(middle);
+                self.shared.add_edge(end, middle, direction);
+                for &field in &detour.fields {
+                    let field = self.join_of(start, field, is_idle);
+                    self.shared.add_edge(middle, field, direction);
+                }
+            }
+        }
+    }
+
+    /// The joins at which a path goes from bytes of uncertain type to a field, or back. Passing one is a step.
+    pub fn detours(&self) -> &[SdgVertex] {
+        &self.shared.detours
     }
 
     /// A store that never runs affects nothing in a procedure that does.

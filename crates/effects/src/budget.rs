@@ -20,6 +20,10 @@ pub enum Budget {
     Targets,
     /// The targets of one pointer. All pointers with more have the same.
     Crowd,
+    /// What the pointers in one field or variable may have been. Those of all with more are *mixed*.
+    Origins,
+    /// The structures that one access to bytes may touch. Past it, it reaches those of which it is not sure by a detour.
+    Types,
     /// The terms of one function, such as `s->size`. A store to a further one does not kill.
     Terms,
     /// The locations that all calls together pass. Past it, those that many calls would pass are shared.
@@ -32,13 +36,15 @@ pub struct Budgets([usize; Budget::ALL.len()]);
 
 impl Budget {
     /// All of them.
-    pub const ALL: [Budget; 8] = [
+    pub const ALL: [Budget; 10] = [
         Budget::Clones,
         Budget::Program,
         Budget::Parts,
         Budget::Blocks,
         Budget::Targets,
         Budget::Crowd,
+        Budget::Origins,
+        Budget::Types,
         Budget::Terms,
         Budget::Parameters,
     ];
@@ -58,6 +64,14 @@ impl Budget {
             Budget::Crowd => {
                 ("crowd", 200, "all pointers with very many targets have the same ones")
             }
+            Budget::Origins => {
+                ("origins", 32, "the pointers in all containers of many types are mixed")
+            }
+            Budget::Types => (
+                "types",
+                8,
+                "bytes of uncertain type may be any of many fields, one step further away",
+            ),
             Budget::Terms => ("terms", 256, "some stores through pointers do not kill"),
             Budget::Parameters => (
                 "parameters",

@@ -77,7 +77,7 @@ pub use memory::{Location, LocationId, Memory, Pointer};
 pub use mod_ref::ModRef;
 pub use model::Model;
 pub use outline::outline;
-pub use points_to::{Instance, InstanceId, PointsTo};
+pub use points_to::{Detour, Instance, InstanceId, PointsTo};
 pub use skeleton::Skeleton;
 pub use stages::Stages;
 

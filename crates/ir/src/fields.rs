@@ -303,7 +303,8 @@ impl Fields {
         let mut pairs = self.common_prefix(a, b);
         match which {
             Join::CommonPrefix => {}
-            Join::SameNames => {
+            Join::Header if self.begins_with(a, b) || self.begins_with(b, a) => {}
+            Join::SameNames | Join::Header => {
                 let name = |leaf: usize| self.path(self.leaves[leaf].key).pop();
                 pairs.truncate(pairs.iter().take_while(|&&(a, b)| name(a) == name(b)).count());
             }
@@ -402,6 +403,8 @@ impl Fields {
 pub enum Join {
     /// Those with which both begin, as far as their names agree too.
     SameNames,
+    /// The same, or all of the one if the other begins with just those.
+    Header,
     /// Those with which both begin.
     CommonPrefix,
     /// All that lie at the same offsets.

@@ -86,7 +86,7 @@ impl Builder<'_, '_> {
         for &ty in types.iter().filter(|_| is_scalar) {
             if let Some(record) = self.pointed_record(ty) {
                 let pointer = self.pointer_from_outside();
-                all.push(self.cast(pointer, Cast::From(record)));
+                all.push(self.cast(pointer, Cast::After(record)));
             }
         }
         mix(Mix::Either, all)

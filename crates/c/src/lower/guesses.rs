@@ -1,10 +1,10 @@
 //! Safe meanings for what `--partial` has guessed.
 
-use interflow_ir::{Cast, Mix, OUTSIDE_MEMORY, Op, Stmt};
+use interflow_ir::{Cast, Mix, OUTSIDE_MEMORY, Op};
 use rucc_sema::{Category, ExprId, ExprKind};
 use rucc_types::{TypeId, TypeKind};
 
-use super::{Batch, Builder, Code, apply, mix};
+use super::{Builder, Code, apply, mix};
 use crate::partial::GUESSED_TYPE;
 use crate::unit::Unit;
 
@@ -31,22 +31,6 @@ impl Unit {
     /// Whether a function that nothing declares has this name.
     pub(super) fn may_be_macro(&self, name: &str) -> bool {
         self.assumptions.as_ref().is_some_and(|assumptions| assumptions.macros.contains(name))
-    }
-}
-
-/// The procedure through which unknown calls in incomplete code reach the functions that may be called back. Such
-/// code has unknown calls everywhere, and an edge from each to each would make the graphs quadratic.
-pub(super) const OUTSIDE: &str = "(outside)";
-
-pub(super) fn outside(batch: &mut Batch<'_>) {
-    let is_incomplete = batch.linked.units.iter().any(|unit| unit.assumptions.is_some());
-    if is_incomplete && !batch.survey.callbacks.is_empty() {
-        let piece = batch.textless_piece();
-        let mut builder = Builder::new(batch, OUTSIDE.into(), 0, piece);
-        builder.implicit = true;
-        builder.node(Stmt::Entry, 0..0);
-        builder.call_escaped_functions(&[], 0..0);
-        builder.finish(0..0);
     }
 }
 

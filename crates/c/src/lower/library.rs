@@ -1,10 +1,9 @@
 //! Calls to functions that the program does not define, by their models.
 
-use interflow_ir::{Call, Callee, Cast, Expr, Extent, Mix, Op, Stmt, Target, Update, VarId};
+use interflow_ir::{Callee, Cast, Expr, Extent, Mix, Op, Stmt, Target, Update, VarId};
 use rucc_sema::{DeclFlags, Eval, ExprId, ExprKind};
 use rucc_types::Qualifiers;
 
-use super::guesses::OUTSIDE;
 use super::place::Place;
 use super::{Builder, Code, mix};
 use crate::library::{Effect, Length, Model, Pointer, plain_name, standard_name};
@@ -346,16 +345,14 @@ impl Builder<'_, '_> {
             _ => self.cast(reachable.clone(), Cast::FromOutside),
         };
         // It need not know a structure to overwrite its bytes.
-        if knowledge == Cast::Foreign {
-            for index in 0..call.args.len() {
-                if call.args[index].expr.is_none_or(|arg| self.may_be_written_through(arg)) {
-                    self.write_region(
-                        &Pointer::Argument(index),
-                        &Length::Rest,
-                        reachable.clone(),
-                        call,
-                    );
-                }
+        for index in 0..call.args.len() {
+            if call.args[index].expr.is_none_or(|arg| self.may_be_written_through(arg)) {
+                self.write_region(
+                    &Pointer::Argument(index),
+                    &Length::Rest,
+                    reachable.clone(),
+                    call,
+                );
             }
         }
         let value = mix(Mix::Either, shown.into_iter().chain([value]));
@@ -366,16 +363,7 @@ impl Builder<'_, '_> {
             // It may work on its arguments before, between and after the calls that it makes.
             let first = Update { function: None, arguments: Vec::new(), ..call.update.clone() };
             let head = self.node(Stmt::Update(Box::new(first)), call.at.clone());
-            if self.unit.assumptions.is_some() {
-                let outside = Call::new(Callee::Named(OUTSIDE.into()), Vec::new(), Vec::new());
-                let choice = self.choice(call.at.clone());
-                let may_unwind = self.batch.survey.callbacks_unwind();
-                self.repeatedly(choice, |builder| {
-                    builder.emit_call(outside, may_unwind, call.at.clone())
-                });
-            } else {
-                self.call_escaped_functions(by_name, call.at.clone());
-            }
+            self.let_call_back(by_name, call.at.clone());
             for (node, edge) in self.finals.clone() {
                 self.proc.cfg.add_edge(node, head, edge);
             }

@@ -62,7 +62,7 @@ pub(crate) fn program(
     let surroundings = Surroundings::new(linked, survey, entry, syntax);
     let mut whole = Batch::new(&surroundings, std::mem::take(syntax));
     whole.lower_functions();
-    guesses::outside(&mut whole);
+    outside::caller_of_callbacks(&mut whole);
     outside::unknown_function(&mut whole);
     start::start(&mut whole, entry);
     whole.warn_of_unknown_functions();

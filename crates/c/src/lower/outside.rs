@@ -5,7 +5,7 @@
 //! comes from it may point to one of its own functions, for which the procedure `(unknown)` stands.
 
 use interflow_ir::{
-    Callee, Cast, ESCAPED, Edge, Expr, Extent, Mix, OUTSIDE_MEMORY, Op, Procedure, Stmt,
+    Call, Callee, Cast, ESCAPED, Edge, Expr, Extent, Mix, OUTSIDE_MEMORY, Op, Procedure, Stmt,
     UNKNOWN_FUNCTION, Update,
 };
 use rucc_sema::AsmId;
@@ -14,6 +14,24 @@ use super::library::Argument;
 use super::{Batch, Builder, Code, mix};
 use crate::link::SymbolId;
 use crate::tokens::Stretch;
+
+/// The procedure through which unknown calls reach the functions that may be called back, where an edge from each to each would
+/// make the graphs quadratic: in incomplete code, and in a program with very many such functions.
+const OUTSIDE: &str = "(outside)";
+const MANY_CALLBACKS: usize = 64;
+
+/// Adds `(outside)`, if it is called.
+pub(super) fn caller_of_callbacks(batch: &mut Batch<'_>) {
+    let is_it = |call: &Call| call.callee.name().is_some_and(|name| &**name == OUTSIDE);
+    if batch.syntax.procs.iter().any(|proc| proc.cfg.calls().any(|(_, call)| is_it(call))) {
+        let (piece, by_name) = (batch.textless_piece(), batch.survey.reentries.clone());
+        let mut builder = Builder::new(batch, OUTSIDE.into(), 0, piece);
+        builder.implicit = true;
+        builder.node(Stmt::Entry, 0..0);
+        builder.call_escaped_functions(&by_name, 0..0);
+        builder.finish(0..0);
+    }
+}
 
 /// Adds `(unknown)`, if the program has both outside code and a call through a pointer.
 pub(super) fn unknown_function(batch: &mut Batch<'_>) {
@@ -80,6 +98,18 @@ impl Builder<'_, '_> {
         let value = self.pointer_from_outside();
         update.stores.push(self.weak_store(within_reach, value.clone()));
         value
+    }
+
+    /// Lets the unknown function that is called `at` some place call back.
+    pub(super) fn let_call_back(&mut self, by_name: &[SymbolId], at: Stretch) {
+        let is_few =
+            self.unit.assumptions.is_none() && self.batch.survey.callbacks.len() < MANY_CALLBACKS;
+        if is_few || self.implicit {
+            return self.call_escaped_functions(by_name, at);
+        }
+        let outside = Call::new(Callee::Named(OUTSIDE.into()), Vec::new(), Vec::new());
+        let (choice, may_unwind) = (self.choice(at.clone()), self.batch.survey.callbacks_unwind());
+        self.repeatedly(choice, |builder| builder.emit_call(outside, may_unwind, at));
     }
 
     /// Lets outside code call the functions that it has been shown, and those that it knows `by_name`.

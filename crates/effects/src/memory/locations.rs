@@ -8,7 +8,7 @@ use interflow_ir::{Program, Scope, TypeLayout};
 
 use super::{AccessedLocations, Identity, Location, LocationId, Memory, identity_of, variable_key};
 use crate::identity::{INPUT, MERGED_BLOCKS, SHARED};
-use crate::points_to::{CellId, CellsId, PartId, PointsTo, Targets};
+use crate::points_to::{CellId, CellsId, Detour, PartId, PointsTo, Targets};
 use crate::sorted;
 
 /// Numbers the locations, and says which ones each variable and access touches.
@@ -58,6 +58,14 @@ pub(super) fn assign(program: &Program, points_to: &PointsTo) -> Memory {
         for &cell in points_to.cell_sets[cells].iter() {
             memory.locations[memory.of_cell[cell]].is_pointed_to = true;
         }
+    }
+    if let Some(detour) = &points_to.detour {
+        let [written, read] = [detour.written, detour.read].map(|cell| memory.of_cell[cell]);
+        let fields = sorted(detour.fields.iter().map(|&cell| memory.of_cell[cell]));
+        for &id in fields.iter().chain([&written, &read]) {
+            (memory.locations[id].is_shared, memory.locations[id].is_pointed_to) = (true, true);
+        }
+        memory.detour = Some(Detour { written, read, fields });
     }
     memory
 }

@@ -17,7 +17,7 @@ use interflow_ir::{AccessId, IntType, Name, Point, ProcId, Procedure, Program, S
 pub use self::pointers::Pointer;
 pub(crate) use self::pointers::pointers;
 use crate::identity::INPUT;
-use crate::points_to::{CellId, PointsTo};
+use crate::points_to::{CellId, Detour, PointsTo};
 use crate::{Identity, Selector};
 
 index_vec::define_index_type! {
@@ -32,6 +32,8 @@ pub struct Memory {
     pub locations: IndexVec<LocationId, Location>,
     /// The location that stands for all [shared](Location::is_shared) ones, where they need not be told apart.
     pub(crate) all_shared: Option<LocationId>,
+    /// How accesses to bytes of uncertain type reach fields. All its locations are shared.
+    pub detour: Option<Detour<LocationId>>,
     /// Only until the procedures are bound.
     pub(crate) of_cell: IndexVec<CellId, LocationId>,
     /// By the procedure that owns the variable, if one does, and its name.

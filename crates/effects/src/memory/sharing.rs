@@ -31,7 +31,7 @@ impl Memory {
         let is_reached = self.share_costliest(&running, budget, |_| true);
         let is_needed =
             is_reached | self.share_costliest(&idle, budget, |id| is_reached || running[id] == 0);
-        if !is_needed {
+        if !is_needed && self.detour.is_none() {
             return false;
         }
         // Thousands of accesses share one list, and its address is faster to look up than its contents.

@@ -41,7 +41,6 @@ impl Constraints<'_> {
             let parts = self.solver.sets.objects.by_name(part);
             let set = self.solver.sets.intern(parts);
             let cells = self.solver.sets.touched(set, width, Transfer::Load);
-            let cells = self.solver.sets.cells.union(cells);
             for cell in self.solver.sets.cells.items(cells).collect::<Vec<_>>() {
                 let cell = self.solver.cell(cell);
                 self.solver.connect(transfer, cell, value);
@@ -78,10 +77,17 @@ impl Constraints<'_> {
             Value::Node(pointer) => Value::Node(self.solver.load(width, pointer)),
         };
         let value = match &self.procedure(instance).accesses[access] {
-            // What a library follows has no field, so its tags come from the cells. It may be a structure that the library knows.
-            Extent::Pointee => self.tagged(value, Tag::Of(Origin::Library)),
-            Extent::Link => value,
-            _ => self.step(value, Step::Retag(Retag::Forget)),
+            // What a library follows has no field. It may be a structure that the library knows.
+            extent @ (Extent::Pointee | Extent::Link) => {
+                let foreign = Value::Node(self.solver.foreign_shadow());
+                let value = self.either(value, foreign);
+                if *extent == Extent::Link {
+                    value
+                } else {
+                    self.tagged(value, Tag::Of(Origin::Library))
+                }
+            }
+            _ => value,
         };
         let value = if self.moves_a_pointer(instance, access) {
             self.with_shadow(address, value)
@@ -142,6 +148,10 @@ impl Constraints<'_> {
             (Some(place), _) => {
                 if let Some(shadow) = self.solver.shadow(place) {
                     self.solver.copy(tags, shadow);
+                }
+                if matches!(place, Tag::At(key) if self.objects().is_foreign(key)) {
+                    let foreign = self.solver.foreign_shadow();
+                    self.solver.copy(tags, foreign);
                 }
             }
             (None, Value::Node(pointer)) => {

@@ -55,7 +55,7 @@ impl<'a> Constraints<'a> {
             }
             for record in &proc.foreign_records {
                 let record = objects.fields.record(record);
-                objects.overlay(Origin::Library, record);
+                objects.overlay(Origin::Library, record, true);
             }
         }
         objects.members.spare_homes = budgets[Budget::Blocks] / fields.len().max(1);

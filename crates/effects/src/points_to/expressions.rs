@@ -114,6 +114,7 @@ impl Constraints<'_> {
                     _ => {
                         let bytes = self.through_node(pointer, Step::Retag(Retag::From(from)));
                         if let Cast::After(_) = cast {
+                            let bytes = self.tagged(bytes, Tag::Beside(from));
                             self.tagged(bytes, Tag::Of(Origin::After(from)))
                         } else {
                             bytes
@@ -253,7 +254,6 @@ impl Constraints<'_> {
         match draft.parts[var] {
             Some(part) => {
                 let value = self.gather(part, Width::Value(self.objects().parts[part].bits));
-                let value = self.step(value, Step::Retag(Retag::Forget));
                 self.with_shadow(Value::Address(part, None), value)
             }
             None => Value::Node(*draft.locals[var].get_or_insert_with(|| self.solver.node())),

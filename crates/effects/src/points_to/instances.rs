@@ -176,6 +176,7 @@ impl Constraints<'_> {
     pub(super) fn resolve(&mut self, index: usize) {
         let IndirectCall { site, address, seen, .. } = self.indirect_calls[index];
         let set = self.solver.set(address);
+        let set = super::sets::SetId { parts: self.solver.sets.callable(set.parts), ..set };
         if set == seen {
             return;
         }
@@ -196,7 +197,6 @@ impl Constraints<'_> {
                     if let Some(escaped) = escaped {
                         let escaped = self.solver.cell(escaped);
                         let both = self.solver.node();
-                        let escaped = self.solver.step(escaped, Step::Retag(Retag::Forget));
                         self.solver.copy(escaped, both);
                         self.solver.copy(address, both);
                         self.indirect_calls[index].address = both;

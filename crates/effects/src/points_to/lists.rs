@@ -106,6 +106,15 @@ impl<T: Idx> Lists<T> {
         union
     }
 
+    /// The elements of `list` that are not in `other`.
+    pub(super) fn difference(&self, list: ListId, other: ListId) -> impl Iterator<Item = T> {
+        let mut others = self.items(other).peekable();
+        self.items(list).filter(move |item| {
+            while others.next_if(|other| other < item).is_some() {}
+            others.peek() != Some(item)
+        })
+    }
+
     pub(super) fn chunks(&self, list: ListId) -> Arc<[ChunkId]> {
         self.lists[list].clone()
     }

@@ -8,9 +8,11 @@
 
 use std::ops::Range;
 
+use hashbrown::HashSet;
 use interflow_ir::{Key, KeyId, RecordId, Scope, TypeLayout, Variable};
 
-use super::objects::{CellId, Members, ObjectId, Objects, PartId, PartKind};
+use super::objects::{CellId, Members, ObjectId, Objects, Overlapping, PartId, PartKind};
+use super::tags::Licence;
 use crate::identity::MERGED_BLOCKS;
 use crate::{Budget, Selector};
 
@@ -74,15 +76,36 @@ impl Objects {
         members.map_or(&[], Vec::as_slice)
     }
 
-    /// Adds the cells of the members of `object` that overlap `key`.
-    pub(super) fn add_overlapping(&mut self, object: ObjectId, key: Key, cells: &mut Vec<CellId>) {
-        let Some(home) = self.objects[object].home else { return };
+    /// The cells of the members of `object` that overlap `key`: by nesting, and by a join.
+    pub(super) fn overlapping(
+        &mut self,
+        object: ObjectId,
+        key: Key,
+        licence: &Licence,
+    ) -> [&[CellId]; 2] {
+        let Some(home) = self.objects[object].home else { return [&[], &[]] };
         let Members { overlapping, parts, .. } = &mut self.members;
-        cells.extend_from_slice(overlapping.entry((home, key)).or_insert_with(|| {
-            let members =
-                self.fields.overlapping(key).into_iter().filter_map(|key| parts.get(&(home, key)));
-            members.flat_map(|&part| super::each_cell(self.parts[part].cells.clone())).collect()
-        }));
+        let found = overlapping.entry((home, key)).or_insert_with(|| {
+            let (mut found, mut records) = (Overlapping::default(), HashSet::new());
+            for other in self.fields.overlapping(key) {
+                let Some(&part) = parts.get(&(home, other)) else { continue };
+                let (a, b) = (key.record, self.fields[other].record);
+                for cell in super::each_cell(self.parts[part].cells.clone()) {
+                    if self.fields.contains(a, b) || self.fields.contains(b, a) {
+                        found.nested.push(cell);
+                    } else {
+                        records.insert(b);
+                        found.joined.push(cell);
+                        found.near.extend(self.overlays.alike.contains(&(a, b)).then_some(cell));
+                    }
+                }
+            }
+            if records.len() <= self.budgets[Budget::Types] {
+                found.near = found.joined.clone();
+            }
+            found
+        });
+        [&found.nested, if licence.is_near { &found.near } else { &found.joined }]
     }
 
     /// The cell for those bytes of the home of `object` that are no member.
@@ -90,20 +113,6 @@ impl Objects {
         let home =
             self.objects[object].home.map(|home| self.parts[self.objects[home].root].cells.clone());
         home.unwrap_or(CellId::new(0)..CellId::new(0))
-    }
-
-    /// Notes the members that naming each variable touches, once no more are added.
-    pub(super) fn note_members_of_variables(&mut self) {
-        for id in self.objects.indices() {
-            let Some(home) =
-                self.objects[id].home.filter(|_| self.objects[id].scope != Scope::Heap)
-            else {
-                continue;
-            };
-            let tags = self.by_name(self.objects[id].root);
-            let cells = self.licensed(home, &self.licence(tags.into_iter()));
-            self.members.of_variable.insert(id, cells);
-        }
     }
 
     /// The cells of `part`, and those of the structures that are built in its variable.

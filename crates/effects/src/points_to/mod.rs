@@ -46,6 +46,7 @@ mod accesses;
 mod allocators;
 mod cloning;
 mod constraints;
+mod detour;
 mod draft;
 mod expressions;
 mod heap;
@@ -70,6 +71,7 @@ use interflow_ir::{AccessId, Extent, NodeId, Point, ProcId, Program, TypeLayout,
 use smallvec::SmallVec;
 
 use self::constraints::Constraints;
+pub use self::detour::Detour;
 pub(crate) use self::lists::{ListId, Lists};
 pub(crate) use self::objects::{CellId, ObjectId, Objects, PartId, each_cell};
 pub(crate) use self::sets::SetId;
@@ -91,6 +93,7 @@ pub struct PointsTo {
     pub(crate) cell_sets: Interner<CellsId, CellId>,
     /// What each cell may point to.
     pub(crate) contents: IndexVec<CellId, SetId>,
+    pub(crate) detour: Option<Detour<CellId>>,
     /// All instances.
     pub instances: IndexVec<InstanceId, Instance>,
     /// The instances of each procedure. It has at least one.
@@ -144,12 +147,15 @@ impl PointsTo {
         let solver = constraints.solver;
         let contents =
             solver.sets.objects.cells.indices().map(|cell| solver.contents(cell)).collect();
-        let (objects, sets, cell_sets) = (solver.sets.objects, solver.sets.lists, cell_sets.sets);
+        let (mut objects, sets) = (solver.sets.objects, solver.sets.lists);
+        let (detour, cell_sets) = (cell_sets.detours.finish(), cell_sets.sets);
+        objects.reached.extend(detour.is_some().then_some(crate::Budget::Types));
         PointsTo {
             objects,
             sets,
             cell_sets,
             contents,
+            detour,
             instances,
             instances_of,
             has_varying_callees,

@@ -54,11 +54,21 @@ pub(super) struct Members {
     /// The members of each home that have a cell.
     pub(super) of_home: HashMap<ObjectId, Vec<(KeyId, CellId)>>,
     /// The cells that overlap some keys, as long as there is no new member or join.
-    pub(super) overlapping: HashMap<(ObjectId, Key), Vec<CellId>>,
+    pub(super) overlapping: HashMap<(ObjectId, Key), Overlapping>,
     /// How many more objects may get a home of their own.
     pub(super) spare_homes: usize,
     pub(super) of_variable: HashMap<ObjectId, Vec<CellId>>,
     pub(super) common_home: Option<ObjectId>,
+}
+
+/// The cells of the members that overlap one key.
+#[derive(Debug, Default)]
+pub(super) struct Overlapping {
+    /// Those of its own structure, or of one that lies in it or around it.
+    pub(super) nested: Vec<CellId>,
+    /// Those that only a join has made overlap, and the ones among them that are [near](super::detour).
+    pub(super) joined: Vec<CellId>,
+    pub(super) near: Vec<CellId>,
 }
 
 /// A variable of one instance or of the whole program, or all that one instance allocates at one place.
@@ -207,7 +217,7 @@ impl Objects {
         let Variable { name, scope, is_hidden, is_const, .. } = variable.clone();
         let record = self.fields.held_by(declared);
         if let Some(record) = record.filter(|_| is_too_large) {
-            self.overlay(Origin::Object(object), record);
+            self.overlay(Origin::Object(object), record, true);
         }
         if let Some(record) = record.filter(|record| !self.declared.contains(record)) {
             self.declared.extend(self.fields.nested(record));

@@ -1,13 +1,17 @@
 //! What casts do to [tags](super::tags), and what tags then allow.
 
 use hashbrown::HashSet;
-use interflow_ir::{Join, Key, RecordId, Scope};
+use interflow_ir::{Join, Key, KeyId, RecordId, Scope};
 
 use super::objects::{ObjectId, Objects, Part, PartId, PartKind};
-use super::tags::{Licence, Origin, Retag, Tag};
+use super::tags::{Licence, Origin, Overlays, Retag, Tag};
+use crate::Budget;
 
 /// A pointer with more tags is taken to come from a container of many types, of which each is cast back only to its own.
 const FEW_TAGS: usize = 4;
+
+/// One with more still is cast only to its own structure, to a header of it, or to one that begins with fields of the same names.
+const MANY_TAGS: usize = 32;
 
 impl Objects {
     pub(super) fn tag(&mut self, tag: Tag) -> PartId {
@@ -117,26 +121,29 @@ impl Objects {
 
     /// Notes that a pointer with this `tag`, and with so many in `all`, is cast to `record`, and gives the tag that it keeps.
     pub(super) fn cast_tag(&mut self, tag: Tag, record: RecordId, all: usize) -> Option<Tag> {
-        let is_new = self.overlays.seen.insert((tag, record));
+        let is_near = all <= MANY_TAGS;
+        let is_new = self.overlays.seen.insert((tag, record, is_near));
+        let alike = if is_near { Join::CommonPrefix } else { Join::Header };
         match tag {
             Tag::Of(Origin::Library) | Tag::Reused(Origin::Library) => None,
             Tag::Reused(Origin::Record(old)) if is_new => {
-                self.join(old, record, Join::CommonPrefix);
+                self.join(old, record, alike);
                 None
             }
             Tag::Of(Origin::Record(old)) if is_new => {
-                self.join(old, record, Join::CommonPrefix);
+                self.join(old, record, alike);
                 if !self.fields.is_link(record) {
-                    self.overlay_headers(old, record);
+                    self.overlay_headers(old, record, is_near);
                     if all <= FEW_TAGS {
-                        self.overlay(Origin::Record(old), record);
-                        self.overlay(Origin::Record(record), old);
+                        self.overlays.alike.extend([(old, record), (record, old)]);
+                        self.overlay(Origin::Record(old), record, is_near);
+                        self.overlay(Origin::Record(record), old, is_near);
                     }
                 }
                 None
             }
             Tag::Of(Origin::After(old)) if is_new => {
-                self.overlay(Origin::Record(old), record);
+                self.overlay(Origin::Record(old), record, is_near);
                 None
             }
             Tag::Of(Origin::FieldIn(old))
@@ -145,18 +152,17 @@ impl Objects {
             {
                 // A pointer to a first field is one to its structure.
                 if matches!(tag, Tag::Of(_)) {
-                    self.join(old, record, Join::CommonPrefix);
+                    self.join(old, record, alike);
                 }
                 None
             }
             Tag::Of(origin) | Tag::Reused(origin) if is_new => {
                 // Two structures that are laid over the same bytes may be one another's header.
-                let which =
-                    if tag == Tag::Of(origin) { Join::CommonPrefix } else { Join::SameNames };
+                let which = if tag == Tag::Of(origin) { alike } else { Join::SameNames };
                 for other in self.overlays.of.get(&origin).cloned().unwrap_or_default() {
                     self.join(other, record, which);
                 }
-                self.overlay(origin, record);
+                self.overlay(origin, record, is_near);
                 None
             }
             Tag::Moved | Tag::Punned(..) => Some(tag),
@@ -165,21 +171,24 @@ impl Objects {
     }
 
     /// Through a pointer to its header, all of a structure may be cleared or copied.
-    pub(super) fn overlay_headers(&mut self, a: RecordId, b: RecordId) {
+    pub(super) fn overlay_headers(&mut self, a: RecordId, b: RecordId, is_near: bool) {
         for (header, whole) in [(a, b), (b, a)] {
-            if self.overlays.seen_headers.insert((header, whole))
+            if self.overlays.seen_headers.insert((header, whole, is_near))
                 && self.fields.begins_with(whole, header)
             {
-                self.overlay(Origin::Record(header), whole);
+                self.overlay(Origin::Record(header), whole, is_near);
             }
         }
     }
 
-    pub(super) fn overlay(&mut self, origin: Origin, record: RecordId) {
-        let records = self.overlays.of.entry(origin).or_default();
-        if origin != Origin::Record(record) && !records.contains(&record) {
-            records.push(record);
-            self.changes += 1;
+    pub(super) fn overlay(&mut self, origin: Origin, record: RecordId, is_near: bool) {
+        let Overlays { of, near, .. } = &mut self.overlays;
+        for overlays in [of, near].into_iter().take(if is_near { 2 } else { 1 }) {
+            let records = overlays.entry(origin).or_default();
+            if origin != Origin::Record(record) && !records.contains(&record) {
+                records.push(record);
+                self.changes += 1;
+            }
         }
     }
 
@@ -218,7 +227,10 @@ impl Objects {
         Some(match self.as_tag(part)? {
             Tag::Any | Tag::Fresh => "any type".into(),
             Tag::Outside => "from outside".into(),
-            Tag::Named | Tag::At(_) | Tag::Variable(_) | Tag::Function(_) => return None,
+            Tag::Mixed => "from a container of many types".into(),
+            Tag::Named | Tag::Beside(_) | Tag::At(_) | Tag::Variable(_) | Tag::Function(_) => {
+                return None;
+            }
             Tag::Moved => "moved".into(),
             Tag::Punned(object, _) => format!("was {}", self.objects[object].variable),
             Tag::Of(of) => origin(of),
@@ -226,42 +238,64 @@ impl Objects {
         })
     }
 
-    pub(super) fn licence(&self, tags: impl Iterator<Item = PartId>) -> Licence {
-        let mut licence = Licence { is_any: self.aliases_any, ..Licence::default() };
-        let mut pending = Vec::new();
-        for tag in tags.filter_map(|part| self.as_tag(part)) {
-            match tag {
-                Tag::Any | Tag::Fresh => licence.is_any = true,
-                Tag::Named => licence.is_named = true,
-                Tag::Outside | Tag::Moved | Tag::At(_) | Tag::Variable(_) | Tag::Function(_) => {}
-                Tag::Punned(object, _) => {
-                    pending.extend(self.objects[object].record.map(Origin::Record))
-                }
-                Tag::Reused(Origin::Record(record)) => licence.records.push(record),
-                Tag::Of(origin) | Tag::Reused(origin) => pending.push(origin),
+    /// Whether `key` is a field of a structure that a library knows.
+    pub(super) fn is_foreign(&self, key: KeyId) -> bool {
+        self.overlays
+            .of
+            .get(&Origin::Library)
+            .is_some_and(|of| of.contains(&self.fields[key].record))
+    }
+
+    /// What `tag` allows. If `is_near`, that is only the structure which it names, and the few that are plainly laid over it.
+    pub(super) fn licence(&mut self, tag: Tag, is_near: bool) -> Licence {
+        let mut licence = Licence::default();
+        let origin = match tag {
+            Tag::Of(origin) => Some(origin),
+            Tag::Punned(object, _) => self.objects[object].record.map(Origin::Record),
+            Tag::Reused(Origin::Record(record)) if !is_near => {
+                return Licence { records: vec![record], ..licence };
+            }
+            Tag::Reused(origin) if !is_near => Some(origin),
+            Tag::Any | Tag::Fresh => return Licence { is_any: !is_near, ..licence },
+            Tag::Named => return Licence { is_named: true, ..licence },
+            Tag::Variable(object) if is_near => {
+                return Licence { variables: vec![object], ..licence };
+            }
+            _ => None,
+        };
+        let Some(origin) = origin else { return licence };
+        match origin {
+            Origin::Record(record) => licence.records.push(record),
+            Origin::ArrayIn(record) => licence.arrays_in.push(record),
+            Origin::FieldIn(record) => licence.fields_in.push(record),
+            _ => {}
+        }
+        let overlays = if is_near { &self.overlays.near } else { &self.overlays.of };
+        let over = |origin| overlays.get(&origin).map_or(&[][..], Vec::as_slice);
+        let mut all = HashSet::<RecordId>::new();
+        for &first in over(origin) {
+            if !all.contains(&first) {
+                all.extend(&*self.overlays.closures.entry((first, is_near)).or_insert_with(|| {
+                    let (mut found, mut pending) = (HashSet::new(), vec![first]);
+                    while let Some(record) = pending.pop() {
+                        pending.extend(
+                            found
+                                .insert(record)
+                                .then(|| over(Origin::Record(record)))
+                                .into_iter()
+                                .flatten(),
+                        );
+                    }
+                    found
+                }));
             }
         }
-        let mut seen = HashSet::new();
-        while let Some(origin) = pending.pop() {
-            match origin {
-                _ if !seen.insert(origin) => continue,
-                Origin::Record(record) => licence.records.push(record),
-                Origin::ArrayIn(record) => licence.arrays_in.push(record),
-                Origin::FieldIn(record) => licence.fields_in.push(record),
-                _ => {}
-            }
-            pending.extend(
-                self.overlays
-                    .of
-                    .get(&origin)
-                    .into_iter()
-                    .flatten()
-                    .map(|&record| Origin::Record(record)),
-            );
+        let most = if is_near { self.budgets[Budget::Types] } else { usize::MAX };
+        if all.len() <= most {
+            licence.records.extend(all);
+        } else if over(origin).len() <= most || origin == Origin::Library {
+            licence.records.extend(over(origin));
         }
-        for list in [&mut licence.records, &mut licence.arrays_in, &mut licence.fields_in] {
-            *list = crate::sorted(list.drain(..));
-        }
-        licence
+        Licence { records: crate::sorted(licence.records), ..licence }
     }
 }

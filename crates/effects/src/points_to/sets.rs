@@ -3,16 +3,15 @@
 //! In a real program thousands of pointers have nearly the same large set. So a set is two interned [lists](super::lists),
 //! one of parts and one of tags, and each operation is remembered for each list and for each chunk.
 
-use std::sync::Arc;
-
 use hashbrown::HashMap;
-use interflow_ir::Key;
+use index_vec::IndexVec;
+use interflow_ir::{Key, RecordId, Scope};
 use smallvec::SmallVec;
 
 use super::lists::{ChunkId, ListId, Lists};
 use super::objects::{CellId, ObjectId, Objects, PartId};
 use super::steps::Step;
-use super::tags::{Licence, Retag, Tag};
+use super::tags::{Licence, Origin, Retag, Tag};
 use super::touch::{Transfer, Width};
 
 const PARTS_PER_CHUNK: usize = 512;
@@ -31,8 +30,12 @@ impl SetId {
 
 pub(super) type SetIds = SmallVec<[SetId; 2]>;
 
-/// An access apart from its parts. Its tags are the first list that had their licence.
-type Access = (ListId, Width, Transfer);
+index_vec::define_index_type! {
+    pub(super) struct LicenceId = u32;
+}
+
+/// An access apart from its parts.
+type Access = (LicenceId, Width, Transfer);
 
 #[derive(Debug)]
 pub(super) struct Sets {
@@ -44,22 +47,29 @@ pub(super) struct Sets {
     chunk_steps: HashMap<(ChunkId, ListId, Step), SetId>,
     lasting: HashMap<ListId, (ListId, ListId)>,
     with_tags: HashMap<(ListId, PartId), ListId>,
+    callable: HashMap<ListId, ListId>,
     touched: Touched,
+    /// What [`Tag::Mixed`] stands for.
+    pub(super) mixed: ListId,
 }
 
 /// What accesses touch, as long as there is no new member or overlay.
 #[derive(Debug, Default)]
 struct Touched {
-    licences: HashMap<ListId, (ListId, Arc<Licence>)>,
-    first_with: HashMap<Arc<Licence>, ListId>,
-    of_lists: HashMap<(ListId, Access), [ListId; 2]>,
+    licences: IndexVec<LicenceId, Licence>,
+    licence_ids: HashMap<Licence, LicenceId>,
+    /// By whether they are near, too.
+    of_tag: HashMap<(Tag, bool), LicenceId>,
+    of_tags: HashMap<(ListId, bool, Option<RecordId>), LicenceId>,
+    of_lists: HashMap<(ListId, Access), ListId>,
     /// The cells, and the homes whose licensed members are touched too.
-    of_chunks: HashMap<(ChunkId, Access), ([ListId; 2], Vec<ObjectId>)>,
-    of_homes: HashMap<(ObjectId, ListId), ListId>,
+    of_chunks: HashMap<(ChunkId, Access), (ListId, Vec<ObjectId>)>,
+    of_homes: HashMap<(ObjectId, LicenceId), ListId>,
 }
 
 impl Sets {
-    pub(super) fn new(objects: Objects) -> Sets {
+    pub(super) fn new(mut objects: Objects) -> Sets {
+        objects.tag(Tag::Mixed);
         Sets {
             objects,
             lists: Lists::new(PARTS_PER_CHUNK),
@@ -68,7 +78,9 @@ impl Sets {
             chunk_steps: HashMap::new(),
             lasting: HashMap::new(),
             with_tags: HashMap::new(),
+            callable: HashMap::new(),
             touched: Touched::default(),
+            mixed: ListId::EMPTY,
         }
     }
 
@@ -103,6 +115,19 @@ impl Sets {
         let moved =
             [self.step_list(tags, ListId::EMPTY, step), self.step_list(set.parts, context, step)];
         self.union(&moved)
+    }
+
+    /// Those of `parts` that a call through a pointer can lead to: functions, and the memory of outside code.
+    pub(super) fn callable(&mut self, parts: ListId) -> ListId {
+        *self.callable.entry(parts).or_insert_with(|| {
+            let is_callable = |&part: &PartId| {
+                let object = self.objects.object_of(part);
+                object.scope == Scope::Constant && object.proc.is_some()
+                    || Some(self.objects.parts[part].object) == self.objects.outside
+            };
+            let callable = self.lists.items(parts).filter(is_callable).collect();
+            self.lists.intern(callable)
+        })
     }
 
     pub(super) fn with_tag(&mut self, tags: ListId, tag: PartId) -> ListId {
@@ -167,47 +192,106 @@ impl Sets {
     pub(super) fn forget_touched(&mut self) {
         self.touched = Touched::default();
         self.objects.members.overlapping.clear();
+        self.objects.overlays.closures.clear();
     }
 
-    /// The licence of `tags`, and the first list that had it.
-    fn licence(&mut self, tags: ListId) -> (ListId, Arc<Licence>) {
-        let Touched { licences, first_with, .. } = &mut self.touched;
-        let found = licences.entry(tags).or_insert_with(|| {
-            let licence = Arc::new(self.objects.licence(self.lists.items(tags)));
-            (*first_with.entry(licence.clone()).or_insert(tags), licence)
-        });
-        found.clone()
+    /// Whether `tags` has [`Tag::Mixed`]. That is made before all other tags, so it comes first.
+    pub(super) fn is_mixed(&self, tags: ListId) -> bool {
+        self.lists
+            .items(tags)
+            .next()
+            .is_some_and(|tag| self.objects.as_tag(tag) == Some(Tag::Mixed))
+    }
+
+    fn intern_licence(&mut self, licence: Licence) -> LicenceId {
+        let Touched { licences, licence_ids, .. } = &mut self.touched;
+        *licence_ids.entry(licence).or_insert_with_key(|licence| licences.push(licence.clone()))
+    }
+
+    fn licence(&mut self, tags: ListId) -> LicenceId {
+        self.licence_of(tags, Licence::default())
+    }
+
+    /// What `tags` allow with little doubt, for an access that may have `selected` a field of some structure.
+    pub(super) fn near_licence(&mut self, tags: ListId, selected: Option<RecordId>) -> LicenceId {
+        let tags = if self.is_mixed(tags) { ListId::EMPTY } else { tags };
+        self.licence_of(tags, Licence { is_near: true, selected, ..Licence::default() })
+    }
+
+    fn licence_of(&mut self, list: ListId, mut licence: Licence) -> LicenceId {
+        let (is_near, key) = (licence.is_near, (list, licence.is_near, licence.selected));
+        if let Some(&known) = self.touched.of_tags.get(&key) {
+            return known;
+        }
+        let tags: Vec<Tag> =
+            self.lists.items(list).filter_map(|tag| self.objects.as_tag(tag)).collect();
+        let mut parts = Vec::new();
+        for &tag in &tags {
+            parts.push(match (tag, self.touched.of_tag.get(&(tag, is_near))) {
+                (Tag::Of(Origin::Record(record)), _)
+                    if is_near && tags.contains(&Tag::Beside(record)) =>
+                {
+                    continue;
+                }
+                (Tag::Mixed, _) => self.licence(self.mixed),
+                (_, Some(&known)) => known,
+                (_, None) => {
+                    let own = self.objects.licence(tag, is_near);
+                    let id = self.intern_licence(own);
+                    *self.touched.of_tag.entry((tag, is_near)).or_insert(id)
+                }
+            });
+        }
+        licence.is_any = self.objects.aliases_any;
+        let id =
+            self.intern_licence(licence.with(
+                crate::sorted(parts).iter().map(|&part| &self.touched.licences[part]).collect(),
+            ));
+        *self.touched.of_tags.entry(key).or_insert(id)
     }
 
     pub(super) fn licenses_nothing(&mut self, tags: ListId) -> bool {
-        let (_, licence) = self.licence(tags);
+        let id = self.licence(tags);
+        let licence = &self.touched.licences[id];
         !licence.is_any && licence.records.is_empty()
     }
 
+    /// How many structures `tags` name or are overlaid with.
+    pub(super) fn licensed_records(&mut self, tags: ListId) -> usize {
+        let id = self.licence(tags);
+        self.touched.licences[id].records.len()
+    }
+
     /// The cells that an access through a pointer with this set may touch: those that it points to, and those that its tags license.
-    pub(super) fn touched(&mut self, set: SetId, width: Width, transfer: Transfer) -> [ListId; 2] {
-        let (tags, licence) = self.licence(set.tags);
-        let licence = &*licence;
+    pub(super) fn touched(&mut self, set: SetId, width: Width, transfer: Transfer) -> ListId {
+        let licence = self.licence(set.tags);
+        self.touched_by(set.parts, (licence, width, transfer))
+    }
+
+    pub(super) fn touched_by(
+        &mut self,
+        parts: ListId,
+        access @ (id, width, transfer): Access,
+    ) -> ListId {
         let Sets { objects, lists, cells, touched, .. } = self;
-        let access = (tags, width, transfer);
-        *touched.of_lists.entry((set.parts, access)).or_insert_with(|| {
-            let (mut direct, mut found, mut homes) = (Vec::new(), Vec::new(), Vec::new());
-            for &chunk in lists.chunks(set.parts).iter() {
+        let licence = &touched.licences[id];
+        *touched.of_lists.entry((parts, access)).or_insert_with(|| {
+            let (mut found, mut homes) = (Vec::new(), Vec::new());
+            for &chunk in lists.chunks(parts).iter() {
                 let (own, licensed) =
                     touched.of_chunks.entry((chunk, access)).or_insert_with(|| {
                         let (own, licensed) =
                             objects.touched(&lists.chunk(chunk), licence, width, transfer);
-                        (own.map(|own| cells.intern(own)), licensed)
+                        (cells.intern(own), licensed)
                     });
-                direct.push(own[0]);
-                found.push(own[1]);
+                found.push(*own);
                 homes.extend_from_slice(licensed);
             }
             for home in crate::sorted(homes) {
-                let entry = touched.of_homes.entry((home, tags));
+                let entry = touched.of_homes.entry((home, id));
                 found.push(*entry.or_insert_with(|| cells.intern(objects.licensed(home, licence))));
             }
-            [cells.union(direct), cells.union(found)]
+            cells.union(found)
         })
     }
 }

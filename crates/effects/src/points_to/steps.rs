@@ -183,7 +183,7 @@ impl Objects {
     }
 
     /// `part` and all its descendants.
-    fn below(&self, part: PartId) -> impl Iterator<Item = PartId> + use<> {
+    pub(super) fn below(&self, part: PartId) -> impl Iterator<Item = PartId> + use<> {
         (part.index()..self.parts[part].end.index()).map(PartId::new)
     }
 
@@ -251,7 +251,8 @@ impl Objects {
     /// Notes a cast straight from one structure to another.
     pub(super) fn lay_over(&mut self, from: RecordId, to: RecordId) {
         self.join(from, to, Join::SameOffsets);
-        self.overlay_headers(from, to);
+        self.overlays.alike.extend([(from, to), (to, from)]);
+        self.overlay_headers(from, to, true);
     }
 
     fn cast(&mut self, part: PartId, to: RecordId, all: usize, targets: &mut Vec<PartId>) {

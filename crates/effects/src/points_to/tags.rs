@@ -24,6 +24,8 @@ pub(super) enum Tag {
     Any,
     /// The same, until it leaves the allocator that has made it.
     Fresh,
+    /// It comes out of a container of many types, and stands for [all the tags](super::solver) that went into one.
+    Mixed,
     /// A library's caller has passed it, so what it points to holds pointers from outside.
     Outside,
     /// The text takes the address of this variable for a pointer to this structure, which it is not.
@@ -34,6 +36,8 @@ pub(super) enum Tag {
     Variable(ObjectId),
     /// It is the address of this function.
     Function(ProcId),
+    /// It was made from a pointer to this structure, but more likely than not points past it.
+    Beside(RecordId),
     /// The text names the variable, so an access may touch any part of it.
     Named,
     /// Arithmetic may have taken it out of its part of a variable, so a store through it cannot kill.
@@ -100,22 +104,52 @@ impl Retag {
 #[derive(Debug, Default)]
 pub(super) struct Overlays {
     pub(super) of: HashMap<Origin, Vec<RecordId>>,
-    pub(super) seen: HashSet<(Tag, RecordId)>,
-    pub(super) seen_headers: HashSet<(RecordId, RecordId)>,
+    /// Those of them that do not rest on a pointer with many tags.
+    pub(super) near: HashMap<Origin, Vec<RecordId>>,
+    /// All that is laid over each structure, over that, and so on, by `of` and by `near`. It holds as long as those do.
+    pub(super) closures: HashMap<(RecordId, bool), HashSet<RecordId>>,
+    pub(super) seen: HashSet<(Tag, RecordId, bool)>,
+    pub(super) seen_headers: HashSet<(RecordId, RecordId, bool)>,
     pub(super) joined: HashSet<(RecordId, RecordId, Join)>,
+    /// The pairs of structures that the text casts to each other, or that a pointer with few tags is both of.
+    pub(super) alike: HashSet<(RecordId, RecordId)>,
     /// What steps have been told is joined with some keys.
     pub(super) joined_keys: HashMap<Key, Vec<Key>>,
 }
 
 /// What the tags of one set allow an access.
-#[derive(Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Licence {
     pub(super) is_any: bool,
     pub(super) is_named: bool,
+    /// Whether it leaves what is doubtful to the [detour](super::detour).
+    pub(super) is_near: bool,
+    /// The structure of which the access selects a field. Only a near licence needs it.
+    pub(super) selected: Option<RecordId>,
+    /// The variables of which it is the address, sorted. Only a near licence needs them.
+    pub(super) variables: Vec<ObjectId>,
     /// The structures whose fields it may touch, sorted.
     pub(super) records: Vec<RecordId>,
     /// The structures from whose arrays a long access may run on.
     pub(super) arrays_in: Vec<RecordId>,
     /// Those from whose scalars it may.
     pub(super) fields_in: Vec<RecordId>,
+}
+
+impl Licence {
+    /// It, and all that the `others` allow.
+    pub(super) fn with(self, others: Vec<&Licence>) -> Licence {
+        let all = |list: fn(&Licence) -> &[RecordId]| {
+            crate::union(others.iter().map(|other| list(other)))
+        };
+        Licence {
+            is_any: self.is_any || others.iter().any(|other| other.is_any),
+            is_named: others.iter().any(|other| other.is_named),
+            variables: crate::union(others.iter().map(|other| &other.variables[..])),
+            records: all(|other| &other.records),
+            arrays_in: all(|other| &other.arrays_in),
+            fields_in: all(|other| &other.fields_in),
+            ..self
+        }
+    }
 }

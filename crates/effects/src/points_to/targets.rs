@@ -3,11 +3,12 @@
 use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
 use interflow_ir::{
-    AccessId, Extent, IntType, Key, ProcId, Procedure, Program, Scope, Stmt, Target, TypeLayout,
-    Variable,
+    AccessId, Extent, IntType, Key, ProcId, Procedure, Program, RecordId, Scope, Stmt, Target,
+    TypeLayout, UNKNOWN_FUNCTION, Variable,
 };
 
 use super::constraints::Constraints;
+use super::detour::Detours;
 use super::draft::{Draft, Value};
 use super::lists::ListId;
 use super::sets::{SetId, Sets};
@@ -32,6 +33,7 @@ pub(super) struct CellSets {
     pub(super) sets: Interner<CellsId, CellId>,
     /// For each of the solver's lists: the set, and whether all its cells are in variables.
     of_list: HashMap<ListId, (CellsId, bool)>,
+    pub(super) detours: Detours,
 }
 
 /// What one load or store may touch in one instance.
@@ -65,6 +67,11 @@ struct Question {
     set: SetId,
     width: Width,
     transfer: Transfer,
+    is_indirect: bool,
+    /// The structure of which it selects a field.
+    selected: Option<RecordId>,
+    /// Whether it is an allocator's clearing or copying of a block, which surely reaches the fields of any structure.
+    fills_block: bool,
     /// For an access to one value: whether that is a scalar, and its type if it is an integer.
     value: Option<(bool, Option<IntType>)>,
 }
@@ -81,7 +88,8 @@ struct Use {
 pub(super) fn finish_instances(
     constraints: &mut Constraints<'_>,
 ) -> (IndexVec<InstanceId, Instance>, CellSets) {
-    let mut cell_sets = CellSets { sets: Interner::new(), of_list: HashMap::new() };
+    let mut cell_sets =
+        CellSets { sets: Interner::new(), of_list: HashMap::new(), detours: Detours::default() };
     let (program, solver) = (constraints.program, &mut constraints.solver);
     let procs = program.procs().iter().zip(constraints.webs);
     let uses: Vec<_> = procs.map(|(proc, webs)| uses_of(proc, webs)).collect();
@@ -90,6 +98,7 @@ pub(super) fn finish_instances(
     let mut drafts = std::mem::take(&mut constraints.instances);
     give_stray_accesses_a_target(program, solver, &constraints.selected, &mut drafts);
     let all_addresses = addresses_of(program, solver, &drafts);
+    cell_sets.detours.note_members_of_variables(&mut solver.sets);
     let mut literal_loads = HashSet::new();
     for (mut draft, addresses) in drafts.into_iter().zip(all_addresses) {
         let mut accesses = IndexVec::new();
@@ -100,11 +109,20 @@ pub(super) fn finish_instances(
             }
             let (address, usage) = (draft.addresses[access], uses[draft.proc.index()][access]);
             let is_indirect = matches!(address, Value::Node(_));
+            let width = solver.sets.objects.width(extent);
             let question = Question {
                 set: addresses[access],
-                width: solver.sets.objects.width(extent),
-                // The initialiser of a `const` object names it, and must not be passed over.
-                transfer: if is_indirect { usage.transfer } else { Transfer::Load },
+                width,
+                transfer: usage.transfer,
+                is_indirect,
+                selected: if let Value::Node(node) = address {
+                    constraints.selected.get(&node).map(|key| key.record)
+                } else {
+                    None
+                },
+                fills_block: constraints.is_allocator[draft.proc]
+                    && matches!(width, Width::Bytes(_))
+                    && &*program[draft.proc].name != UNKNOWN_FUNCTION,
                 value: match extent {
                     Extent::Value(layout) => Some((layout.is_scalar(), layout.int())),
                     _ => None,
@@ -175,7 +193,6 @@ fn addresses_of(
         all.push(sets);
     }
     solver.sets.forget_touched();
-    solver.sets.objects.note_members_of_variables();
     all
 }
 
@@ -240,8 +257,15 @@ fn answer(
     question: Question,
     extent: &Extent,
 ) -> Targets {
-    let lists = sets.touched(question.set, question.width, question.transfer);
-    let list = sets.cells.union(lists);
+    let Question { set, width, transfer, is_indirect, fills_block, .. } = question;
+    // The initialiser of a `const` object names it, and must not be passed over.
+    let (is_store, transfer) =
+        (transfer == Transfer::Store, if is_indirect { transfer } else { Transfer::Load });
+    let list = if fills_block {
+        sets.touched(set, width, transfer)
+    } else {
+        cell_sets.detours.touched(sets, set, width, transfer, is_store, question.selected)
+    };
     let objects = &sets.objects;
     let (cells, are_declared) = *cell_sets.of_list.entry(list).or_insert_with(|| {
         let are_declared = sets

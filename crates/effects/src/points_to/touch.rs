@@ -35,8 +35,6 @@ struct Touch<'a> {
     transfer: Transfer,
     licence: &'a Licence,
     cells: Vec<CellId>,
-    /// Those that it touches only by its licence.
-    licensed: Vec<CellId>,
     /// The homes whose licensed members it touches too.
     homes: Vec<ObjectId>,
 }
@@ -62,24 +60,50 @@ impl Objects {
         licence: &Licence,
         width: Width,
         transfer: Transfer,
-    ) -> ([Vec<CellId>; 2], Vec<ObjectId>) {
-        let mut touch = Touch {
-            width,
-            transfer,
-            licence,
-            cells: Vec::new(),
-            licensed: Vec::new(),
-            homes: Vec::new(),
-        };
+    ) -> (Vec<CellId>, Vec<ObjectId>) {
+        let mut touch = Touch { width, transfer, licence, cells: Vec::new(), homes: Vec::new() };
         for &part in parts {
             match self.parts[part].kind {
                 _ if transfer == Transfer::Store && self.object_of(part).is_const => {}
+                _ if licence.is_near && self.is_doubtful(part, licence) => {}
                 PartKind::Member(key) => self.touch_member(part, self.fields[key], &mut touch),
                 _ if self.object_of(part).is_block => self.touch_block(part, &mut touch),
                 _ => self.touch_variable(part, &mut touch),
             }
         }
-        ([touch.cells, touch.licensed], crate::sorted(touch.homes))
+        (touch.cells, crate::sorted(touch.homes))
+    }
+
+    /// Whether `part` is a field or a scalar variable whose address the pointer is not known to have been.
+    fn is_doubtful(&self, part: PartId, licence: &Licence) -> bool {
+        let (info, object) = (&self.parts[part], self.object_of(part));
+        let (record, is_array) = match info.kind {
+            _ if licence.is_named || licence.is_any => return false,
+            _ if let Some(selected) = licence.selected => {
+                let is_alike = |&inner: &RecordId| {
+                    inner == selected || self.overlays.alike.contains(&(selected, inner))
+                };
+                let outer = object
+                    .record
+                    .filter(|&outer| !object.is_block && !licence.has(outer, info.kind));
+                return outer.is_some_and(|outer| !self.fields.nested(outer).iter().any(is_alike));
+            }
+            PartKind::Member(key) if self.fields[key].holds.is_none() => {
+                (self.fields[key].record, self.fields[key].is_array)
+            }
+            PartKind::Scalar if part == object.root && !object.is_block => {
+                return licence.variables.binary_search(&info.object).is_err();
+            }
+            PartKind::Scalar | PartKind::Array
+                if let Some(record) = object
+                    .record
+                    .filter(|_| part != object.anywhere && !self.holds_record(part)) =>
+            {
+                (record, info.kind == PartKind::Array || self.array_of(part).is_some())
+            }
+            _ => return false,
+        };
+        !self.licenses(licence, record, if is_array { PartKind::Array } else { PartKind::Scalar })
     }
 
     fn touch_block(&mut self, root: PartId, touch: &mut Touch<'_>) {
@@ -116,11 +140,8 @@ impl Objects {
             Width::Pointee => false,
         };
         if is_longer && self.licenses(touch.licence, key.record, start) {
-            self.add_overlapping(
-                object,
-                Key { offset: key.offset, ..self.fields.whole(key.record) },
-                &mut touch.licensed,
-            );
+            let rest = Key { offset: key.offset, ..self.fields.whole(key.record) };
+            touch.cells.extend(self.overlapping(object, rest, touch.licence).concat());
         }
         // An array of scalars may be a pool.
         if is_longer || key.is_array && key.holds.is_none() {
@@ -144,20 +165,10 @@ impl Objects {
             .filter(|&inner| !self.fields.is_inlined(inner))
             .collect::<Vec<_>>()
         {
-            self.add_whole(object, large, &mut touch.cells);
+            self.add_whole(object, large, touch.licence, &mut touch.cells);
         }
         if touch.transfer == Transfer::Load {
-            let mut overlapping = Vec::new();
-            self.add_overlapping(object, key, &mut overlapping);
-            // What only a join has made overlap counts as bytes.
-            for cell in overlapping {
-                let PartKind::Member(other) = self.parts[self.cells[cell].part].kind else {
-                    continue;
-                };
-                let [a, b] = [key.record, self.fields[other].record];
-                let is_nested = self.fields.contains(a, b) || self.fields.contains(b, a);
-                if is_nested { touch.cells.push(cell) } else { touch.licensed.push(cell) }
-            }
+            touch.cells.extend(self.overlapping(object, key, touch.licence).into_iter().flatten());
             let others = self.members_of(object).iter().take_while(|_| self.aliases_any);
             touch.cells.extend(
                 others
@@ -179,13 +190,19 @@ impl Objects {
         cells
             .extend(self.members_of(home).iter().filter(|_| licence.is_any).map(|&(_, cell)| cell));
         for &record in licence.records.iter().filter(|_| !licence.is_any) {
-            self.add_whole(home, record, &mut cells);
+            self.add_whole(home, record, licence, &mut cells);
         }
         cells
     }
 
     /// Adds the members of `object` that may lie in a `record`.
-    fn add_whole(&mut self, object: ObjectId, record: RecordId, cells: &mut Vec<CellId>) {
+    fn add_whole(
+        &mut self,
+        object: ObjectId,
+        record: RecordId,
+        licence: &Licence,
+        cells: &mut Vec<CellId>,
+    ) {
         let large = self
             .fields
             .nested(record)
@@ -193,21 +210,14 @@ impl Objects {
             .copied()
             .filter(|&inner| !self.fields.is_inlined(inner));
         for record in large.chain([record]).collect::<Vec<_>>() {
-            self.add_overlapping(object, self.fields.whole(record), cells);
+            let [nested, joined] = self.overlapping(object, self.fields.whole(record), licence);
+            cells.extend(nested.iter().chain(joined.iter().filter(|_| !licence.is_near)));
         }
     }
 
     /// Whether an access may touch any field of `outer`, if it starts in a part of this kind.
     fn licenses(&self, licence: &Licence, outer: RecordId, start: PartKind) -> bool {
-        let own = match start {
-            PartKind::Array => &licence.arrays_in[..],
-            PartKind::Scalar => &licence.fields_in[..],
-            _ => &[],
-        };
-        let has = |record: &RecordId| {
-            licence.records.binary_search(record).is_ok() || own.binary_search(record).is_ok()
-        };
-        licence.is_any || self.fields.nested(outer).iter().any(has)
+        licence.is_any || self.fields.nested(outer).iter().any(|&record| licence.has(record, start))
     }
 
     fn touch_variable(&mut self, part: PartId, touch: &mut Touch<'_>) {
@@ -233,14 +243,26 @@ impl Objects {
         };
         let (own, is_longer) = self.extent_in(part, touch.width);
         let is_bytes = part == object.anywhere || self.holds_record(part);
-        if is_longer && is_licensed() {
-            touch.licensed.extend(each_cell(self.parts[object.anywhere].cells.clone()));
+        let is_loose = part == object.anywhere && object.record.is_some();
+        let is_narrow = touch.licence.is_near && !touch.licence.is_any && !touch.licence.is_named;
+        if is_narrow && object.record.is_some() && (is_longer || is_bytes) {
+            // A doubtful pointer to a structure in the variable does not run on to what is around that.
+            for inner in self.below(object.root) {
+                let PartKind::Record(record) = self.parts[inner].kind else { continue };
+                if touch.licence.has(record, start)
+                    || matches!(touch.width, Width::Record(_, named) if named == record)
+                {
+                    touch.cells.extend(each_cell(self.parts[inner].cells.clone()));
+                }
+            }
+        } else if (is_longer || is_bytes) && is_licensed() {
+            touch.cells.extend(each_cell(own.clone()).filter(|_| !is_loose));
+            touch.cells.extend(
+                each_cell(self.parts[object.anywhere].cells.clone())
+                    .filter(|_| is_longer || is_loose),
+            );
         }
-        if part == object.anywhere && object.record.is_some() {
-            touch.licensed.extend(is_licensed().then(|| each_cell(own)).into_iter().flatten());
-        } else if !is_bytes || is_licensed() {
-            touch.cells.extend(each_cell(own));
-        }
+        touch.cells.extend(each_cell(own).filter(|_| !is_bytes));
         if is_in_array || is_bytes {
             self.touch_licensed(info.object, touch);
         }
@@ -298,5 +320,17 @@ impl Objects {
             }
         };
         (layout.is_scalar() && is_own && fits).then_some(cell)
+    }
+}
+
+impl Licence {
+    /// Whether it names `record`, for an access that starts in a part of this kind.
+    fn has(&self, record: RecordId, start: PartKind) -> bool {
+        let own = match start {
+            PartKind::Array => &self.arrays_in[..],
+            PartKind::Scalar => &self.fields_in[..],
+            _ => &[],
+        };
+        self.records.binary_search(&record).is_ok() || own.binary_search(&record).is_ok()
     }
 }

@@ -11,7 +11,7 @@ use super::super::sets::SetId;
 use super::super::steps::Step;
 use super::super::tags::{Retag, Tag};
 use super::super::touch::Width;
-use super::{Edge, Node, Solver};
+use super::{Edge, Holds, Node, Solver};
 use crate::Budget;
 
 /// The node that has the crowd's parts.
@@ -28,7 +28,7 @@ impl Solver {
         let union = self.sets.union(&real);
         // The result of a step is as large as what it came from, or has one field of each object.
         let is_too_large = || {
-            self.nodes[node].may_crowd
+            self.nodes[node].holds != Holds::Step
                 && self.sets.lists.len(union.parts) > self.sets.objects.budgets[Budget::Crowd]
         };
         if node == CROWD || !(sets.iter().any(is_crowded) || is_too_large()) {
@@ -38,6 +38,20 @@ impl Solver {
         let (_, puns) = self.sets.lasting(union.tags);
         self.send(SetId { tags: puns, ..union }, CROWD);
         SetId { parts: ListId::CROWD, ..union }
+    }
+
+    /// What the crowd has to pass on when it grows from `old` to `new`.
+    pub(super) fn newcomers(&mut self, old: SetId, new: SetId) -> SetId {
+        let old = if old.tags == new.tags { old.parts } else { ListId::EMPTY };
+        let parts: Vec<_> = self.sets.lists.difference(new.parts, old).collect();
+        // Steps will see only these few, and must not take them for a pointer with few targets.
+        for &part in &parts {
+            let objects = &mut self.sets.objects;
+            if objects.object_of(part).is_block {
+                objects.home(objects.parts[part].object, usize::MAX);
+            }
+        }
+        SetId { parts: self.sets.lists.intern(parts), ..new }
     }
 
     /// Sends on what `step` makes of the crowd with these `tags`.

@@ -13,6 +13,7 @@ use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 
 use self::crowd::CROWD;
+use self::shadow::MIXED;
 use self::worklist::Worklist;
 use super::lists::{ChunkId, ListId};
 use super::objects::{CellId, Objects, PartId};
@@ -36,7 +37,7 @@ pub(super) struct Solver {
     accesses: Vec<Access>,
     /// The accesses whose pointer has grown.
     stale: Vec<usize>,
-    hubs: HashMap<([ListId; 2], Transfer), Node>,
+    hubs: HashMap<(ListId, Transfer), Node>,
     /// The smaller hubs, which stay for good.
     inner_hubs: HashMap<(ChunkId, Transfer), Node>,
     steps: HashMap<(Node, Step), Node>,
@@ -59,7 +60,17 @@ struct NodeData {
     edges: Vec<Edge>,
     /// For a hub, how many accesses go through it. The edges of one that has none are dropped.
     users: Option<u32>,
-    may_crowd: bool,
+    holds: Holds,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Holds {
+    Value,
+    /// The result of a step.
+    Step,
+    /// The contents of a cell or of several. It has no tags, which are in the [shadow].
+    Memory,
+    Shadow,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -78,7 +89,7 @@ struct Access {
     width: Width,
     pointer: Node,
     value: Node,
-    cells: Option<[ListId; 2]>,
+    cells: Option<ListId>,
     is_stale: bool,
 }
 
@@ -101,7 +112,8 @@ impl Solver {
             shadowed: HashSet::new(),
             crowded: (Vec::new(), ListId::EMPTY),
         };
-        assert_eq!(solver.node(), CROWD);
+        assert_eq!([solver.node(), solver.node()], [CROWD, MIXED]);
+        solver.add_edge(MIXED, Edge::Step(Step::Anywhere, MIXED));
         solver
     }
 
@@ -110,7 +122,7 @@ impl Solver {
         if self.cells.len() <= cell.index() {
             self.cells.resize(cell.index() + 1, None);
         }
-        let node = self.cells[cell].unwrap_or_else(|| self.node());
+        let node = self.cells[cell].unwrap_or_else(|| self.node_for(Holds::Memory));
         self.cells[cell] = Some(node);
         node
     }
@@ -121,12 +133,16 @@ impl Solver {
     }
 
     pub(super) fn node(&mut self) -> Node {
+        self.node_for(Holds::Value)
+    }
+
+    fn node_for(&mut self, holds: Holds) -> Node {
         self.nodes.push(NodeData {
             set: SetId::EMPTY,
             pending: SetIds::new(),
             edges: Vec::new(),
             users: None,
-            may_crowd: true,
+            holds,
         })
     }
 
@@ -146,8 +162,7 @@ impl Solver {
     /// A node with the pointers of `from` after `step`.
     pub(super) fn step(&mut self, from: Node, step: Step) -> Node {
         self.steps.get(&(from, step)).copied().unwrap_or_else(|| {
-            let to = self.node();
-            self.nodes[to].may_crowd = false;
+            let to = self.node_for(Holds::Step);
             self.steps.insert((from, step), to);
             self.add_edge(from, Edge::Step(step, to));
             to
@@ -196,8 +211,15 @@ impl Solver {
             }
             let mut sets = std::mem::take(&mut self.nodes[node].pending);
             sets.push(self.nodes[node].set);
-            let set = self.gather(node, &sets);
-            if std::mem::replace(&mut self.nodes[node].set, set) != set {
+            let mut set = self.gather(node, &sets);
+            match self.nodes[node].holds {
+                Holds::Shadow => set.tags = self.mix(set.tags, self.nodes[node].set.tags),
+                Holds::Memory => set = self.sets.step(set, Step::Retag(Retag::Forget)),
+                Holds::Value | Holds::Step => {}
+            }
+            let old = std::mem::replace(&mut self.nodes[node].set, set);
+            if old != set {
+                let set = if node == CROWD { self.newcomers(old, set) } else { set };
                 let mut edges = std::mem::take(&mut self.nodes[node].edges);
                 edges.retain(|&edge| self.follow(set, edge));
                 edges.append(&mut self.nodes[node].edges);
@@ -209,6 +231,13 @@ impl Solver {
             for index in self.crowded.0.clone() {
                 self.follow(SetId::EMPTY, Edge::Access(index));
             }
+        }
+        if std::mem::replace(&mut self.sets.mixed, self.nodes[MIXED].set.tags) != self.sets.mixed {
+            self.sets.objects.changes += 1;
+        }
+        for node in [CROWD, MIXED].into_iter().filter(|&node| !self.nodes[node].pending.is_empty())
+        {
+            self.worklist.push(node);
         }
         for access in std::mem::take(&mut self.stale) {
             self.reconnect(access);
@@ -234,7 +263,9 @@ impl Solver {
     }
 
     pub(super) fn is_settled(&self) -> bool {
-        self.worklist.is_empty() && self.stale.is_empty()
+        self.worklist.is_empty()
+            && self.stale.is_empty()
+            && [CROWD, MIXED].iter().all(|&node| self.nodes[node].pending.is_empty())
     }
 
     fn add_edge(&mut self, from: Node, edge: Edge) {
@@ -246,6 +277,13 @@ impl Solver {
 
     /// Passes `set` along `edge`, and tells whether the edge is still of use.
     fn follow(&mut self, set: SetId, edge: Edge) -> bool {
+        if let Edge::Step(cast @ Step::Cast { .. }, to) = edge
+            && self.sets.is_mixed(set.tags)
+            && self.linked.insert((MIXED, to))
+        {
+            let mixed = self.step(MIXED, cast);
+            self.copy(mixed, to);
+        }
         match edge {
             Edge::Copy(to) if self.nodes[to].users == Some(0) => return false,
             Edge::Copy(to) => self.send(set, to),
@@ -269,7 +307,8 @@ impl Solver {
     fn send(&mut self, set: SetId, to: Node) {
         let node = &mut self.nodes[to];
         if set != node.set && node.pending.last() != Some(&set) {
-            if node.pending.is_empty() {
+            // Thousands of steps start from these two, so they wait for the end of the wave.
+            if node.pending.is_empty() && to > MIXED {
                 self.worklist.push(to);
             }
             node.pending.push(set);
@@ -301,22 +340,13 @@ impl Solver {
         }
     }
 
-    /// Bytes mix the pointers of all fields, so what goes to or from the licensed cells loses its tags. Else every string would
-    /// soon have been every structure.
-    fn hub(&mut self, cells @ [own, licensed]: [ListId; 2], transfer: Transfer) -> Node {
+    fn hub(&mut self, cells: ListId, transfer: Transfer) -> Node {
         self.hubs.get(&(cells, transfer)).copied().unwrap_or_else(|| {
-            let hub = self.node();
+            let hub = self.node_for(Holds::Memory);
             self.hubs.insert((cells, transfer), hub);
-            for &chunk in self.sets.cells.chunks(own).iter() {
+            for &chunk in self.sets.cells.chunks(cells).iter() {
                 let inner = self.inner_hub(chunk, transfer);
                 self.connect(transfer, inner, hub);
-            }
-            if licensed != ListId::EMPTY {
-                let bytes = self.hub([licensed, ListId::EMPTY], transfer);
-                self.nodes[bytes].users = None;
-                let (from, to) =
-                    if transfer == Transfer::Load { (bytes, hub) } else { (hub, bytes) };
-                self.add_edge(from, Edge::Step(Step::Retag(Retag::Forget), to));
             }
             self.nodes[hub].users = Some(0);
             hub
@@ -329,7 +359,7 @@ impl Solver {
             return self.cell(only);
         }
         self.inner_hubs.get(&(chunk, transfer)).copied().unwrap_or_else(|| {
-            let hub = self.node();
+            let hub = self.node_for(Holds::Memory);
             self.inner_hubs.insert((chunk, transfer), hub);
             for &cell in cells.iter() {
                 let cell = self.cell(cell);
