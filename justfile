@@ -25,6 +25,10 @@ torture:
     .ci/install gcc libc6-dev gcc-12-source xz-utils
     INTERFLOW_SEEDS=100 cargo test --test suite -- --ignored --nocapture c_torture
 
+# Run the tests that compile and run C slices, with every budget at its least
+test-least:
+    INTERFLOW_BUDGETS=least cargo test --test suite -- --ignored c_pointers c_torture csmith each_corpus_slice sliced_on_its
+
 # Test the report in Chromium
 test-browser: browser-tools
     cargo test --test facade --test suite --no-run

@@ -231,13 +231,16 @@ fn signed_overflow_has_a_value_only_if_it_wraps(#[case] flag: &str, #[case] valu
 
 #[test]
 fn the_aliasing_rule_yields_to_its_flag() {
-    let text = include_str!("../../corpus/c/binding/two-large-structures.c");
-    let keeps_line_11 = |flag: &str| {
+    // Line 13 comes to overwrite `w->j` through a pointer to the other structure.
+    let text = &include_str!("../../corpus/c/binding/two-large-structures.c")
+        .replace("w->j = 3;", "r->a = 3;")
+        .replace("r->a = 1;", "w->j = 1;")[..];
+    let keeps_line_13 = |flag: &str| {
         let folder = project(&[("a.c", text)], &[&format!("cc {flag} -c a.c")]);
         let slice = folder.run("slice . --calls printf --format json").json();
-        slice["statements"].as_array().unwrap().iter().any(|statement| statement["line"] == 11)
+        slice["statements"].as_array().unwrap().iter().any(|statement| statement["line"] == 13)
     };
-    assert!(!keeps_line_11("") && keeps_line_11("-fno-strict-aliasing"));
+    assert!(!keeps_line_13("") && keeps_line_13("-fno-strict-aliasing"));
 }
 
 #[test]

@@ -81,6 +81,7 @@ fn assert_sound(name: &str, least_pairs: usize) {
     println!("{}: {verdict}", package.name);
     assert!(verdict.checked >= least_pairs && verdict.unplaced * 100 <= verdict.checked);
     assert!(verdict.missing.is_empty() && verdict.missing_from_slices.is_empty());
+    assert!(verdict.by_detour.len() * 20 <= verdict.checked, "{:?}", verdict.by_detour);
 }
 
 #[rstest]

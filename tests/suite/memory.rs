@@ -75,7 +75,7 @@ fn the_least_budgets_merge_objects_and_keep_fields() {
 
 #[test]
 fn code_that_never_runs_spends_no_budget() {
-    let idle = (0..1300)
+    let idle = (0..2000)
         .map(|i| format!("int idle{i}(int *p) {{ {} return 0; }}\n", "*p += 1;".repeat(50)));
     let slice = printed_slice(&(LIST.to_string() + &String::from_iter(idle)), "");
     assert_eq!(lines(&slice), lines(&printed_slice(LIST, "")));
@@ -117,6 +117,67 @@ fn a_chop_and_a_forward_slice_cross_a_shared_location() {
         ));
         assert_eq!(lines(&slice.json()), [5, 14].into(), "{flags}");
     }
+}
+
+/// Line 10 clears whatever is in the slot, which may be a string or a box.
+const SLOT: &str = "#include <stdio.h>
+#include <stdlib.h>
+struct box { int width, height; };
+static struct { void *data; } slot;
+int main(int argc, char **argv) {
+  struct box *box = malloc(sizeof *box);
+  box->width = 1;
+  slot.data = argc > 1 ? (void *)box : argv[0];
+  for (char *byte = slot.data; *byte; byte++)
+    *byte = 0;
+  printf(\"%d\", box->width);
+}
+";
+
+#[rstest]
+#[case::no_budget_is_reached("", false)]
+#[case::too_many_types("--budgets types=0,origins=0", true)]
+#[case::a_mixed_container("--budgets origins=0", true)]
+fn a_doubtful_writer_is_one_step_further(#[case] budgets: &str, #[case] is_doubtful: bool) {
+    let slice = |depth| printed_slice(SLOT, &format!("--follow values --depth {depth} {budgets}"));
+    assert!(lines(&slice(1)).contains(&7) && lines(&slice(2)).contains(&10));
+    assert_eq!(lines(&slice(1)).contains(&10), !is_doubtful);
+    assert_eq!(slice(1)["stops_at_detour"], is_doubtful);
+
+    let folder = Folder::new();
+    folder.write("a.c", SLOT);
+    let text =
+        |flag| folder.run(&format!("slice a.c --at 11 --follow values {flag} {budgets}")).stdout;
+    assert_eq!(text("--depth 1").contains("One step further"), is_doubtful);
+    assert_eq!(text("--why 10").contains("only if these bytes are that field"), is_doubtful);
+    assert!(!text("--why 7").contains("only if"));
+}
+
+#[rstest]
+fn a_library_calls_back_however_many_functions_it_was_shown(#[values(2, 70)] count: usize) {
+    let handlers = (0..count).map(|i| format!("static void on{i}(void) {{ seen = {i}; }}\n"));
+    let calls = (0..count).map(|i| format!("listen_with(on{i}); "));
+    let text = format!(
+        "int seen; int printf(const char *, ...); void listen_with(void (*)(void)), dispatch(void);\n{}\
+        int main(void) {{ {} seen = -1; dispatch(); printf(\"%d\", seen); }}",
+        String::from_iter(handlers),
+        String::from_iter(calls),
+    );
+    assert_eq!(lines(&printed_slice(&text, "--follow values")), (1..=count as u64 + 2).collect());
+}
+
+#[rstest]
+#[case::a_short_function_is_drawn_whole(5, true)]
+#[case::a_long_one_is_not(200, false)]
+fn the_picture_of_a_small_slice_has_only_the_slice(#[case] others: usize, #[case] is_whole: bool) {
+    let folder = Folder::new();
+    let padding = "int unrelated = 0;".to_string() + &" unrelated++;".repeat(others);
+    folder.write("a.c", LIST.replace("join(n, m);", &format!("join(n, m); {padding}")));
+    let ran = folder.run("slice a.c --at 14 --follow values --format svg");
+    assert_eq!(ran.stderr.contains("leaves out"), !is_whole, "{}", ran.stderr);
+    let picture = ran.ok();
+    assert_eq!(picture.contains("unrelated"), is_whole);
+    assert!(picture.contains("prev = before") && picture.contains("key = 1"));
 }
 
 #[test]

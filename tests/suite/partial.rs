@@ -28,6 +28,64 @@ fn folder_with(text: &str) -> Folder {
        return half;
      }"
 )]
+#[case::members_of_other_names_are_apart(
+    "void count(conn_t *conn, int n) {
+       conn->seen = n; // +
+       conn->lost = 2; // -
+       conn->peer->port++; // -
+       printf(\"%d\", conn->seen + 0);
+     }"
+)]
+#[case::so_they_are_in_a_variable(
+    "int f(int n) {
+       point_t point;
+       point.x = n; // +
+       point.y = 2; // -
+       int x = point.x; // +
+       printf(\"%d\", x + 0);
+     }"
+)]
+#[case::a_copy_has_every_member(
+    "int f(int n) {
+       box_t first, second;
+       int target = 0;
+       first.size = n; // +
+       first.place = &target; // +
+       second = first; // +
+       *second.place = 5; // +
+       printf(\"%d\", second.size + target);
+     }"
+)]
+#[case::a_member_with_members_is_not_apart_from_them(
+    "int f(conn_t *conn, head_t head) {
+       conn->head = head; // +
+       printf(\"%d\", conn->head.length + 0);
+     }"
+)]
+#[case::nor_are_they_from_it(
+    "int f(int n) {
+       global.head.length = n; // +
+       head_t copy = global.head; // +
+       printf(\"%d\", copy.length + 0);
+     }"
+)]
+#[case::a_known_field_may_be_any_member(
+    "struct known { int count; };
+     int f(conn_t *conn, struct known *known) {
+       known->count = 1; // +
+       conn->seen = 2; // +
+       int count = known->count; // +
+       printf(\"%d\", count);
+     }"
+)]
+#[case::bytes_may_be_any_member(
+    "int f(conn_t *conn, conn_t *other, char *bytes) {
+       other->seen = 1; // +
+       memcpy(conn, other, sizeof *conn); // +
+       bytes[2] = 0; // +
+       printf(\"%d\", conn->seen + 0);
+     }"
+)]
 #[case::attributes_and_macros_at_file_scope(
     "MODULE_LICENSE(\"MIT\");
      static DEFINE_LOCK(lock);
@@ -79,9 +137,9 @@ fn folder_with(text: &str) -> Folder {
        printf(\"%d\", x);
      }"
 )]
-#[case::members_may_overlap(
+#[case::members_of_a_union_overlap(
     "void f(void) {
-       value_t v = { .whole = 1 }; // +
+       union value v = { .whole = 1 }; // +
        v.low = 2; // +
        v.high = 3; // +
        printf(\"%d\", v.low);

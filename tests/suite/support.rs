@@ -154,6 +154,12 @@ impl Folder {
     pub(crate) fn command(&self, line: &str) -> Command {
         let mut command = Command::new(&*BINARY);
         command.args(shlex::split(line).unwrap()).current_dir(self.0.path());
+        // `just test-least` runs the tests of soundness so.
+        if let Ok(budgets) = std::env::var("INTERFLOW_BUDGETS")
+            && (line.starts_with("slice ") || line.starts_with("analyze "))
+        {
+            command.args(["--budgets", &budgets]);
+        }
         command
     }
 

@@ -18,6 +18,8 @@ pub(crate) struct Survey {
     pub(crate) owners: HashMap<SymbolId, SymbolId>,
     /// The automatic variables whose address is taken.
     pub(crate) addressed: HashSet<Decl>,
+    /// The members of unknown structures whose address is taken, which `.` does too.
+    pub(crate) addressed_members: HashSet<String>,
     /// The automatic variables that a nested function uses, and does not own.
     pub(crate) captured: HashSet<Decl>,
     /// The functions whose address is taken.
@@ -258,6 +260,9 @@ impl Surveyor<'_> {
             ExprKind::Unary { op: UnaryOp::AddrOf | UnaryOp::Real | UnaryOp::Imag, operand }
             | ExprKind::Convert { kind: Conversion::ArrayDecay, operand }
             | ExprKind::Subscript { base: operand, .. } => {
+                self.survey
+                    .addressed_members
+                    .extend(unit.guessed_member(operand).map(String::from));
                 self.survey
                     .addressed
                     .extend(unit.automatic_object(operand).map(|decl| (index, decl)));

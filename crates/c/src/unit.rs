@@ -45,6 +45,8 @@ pub(crate) struct Assumptions {
     pub(crate) shown: HashSet<String>,
     /// The names in macro calls such as `module_init(start)`, which hand them to the missing code.
     pub(crate) registered: HashSet<String>,
+    /// Whether some unknown type is called a `union`, so that members of different names may overlap.
+    pub(crate) has_unknown_union: bool,
 }
 
 impl Unit {

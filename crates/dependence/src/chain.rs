@@ -68,6 +68,7 @@ impl Chain {
     }
 
     /// A breadth-first search inside `slice` by the two-phase rule, in which leaving a join costs nothing.
+    /// A [detour](Sdg::detours) is seldom real, so it is taken only if there is no other way.
     fn search(
         sdg: &Sdg,
         slice: &Slice,
@@ -77,8 +78,9 @@ impl Chain {
     ) -> Option<Chain> {
         let seeds = seeds.into_iter().filter(|seed| slice.contains(seed.vertex));
         let mut queue: VecDeque<_> = seeds.map(|s| ((s.vertex, false), Origin::Seed(s))).collect();
-        let mut origins = HashMap::new();
-        while let Some((state @ (vertex, below), origin)) = queue.pop_front() {
+        let (mut origins, mut detours) = (HashMap::new(), VecDeque::new());
+        while let Some((state, origin)) = queue.pop_front().or_else(|| detours.pop_front()) {
+            let (vertex, below) = state;
             if origins.try_insert(state, origin).is_err() {
                 continue;
             }
@@ -89,6 +91,7 @@ impl Chain {
                 let step = ((next, below), Origin::Step(state, dependence));
                 match sdg[next].role {
                     _ if origins.contains_key(&step.0) || !slice.contains(next) => {}
+                    Role::Join if sdg.detours().contains(&next) => detours.push_back(step),
                     Role::Join | Role::SharedIn(_) | Role::SharedOut(_) => queue.push_front(step),
                     _ => queue.push_back(step),
                 }

@@ -113,6 +113,17 @@ impl Slice {
         Slice { query: self.query.clone(), vertices, anchors, ends, distances: Some(distances) }
     }
 
+    /// Whether it has come to a [detour](Sdg::detours), and its depth ends before what lies behind that.
+    pub fn stops_at_detour(&self, sdg: &Sdg) -> bool {
+        let mut is_cut = false;
+        for &detour in sdg.detours().iter().filter(|&&detour| self.contains(detour)) {
+            sdg.for_each_across(detour, self.query.direction, |next, _| {
+                is_cut |= !self.contains(next)
+            });
+        }
+        is_cut && self.query.depth.is_some()
+    }
+
     /// The distances of at least `count` statements, if there are so many. No other is nearer.
     pub fn nearest(&self, sdg: &Sdg, map: &SourceMap, count: usize) -> Distances {
         self.measure(sdg, map, 1, &|_, found| found >= count).1

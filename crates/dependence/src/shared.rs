@@ -106,6 +106,20 @@ impl Sdg {
         &self.shared.detours
     }
 
+    /// Whether only a detour links two ports, since they have no location in common.
+    pub fn needs_detour(&self, from: SdgVertex, to: SdgVertex) -> bool {
+        let [written, read] = [from, to].map(|port| self.locations_of_port(port));
+        !written.iter().any(|location| read.binary_search(location).is_ok())
+    }
+
+    fn locations_of_port(&self, port: SdgVertex) -> &[LocationId] {
+        let slot = self[port].role.shared_slot();
+        match slot.map(|slot| &self.model.effects[port.proc].slots[slot].kind) {
+            Some(SlotKind::Shared(locations)) => locations,
+            _ => &[],
+        }
+    }
+
     /// A store that never runs affects nothing in a procedure that does.
     fn join_of(&mut self, start: ProcId, location: LocationId, is_idle: bool) -> SdgVertex {
         if let Some(&join) = self.shared.joins.get(&(location, is_idle)) {

@@ -56,6 +56,9 @@ pub enum Extent {
     Bits(u64),
     /// The part that the address points to, or the array that it points into.
     Pointee,
+    /// The member of this name, in a structure whose type is not known. It is apart from the members of other names, and may
+    /// be anything else that [`Extent::Pointee`] is.
+    Member(Name),
     /// The array that the address points into, or else any of the object.
     Rest,
     /// No memory, as far as dependences go. Points-to analysis still lets a load get the pointers in the

@@ -35,6 +35,8 @@ pub struct Verdict {
     pub checked: usize,
     /// Those for which the graph has no direct dependence.
     pub missing: Vec<Pair>,
+    /// Those whose dependence is a [detour](Sdg::detours), and so one step longer.
+    pub by_detour: Vec<Pair>,
     /// Those that are not even in the reader's slice, among the readers that were sliced.
     pub missing_from_slices: Vec<Pair>,
     /// How many have no dependence only because a line touches a bit-field, of which the judge sees the whole word.
@@ -60,23 +62,33 @@ pub fn judge(db: &Database, pairs: &BTreeSet<Pair>, sliced: usize, cut: Cut<'_>)
         }
     }
     let is_artefact = |pair: [&Line; 2]| pair.iter().any(|line| lines.has_bit_field(line));
+    let is_source = |writer: &Line, sources: &[Point]| {
+        lines.points(writer).iter().any(|point| sources.binary_search(point).is_ok())
+    };
 
+    // The first search takes no detour, as a slice of depth 1 takes none. The second is for the pairs that are left.
     let readers: Vec<&[Point]> = observed.keys().map(|reader| lines.points(reader)).collect();
-    let mut all = observed.iter();
-    Graph::new(sdg, cut).for_direct_sources(&readers, |sources| {
+    let (mut all, mut left) = (observed.iter(), Vec::new());
+    let cut_or_detour = |sdg: &Sdg, from, to| cut(sdg, from, to) || sdg.detours().contains(&from);
+    Graph::new(sdg, &cut_or_detour).for_direct_sources(&readers, |sources| {
         let (&reader, writers) = all.next().expect("there is an answer for each reader");
-        for &writer in writers {
-            verdict.checked += 1;
-            if lines.points(writer).iter().any(|point| sources.binary_search(point).is_ok()) {
-                continue;
-            } else if is_artefact([writer, reader]) {
-                verdict.of_bit_fields += 1;
-            } else {
-                verdict.missing.push((writer.clone(), reader.clone()));
-            }
-        }
+        verdict.checked += writers.len();
+        let others = writers.iter().filter(|writer| !is_source(writer, sources));
+        left.extend(others.map(|&writer| (writer, reader)));
         if lines.reads_memory(reader) {
             verdict.writers.push([lines.count(sources), writers.len()]);
+        }
+    });
+    let readers: Vec<&[Point]> = left.iter().map(|(_, reader)| lines.points(reader)).collect();
+    let mut all = left.iter();
+    Graph::new(sdg, cut).for_direct_sources(&readers, |sources| {
+        let &(writer, reader) = all.next().expect("there is an answer for each reader");
+        if is_source(writer, sources) {
+            verdict.by_detour.push((writer.clone(), reader.clone()));
+        } else if is_artefact([writer, reader]) {
+            verdict.of_bit_fields += 1;
+        } else {
+            verdict.missing.push((writer.clone(), reader.clone()));
         }
     });
 
@@ -102,10 +114,12 @@ impl fmt::Display for Verdict {
             let mean = counts.iter().sum::<usize>() as f64 / counts.len().max(1) as f64;
             format!("mean {mean:.1}, median {}", counts.get(counts.len() / 2).unwrap_or(&0))
         };
-        let Verdict { checked, missing, missing_from_slices, of_bit_fields, unplaced, writers } =
-            self;
+        let Verdict {
+            checked, missing, missing_from_slices, of_bit_fields, unplaced, writers, ..
+        } = self;
         let lost = [missing.len(), missing_from_slices.len()];
         writeln!(out, "{checked} pairs: {} missing, {} missing from slices", lost[0], lost[1])?;
+        writeln!(out, "  by a detour: {}", self.by_detour.len())?;
         writeln!(
             out,
             "  passed over: {of_bit_fields} of bit-fields, {unplaced} on lines with no statement"

@@ -1,11 +1,12 @@
 //! Safe meanings for what `--partial` has guessed.
 
-use interflow_ir::{Cast, Mix, OUTSIDE_MEMORY, Op};
+use interflow_ir::{Cast, Extent, Mix, OUTSIDE_MEMORY, Op};
+use rucc_ast::UnaryOp;
 use rucc_sema::{Category, ExprId, ExprKind};
 use rucc_types::{TypeId, TypeKind};
 
 use super::{Builder, Code, apply, mix};
-use crate::partial::GUESSED_TYPE;
+use crate::partial::{GUESSED_MEMBER, GUESSED_TYPE};
 use crate::unit::Unit;
 
 /// A longer address is kept in a temporary before it is used twice, or a chain of members would double at each step.
@@ -17,6 +18,18 @@ impl Unit {
         self.assumptions.is_some()
             && matches!(self.kind(ty), TypeKind::Enum(id)
                 if self.types.enum_info(id).tag.is_some_and(|tag| self.names.resolve(tag) == GUESSED_TYPE))
+    }
+
+    /// The name of the member that `lvalue` stands for, if its structure is not known.
+    pub(crate) fn guessed_member(&self, lvalue: ExprId) -> Option<&str> {
+        let ExprKind::Unary { op: UnaryOp::Deref, operand } = self.tast[lvalue].kind else {
+            return None;
+        };
+        let ExprKind::Cast(tagged) = self.tast[operand].kind else { return None };
+        let TypeKind::Record(id) = self.kind(self.pointee(self.tast[tagged].ty)?) else {
+            return None;
+        };
+        self.names.resolve(self.types.record_info(id).tag?).strip_prefix(GUESSED_MEMBER)
     }
 
     /// Whether the value that rucc gives a constant is made up: that of an unknown name, or the size of a type that
@@ -44,6 +57,18 @@ impl Builder<'_, '_> {
         self.cast(pointer, Cast::Untyped)
     }
 
+    /// What an access to an `lvalue` of an unknown type touches. Its size is not known, so no store to it is sure to overwrite
+    /// anything. A member that may have members of its own is not told from those.
+    pub(super) fn guessed_extent(&self, lvalue: ExprId) -> Extent {
+        match self.unit.guessed_member(lvalue) {
+            _ if self.unit.assumptions.as_ref().is_some_and(|all| all.has_unknown_union) => Extent::Pointee,
+            Some(name) if !self.batch.survey.addressed_members.contains(name) => {
+                Extent::Member(name.into())
+            }
+            _ => Extent::Pointee,
+        }
+    }
+
     /// The value of an lvalue of an unknown type in memory. If the type is an array, that is its own address.
     pub(super) fn guessed_value(&mut self, lvalue: ExprId) -> Code {
         let mut address = self.address(lvalue);
@@ -51,7 +76,7 @@ impl Builder<'_, '_> {
             address = vec![Op::Var(self.spill(address, self.unit.pointer(), self.at(lvalue)))];
         }
         let address = self.cast(address, Cast::Untyped);
-        let value = self.load_pointer(address.clone());
+        let value = self.load(address.clone(), self.guessed_extent(lvalue));
         mix(Mix::Either, [value, address])
     }
 

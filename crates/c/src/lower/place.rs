@@ -41,9 +41,8 @@ impl Builder<'_, '_> {
 
     /// The place of `lvalue`, which is at `address`.
     fn in_memory(&mut self, address: Code, lvalue: ExprId) -> Place {
-        // Its size is not known, so no store to it is sure to overwrite anything.
         if self.unit.is_guessed(self.ty(lvalue)) {
-            return Place::Memory(self.cast(address, Cast::Untyped), Extent::Pointee);
+            return Place::Memory(self.cast(address, Cast::Untyped), self.guessed_extent(lvalue));
         }
         let layout = match self.unit.tast[lvalue].kind {
             ExprKind::Member { base, field } => self.member(base, field).layout,

@@ -187,6 +187,7 @@ impl<'a> Completion<'a> {
                 GuessKind::Function => {
                     self.assumptions.macros.insert(name.clone());
                 }
+                GuessKind::Type => self.assumptions.has_unknown_union |= name.starts_with("union "),
                 GuessKind::Constant => {
                     self.assumptions.valueless.insert(name.clone());
                 }

@@ -33,6 +33,8 @@ use crate::unit::Unit;
 use crate::{Flags, Headers, Macro, Preinclude};
 
 pub(crate) const GUESSED_TYPE: &str = "__guessed";
+/// With a member's name after it, the tag of the pointer through which that member is reached.
+pub(crate) const GUESSED_MEMBER: &str = "__guessed_member_";
 const UNKNOWN_VALUE: &str = "__guessed_value";
 pub(crate) const UNKNOWN_CALL: &str = "__guessed_call";
 const UNKNOWN_LENGTH: &str = "4096";

@@ -32,7 +32,7 @@ fn treatment(kind: GuessKind) -> &'static str {
         GuessKind::Directive => "which could not be followed",
         GuessKind::Condition => "which may hold or not",
         GuessKind::Type => "which may hold pointers",
-        GuessKind::Member => "which may overlap any other",
+        GuessKind::Member => "which may be an array",
         GuessKind::Constant => "of unknown value",
         GuessKind::Variable => "taken to be global",
         GuessKind::Function => "which may be a macro and change its arguments",

@@ -2,8 +2,8 @@
 //!
 //! All that is unknown has one type, a word that may be a number or an address. C does not let a word be
 //! subscripted or have members, so each such use draws an error, and the error says where a cast must go. With `W`
-//! for that type, `conn->seen++` becomes `(*(W *)(conn))++`. One error hides those in the expression around it, so
-//! `a->b->c` takes two rounds.
+//! for that type, `conn->seen++` becomes `(*(W *)(struct seen *)(conn))++`, where the tag only keeps the name. One error
+//! hides those in the expression around it, so `a->b->c` takes two rounds.
 
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ use hashbrown::HashMap;
 use rucc_ast::{Expr, ExprId, UnaryOp};
 use rucc_base::Interner;
 
-use super::{GUESSED_TYPE, UNKNOWN_CALL, UNKNOWN_LENGTH, UNKNOWN_VALUE};
+use super::{GUESSED_MEMBER, GUESSED_TYPE, UNKNOWN_CALL, UNKNOWN_LENGTH, UNKNOWN_VALUE};
 use crate::draft::{Draft, Edit};
 use crate::repairs::Attempt;
 use crate::tokens::Kind;
@@ -83,7 +83,9 @@ impl<'a> Typing<'a> {
             Expr::Member { base, arrow, .. } => {
                 member = Some(whole.end - 1);
                 let address = if arrow || !self.is_lvalue(base) { "" } else { "&" };
-                let open = format!("(*({GUESSED_TYPE} *){address}(");
+                let name = self.draft.spelling(whole.end - 1, self.names);
+                let open =
+                    format!("(*({GUESSED_TYPE} *)(struct {GUESSED_MEMBER}{name} *){address}(");
                 vec![(whole.start..whole.start, open), (whole.end - 2..whole.end, "))".into())]
             }
             Expr::Assign { lhs: operand, .. } | Expr::Unary { operand, .. } if lacks_lvalue => {

@@ -72,6 +72,7 @@ impl Path {
         }
         Some(match (is_pointer, extent) {
             (true, Extent::Value(_) | Extent::Pointee) => format!("*{text}"),
+            (true, Extent::Member(name)) => format!("{text}->{name}"),
             (true, _) => text + "[]",
             (false, _) => text,
         })

@@ -78,7 +78,7 @@ impl Constraints<'_> {
         };
         let value = match &self.procedure(instance).accesses[access] {
             // What a library follows has no field. It may be a structure that the library knows.
-            extent @ (Extent::Pointee | Extent::Link) => {
+            extent @ (Extent::Pointee | Extent::Member(_) | Extent::Link) => {
                 let foreign = Value::Node(self.solver.foreign_shadow());
                 let value = self.either(value, foreign);
                 if *extent == Extent::Link {
@@ -104,7 +104,7 @@ impl Constraints<'_> {
                 layout.is_scalar() && layout.bits() >= proc.narrow_addresses.unwrap_or(64).into()
             }
             Extent::Bits(bits) => *bits == proc.narrow_addresses.unwrap_or(64).into(),
-            Extent::Pointee | Extent::Link => true,
+            Extent::Pointee | Extent::Member(_) | Extent::Link => true,
             Extent::Rest => false,
         }
     }

@@ -7,9 +7,10 @@
 //! all blocks have one home, and the analysis is field-based (Heintze and Tardieu, 2001).
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use hashbrown::HashSet;
-use interflow_ir::{Key, KeyId, RecordId, Scope, TypeLayout, Variable};
+use interflow_ir::{Field, Key, KeyId, Name, Record, RecordId, Scope, TypeLayout, Variable};
 
 use super::objects::{CellId, Members, ObjectId, Objects, Overlapping, PartId, PartKind};
 use super::tags::Licence;
@@ -68,6 +69,18 @@ impl Objects {
             self.changes += 1;
         }
         part
+    }
+
+    /// Adds a cell to `home` that has a `name`, and overlaps no member.
+    pub(super) fn add_named_cell(&mut self, home: ObjectId, name: &Name) -> CellId {
+        let layout = TypeLayout::Opaque(64);
+        let fields = vec![Field { name: name.clone(), offset: 0, layout: layout.clone() }];
+        let record = Arc::new(Record { name: "".into(), bits: 64, is_union: false, fields });
+        let record = self.fields.record(&record);
+        let key = self.fields.key_of(record, 0, &layout);
+        let kind = PartKind::Member(self.fields.id(key));
+        let part = self.add_loose_part(home, kind, true);
+        self.parts[part].cells.start
     }
 
     /// The keys and cells of the members that `object` has so far.

@@ -49,6 +49,7 @@ mod constraints;
 mod detour;
 mod draft;
 mod expressions;
+mod guessed;
 mod heap;
 mod ids;
 mod instances;

@@ -3,13 +3,14 @@
 use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
 use interflow_ir::{
-    AccessId, Extent, IntType, Key, ProcId, Procedure, Program, RecordId, Scope, Stmt, Target,
-    TypeLayout, UNKNOWN_FUNCTION, Variable,
+    AccessId, Extent, IntType, Key, Name, ProcId, Procedure, Program, RecordId, Scope, Stmt,
+    Target, TypeLayout, UNKNOWN_FUNCTION, Variable,
 };
 
 use super::constraints::Constraints;
 use super::detour::Detours;
 use super::draft::{Draft, Value};
+use super::guessed::GuessedMembers;
 use super::lists::ListId;
 use super::sets::{SetId, Sets};
 use super::solver::{Node, Solver};
@@ -34,6 +35,7 @@ pub(super) struct CellSets {
     /// For each of the solver's lists: the set, and whether all its cells are in variables.
     of_list: HashMap<ListId, (CellsId, bool)>,
     pub(super) detours: Detours,
+    guessed: GuessedMembers,
 }
 
 /// What one load or store may touch in one instance.
@@ -63,13 +65,15 @@ impl Targets {
 
 /// An access, as far as its targets depend on it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Question {
+struct Question<'a> {
     set: SetId,
     width: Width,
     transfer: Transfer,
     is_indirect: bool,
     /// The structure of which it selects a field.
     selected: Option<RecordId>,
+    /// Its name, if it is a [guessed](super::guessed) member.
+    member: Option<&'a Name>,
     /// Whether it is an allocator's clearing or copying of a block, which surely reaches the fields of any structure.
     fills_block: bool,
     /// For an access to one value: whether that is a scalar, and its type if it is an integer.
@@ -88,8 +92,12 @@ struct Use {
 pub(super) fn finish_instances(
     constraints: &mut Constraints<'_>,
 ) -> (IndexVec<InstanceId, Instance>, CellSets) {
-    let mut cell_sets =
-        CellSets { sets: Interner::new(), of_list: HashMap::new(), detours: Detours::default() };
+    let mut cell_sets = CellSets {
+        sets: Interner::new(),
+        of_list: HashMap::new(),
+        detours: Detours::default(),
+        guessed: GuessedMembers::default(),
+    };
     let (program, solver) = (constraints.program, &mut constraints.solver);
     let procs = program.procs().iter().zip(constraints.webs);
     let uses: Vec<_> = procs.map(|(proc, webs)| uses_of(proc, webs)).collect();
@@ -97,8 +105,9 @@ pub(super) fn finish_instances(
     let mut instances = IndexVec::new();
     let mut drafts = std::mem::take(&mut constraints.instances);
     give_stray_accesses_a_target(program, solver, &constraints.selected, &mut drafts);
-    let all_addresses = addresses_of(program, solver, &drafts);
+    let all_addresses = addresses_of(program, solver, &drafts, &mut cell_sets.guessed);
     cell_sets.detours.note_members_of_variables(&mut solver.sets);
+    cell_sets.guessed.note_members_of_variables(&mut solver.sets.objects);
     let mut literal_loads = HashSet::new();
     for (mut draft, addresses) in drafts.into_iter().zip(all_addresses) {
         let mut accesses = IndexVec::new();
@@ -120,6 +129,7 @@ pub(super) fn finish_instances(
                 } else {
                     None
                 },
+                member: if let Extent::Member(name) = extent { Some(name) } else { None },
                 fills_block: constraints.is_allocator[draft.proc]
                     && matches!(width, Width::Bytes(_))
                     && &*program[draft.proc].name != UNKNOWN_FUNCTION,
@@ -174,6 +184,7 @@ fn addresses_of(
     program: &Program,
     solver: &mut Solver,
     drafts: &IndexVec<InstanceId, Draft>,
+    guessed: &mut GuessedMembers,
 ) -> Vec<IndexVec<AccessId, SetId>> {
     let (escaped, mut complete) = (solver.escaped(), HashMap::new());
     let mut all = Vec::new();
@@ -187,6 +198,8 @@ fn addresses_of(
             // An access to a whole structure makes members, and the other accesses must see them.
             if let width @ Width::Record(..) = solver.sets.objects.width(extent) {
                 solver.sets.touched(set, width, Transfer::Store);
+            } else if let Extent::Member(name) = extent {
+                guessed.split(&mut solver.sets, set, name);
             }
             sets.push(set);
         }
@@ -213,7 +226,10 @@ fn give_stray_accesses_a_target(
         let own = is_stray.entry(draft.proc).or_insert(index_vec![true; draft.addresses.len()]);
         for (access, &address) in draft.addresses.iter_enumerated() {
             own[access] &= matches!(address, Value::Node(node) if solver.set(node).parts == ListId::EMPTY)
-                && program[draft.proc].accesses[access] != Extent::Pointee;
+                && !matches!(
+                    program[draft.proc].accesses[access],
+                    Extent::Pointee | Extent::Member(_)
+                );
         }
     }
     // No budget counts these, and they must not lie among the members of blocks that are used.
@@ -254,18 +270,28 @@ fn set_of(solver: &mut Solver, value: Value) -> SetId {
 fn answer(
     sets: &mut Sets,
     cell_sets: &mut CellSets,
-    question: Question,
+    question: Question<'_>,
     extent: &Extent,
 ) -> Targets {
-    let Question { set, width, transfer, is_indirect, fills_block, .. } = question;
+    let Question { mut set, width, transfer, is_indirect, fills_block, .. } = question;
     // The initialiser of a `const` object names it, and must not be passed over.
     let (is_store, transfer) =
         (transfer == Transfer::Store, if is_indirect { transfer } else { Transfer::Load });
+    let guessed = match question.member {
+        Some(name) => {
+            let (cells, others) = cell_sets.guessed.split(sets, set, name);
+            set = if is_store { others } else { set };
+            cells
+        }
+        None if is_store => ListId::EMPTY,
+        None => cell_sets.guessed.all(sets, set.parts),
+    };
     let list = if fills_block {
         sets.touched(set, width, transfer)
     } else {
         cell_sets.detours.touched(sets, set, width, transfer, is_store, question.selected)
     };
+    let list = sets.cells.union([list, guessed]);
     let objects = &sets.objects;
     let (cells, are_declared) = *cell_sets.of_list.entry(list).or_insert_with(|| {
         let are_declared = sets

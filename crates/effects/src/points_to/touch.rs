@@ -47,7 +47,7 @@ impl Objects {
                 None => Width::Value(layout.bits()),
             },
             Extent::Bits(bits) => Width::Bytes(*bits),
-            Extent::Pointee | Extent::Link => Width::Pointee,
+            Extent::Pointee | Extent::Member(_) | Extent::Link => Width::Pointee,
             Extent::Rest => Width::Bytes(TypeLayout::UNBOUNDED),
         }
     }

@@ -40,6 +40,9 @@ const ANY: Capacity = Capacity { nodes: MAX_EDGES, edges: MAX_EDGES };
 /// Of a graph from which only a part will be cut, a level with more nodes is not tried.
 const MAX_NODES_TO_CUT: usize = 200_000;
 
+/// A slice is small if it has at most one in so many of its procedures' statements.
+const SMALL_SHARE: usize = 3;
+
 /// Mermaid's own defaults, which a diagram cannot change.
 pub(crate) const MERMAID_EDGES: usize = 500;
 pub(crate) const MERMAID_CHARACTERS: usize = 50_000;
@@ -118,26 +121,32 @@ pub(crate) fn dependence_picture<'a>(
     })
 }
 
-/// `procs` or, if they are too long to draw, those of them that have a part in the graph's slice.
-pub(crate) fn without_untouched(
+/// Where `procs` are too long to draw, leaves out those that have no part in the graph's slice. If the slice is then still
+/// a small part, it leaves out the other statements too.
+pub(crate) fn narrow_to_slice(
     session: &Session,
-    graph: DependenceGraph<'_>,
-    mut procs: Vec<ProcId>,
+    graph: &mut DependenceGraph<'_>,
+    procs: &mut Vec<ProcId>,
     format: Format,
-) -> Vec<ProcId> {
-    let Some(slice) = graph.slice.filter(|_| format.is_laid_out() && procs.len() > 1) else {
-        return procs;
-    };
-    if graph.node_count(&procs, Detail::Statements, None) > SMALL_TREE.nodes {
-        let (points, all) = (slice.points(graph.sdg), procs.len());
-        procs.retain(|proc| points.binary_search_by_key(proc, |point| point.proc).is_ok());
-        if procs.len() < all {
-            let others = count(all - procs.len(), "procedure");
-            let message = format!("the picture leaves out {others} with no statement in the slice");
-            session.report(Diagnostic::note().with_message(message));
-        }
+) {
+    let Some(slice) = graph.slice.filter(|_| format.is_laid_out()) else { return };
+    let size = |procs: &[ProcId]| graph.node_count(procs, Detail::Statements, None);
+    if size(procs) <= SMALL_TREE.nodes {
+        return;
     }
-    procs
+    let (mut points, all) = (slice.points(graph.sdg), procs.len());
+    if all > 1 {
+        procs.retain(|proc| points.binary_search_by_key(proc, |point| point.proc).is_ok());
+    }
+    points.retain(|point| procs.contains(&point.proc));
+    let size = size(procs);
+    graph.is_only_slice = size > SMALL_TREE.nodes && points.len() * SMALL_SHARE <= size;
+    let left_out = match all - procs.len() {
+        _ if graph.is_only_slice => "the statements that are not in the slice".into(),
+        0 => return,
+        others => format!("{} with no statement in the slice", count(others, "procedure")),
+    };
+    session.report(Diagnostic::note().with_message(format!("the picture leaves out {left_out}")));
 }
 
 /// What to hide. Programs get every vertex, and so does whoever asks for that, or for the start
@@ -230,10 +239,9 @@ impl<'a> Fitting<'a, '_> {
             _ if self.layout.style == Some(StyleName::Listing) => ANY,
             _ => LISTING,
         };
-        let before_cutting = match self.graph.around {
-            Some(_) => Capacity { nodes: MAX_NODES_TO_CUT, ..ANY },
-            None => capacity,
-        };
+        let is_cut = self.graph.around.is_some() || self.graph.is_only_slice;
+        let before_cutting =
+            if is_cut { Capacity { nodes: MAX_NODES_TO_CUT, ..ANY } } else { capacity };
         if self.graph.node_count(self.procs, detail, self.plumbing) > before_cutting.nodes {
             return None;
         }

@@ -55,7 +55,9 @@ pub struct DependenceGraph<'a> {
     pub with_regions: bool,
     /// What lies outside it is faded.
     pub slice: Option<&'a Slice>,
-    /// The part of that which phase 1 found, if the phases are to be told apart.
+    /// Whether that is left out instead.
+    pub is_only_slice: bool,
+    /// The part of the slice which phase 1 found, if the phases are to be told apart.
     pub first_phase: Option<&'a Slice>,
     /// Some statements, and the most edges that may lie between them and any node.
     pub around: Option<(&'a [Point], usize)>,
@@ -70,6 +72,7 @@ impl<'a> DependenceGraph<'a> {
             which,
             with_regions: false,
             slice: None,
+            is_only_slice: false,
             first_phase: None,
             around: None,
         }
@@ -150,6 +153,11 @@ impl<'a> DependenceGraph<'a> {
         }
         if plumbing.is_some() && detail < Detail::Procedures {
             picture.key.push((None, "numbers are lines".into()));
+        }
+        if self.is_only_slice {
+            // A procedure's entry is its heading.
+            let is_kept = |node: &Node| node.mark != Mark::Faded || node.kind == NodeKind::Entry;
+            picture.rearrange(&picture.nodes.iter().positions(is_kept).collect_vec());
         }
         if let Some((_, depth)) = self.around {
             picture.keep_near_marked(depth);

@@ -166,6 +166,9 @@ impl Report<'_> {
                 count(calls, "call")
             );
         }
+        if self.slice.stops_at_detour(self.sdg) {
+            text += "One step further: accesses to bytes of uncertain type, which may be the same memory.\n";
+        }
         if self.slice.distances().is_some_and(|distances| distances.are_lower_bounds) {
             text += "Calls were too many to match with their returns, so some of it may be farther away.\n";
         }
@@ -248,6 +251,7 @@ impl Report<'_> {
         let mut fields = merged(kind_json(view, query), fields);
         if query.depth.is_some() {
             fields["passed_through"] = statements_json(view, &self.passing_calls());
+            fields["stops_at_detour"] = json!(self.slice.stops_at_detour(self.sdg));
         }
         if let Some((_, chain)) = self.why {
             fields["why"] =

@@ -95,6 +95,9 @@ fn steps(view: View<'_>, sdg: &Sdg, chain: &Chain) -> Vec<Step> {
                     }
                 }
             }
+            Dependence::Shared if sdg.needs_detour(vertex, following) => {
+                "only if these bytes are that field".into()
+            }
             Dependence::Shared => continue,
             _ if is_port => continue,
             Dependence::ParamOut => format!("back from {}", view.proc_name(point.proc)),

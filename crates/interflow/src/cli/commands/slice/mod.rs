@@ -20,7 +20,7 @@ use self::criteria::{Named, criteria, union};
 use super::run::{setup, warn_if_stopped};
 use crate::args::SliceArgs;
 use crate::draw::draw;
-use crate::fit::{dependence_picture, without_untouched};
+use crate::fit::{dependence_picture, narrow_to_slice};
 use crate::format::Format;
 use crate::output::Output;
 use crate::session::Session;
@@ -32,7 +32,7 @@ pub(super) fn slice(
     colour: Colour,
 ) -> Result<Output> {
     let view = session.view();
-    let procs = session.procs(args.proc.as_deref())?;
+    let mut procs = session.procs(args.proc.as_deref())?;
     if !format.is_picture() && (args.folding.detail.is_some() || args.layout.style.is_some()) {
         let error = Error::usage("`--detail` and `--style` are for pictures");
         return Err(error.with_note("`-o slice.svg` draws one"));
@@ -102,8 +102,8 @@ pub(super) fn slice(
     if format.is_picture() {
         let graph =
             DependenceGraph::new(View { model: &sdg.model, ..view }, sdg, Dependences::System);
-        let graph = DependenceGraph { slice: Some(slice), first_phase, ..graph };
-        let procs = without_untouched(session, graph, procs, format);
+        let mut graph = DependenceGraph { slice: Some(slice), first_phase, ..graph };
+        narrow_to_slice(session, &mut graph, &mut procs, format);
         let mut picture =
             dependence_picture(session, graph, &procs, (&args.folding, &args.layout), format)?;
         picture.title = report.caption();
