@@ -109,10 +109,10 @@ fn a_comment_repeats_no_analysis(
 }
 
 #[test]
-fn a_comment_that_moves_an_allocation_renames_its_blocks() {
+fn a_comment_that_moves_an_allocation_only_renames_its_blocks() {
     let runs = repeated(replace("box.c", "struct box *make", "// makes one\nstruct box *make"));
-    assert_eq!(runs["cfg"], ["make"]);
-    assert!(runs.contains_key("points_to"));
+    assert!(!runs.contains_key("cfg") && !runs.contains_key("points_to"), "{runs:?}");
+    assert!(runs.contains_key("mod_ref"));
 }
 
 #[rstest]

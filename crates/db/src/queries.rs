@@ -4,14 +4,13 @@
 //! inside one query, and no query depends on another of its own kind: salsa's cycle handling is
 //! slow on large cycles, and a long chain of queries would overflow the stack.
 
-use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use interflow_check::Language;
 use interflow_dependence::{Direction, Dominators, Pdg, Sdg};
-use interflow_effects::{Budgets, Effects, Flow, ModRef, Model, PointsTo, Skeleton};
+use interflow_effects::{Budgets, Effects, Flow, ModRef, Model, ObjectNames, PointsTo, Skeleton};
 use interflow_ir::{
-    FileId, Globals, Name, Point, ProcId, Procedure, Program, SourceFile, SourceMap, has_errors,
+    FileId, Globals, Name, ProcId, Procedure, Program, SourceFile, SourceMap, has_errors,
 };
 use interflow_optimize::Pass;
 use interflow_run::{Outcome, Setup};
@@ -157,25 +156,18 @@ fn outlined(db: &dyn Db, project: Project) -> Arc<Program> {
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn points_to(db: &dyn Db, project: Project) -> Arc<PointsTo> {
-    Arc::new(PointsTo::new(outlined(db, project), *project.budgets(db), &|call| {
-        place(db, project, call).clone()
-    }))
+    Arc::new(PointsTo::new(outlined(db, project), *project.budgets(db)))
 }
 
-/// Where a call stands that a heap object is named after. Edits that leave it there change no name.
+/// Heap objects are named after lines. Edits that move none of those lines change no name.
 #[salsa::tracked]
-fn place(db: &dyn Db, project: Project, call: Point) -> Option<String> {
-    let map = source_map(db, project);
-    // After an edit, salsa may ask about a call that is gone.
-    map.sites.get(call.proc)?.get(call.node)?;
-    let file = Path::new(map.file(call).name()).file_stem().filter(|_| map.files.len() > 1);
-    let file = file.map(|stem| format!("{}:", stem.display())).unwrap_or_default();
-    map.is_written(call).then(|| format!("{file}{}", map.line(call)))
+fn object_names(db: &dyn Db, project: Project) -> Arc<ObjectNames> {
+    Arc::new(ObjectNames::new(points_to(db, project), source_map(db, project)))
 }
 
 #[salsa::tracked]
 pub(crate) fn mod_ref(db: &dyn Db, project: Project) -> Arc<ModRef> {
-    Arc::new(ModRef::new(outlined(db, project), points_to(db, project)))
+    Arc::new(ModRef::new(outlined(db, project), points_to(db, project), object_names(db, project)))
 }
 
 #[salsa::tracked]
@@ -188,6 +180,7 @@ pub(crate) fn model(db: &dyn Db, project: Project) -> Arc<Model> {
     Arc::new(Model::from_parts(
         program(db, project).clone(),
         points_to(db, project).clone(),
+        object_names(db, project).clone(),
         mod_ref(db, project).clone(),
         procs(db, project).iter().map(|&proc| effects(db, proc).clone()).collect(),
     ))

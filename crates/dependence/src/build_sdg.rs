@@ -35,8 +35,13 @@ impl Sdg {
             Arc::new(Pdg::narrowed(proc, effects, narrowing))
         })
         .into();
-        let model =
-            Model::from_parts(program, model.points_to.clone(), model.mod_ref.clone(), effects);
+        let model = Model::from_parts(
+            program,
+            model.points_to.clone(),
+            model.names.clone(),
+            model.mod_ref.clone(),
+            effects,
+        );
         Sdg::link(Arc::new(model), pdgs, narrowing, None)
     }
 

@@ -37,7 +37,10 @@ impl Sdg {
         direction: Direction,
         mut report: impl FnMut(SdgVertex, Dependence),
     ) {
-        if let Some(sides) = self.shared.neighbours.get(&vertex) {
+        if self.has_shared()
+            && matches!(self[vertex].role, Role::Join | Role::SharedIn(_) | Role::SharedOut(_))
+            && let Some(sides) = self.shared.neighbours.get(&vertex)
+        {
             for &next in &sides[usize::from(direction == Direction::Forward)] {
                 report(next, Dependence::Shared);
             }

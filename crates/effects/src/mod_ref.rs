@@ -9,7 +9,7 @@ use interflow_ir::{Globals, ProcId, Program, Scope};
 
 use crate::footprint::{Footprint, Footprints, footprints_of};
 use crate::region::Bindings;
-use crate::{Budget, CallGraph, LocationId, Memory, PointsTo};
+use crate::{Budget, CallGraph, LocationId, Memory, ObjectNames, PointsTo};
 
 /// What the whole program tells each procedure. Most edits leave it equal.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -30,8 +30,12 @@ pub struct ModRef {
 
 impl ModRef {
     /// All but the bindings, which are computed from the rest. [`ModRef::new`] does both.
-    pub(crate) fn without_bindings(program: &Program, points_to: &PointsTo) -> ModRef {
-        let mut memory = Memory::new(program, points_to);
+    pub(crate) fn without_bindings(
+        program: &Program,
+        points_to: &PointsTo,
+        names: &ObjectNames,
+    ) -> ModRef {
+        let mut memory = Memory::new(program, points_to, names);
         let call_graph = CallGraph::new(program, &memory);
         let mut budgets_reached = points_to.objects.reached.clone();
         if memory.share(program, &call_graph, points_to.objects.budgets[Budget::Parameters]) {

@@ -3,10 +3,11 @@
 use std::sync::{Arc, OnceLock};
 
 use index_vec::IndexVec;
-use interflow_ir::{Point, ProcId, Program};
+use interflow_ir::{Point, ProcId, Program, SourceMap};
 
 use crate::{
-    Budgets, CallGraph, Callee, CalleeId, Effects, ModRef, Pointer, PointsTo, Slot, SlotKind,
+    Budgets, CallGraph, Callee, CalleeId, Effects, ModRef, ObjectNames, Pointer, PointsTo, Slot,
+    SlotKind,
 };
 
 /// A program, and what its nodes define and use.
@@ -16,6 +17,8 @@ pub struct Model {
     pub program: Arc<Program>,
     /// What their pointers point to.
     pub points_to: Arc<PointsTo>,
+    /// What its objects are called.
+    pub names: Arc<ObjectNames>,
     /// What each may do to its callers.
     pub mod_ref: Arc<ModRef>,
     /// What each node does.
@@ -38,24 +41,27 @@ impl PartialEq for Model {
 impl Eq for Model {}
 
 impl Model {
-    /// The model of `program`, computed at one go.
+    /// The model of `program`, computed at one go. It has no text, so a heap object of C is named after its function.
     pub fn new(program: Program) -> Model {
-        Model::within(program, Budgets::default())
-    }
-
-    /// The same under other `budgets`.
-    pub fn within(program: Program, budgets: Budgets) -> Model {
-        let points_to = PointsTo::new(&program, budgets, &|_| None);
-        let mod_ref = ModRef::new(&program, &points_to);
+        let points_to = PointsTo::new(&program, Budgets::default());
+        let names = ObjectNames::new(&points_to, &SourceMap::default());
+        let mod_ref = ModRef::new(&program, &points_to, &names);
         let effects =
             program.procs().iter().map(|proc| Arc::new(Effects::new(proc, &mod_ref))).collect();
-        Model::from_parts(Arc::new(program), Arc::new(points_to), Arc::new(mod_ref), effects)
+        Model::from_parts(
+            Arc::new(program),
+            Arc::new(points_to),
+            Arc::new(names),
+            Arc::new(mod_ref),
+            effects,
+        )
     }
 
     /// The model that consists of these results.
     pub fn from_parts(
         program: Arc<Program>,
         points_to: Arc<PointsTo>,
+        names: Arc<ObjectNames>,
         mod_ref: Arc<ModRef>,
         effects: IndexVec<ProcId, Arc<Effects>>,
     ) -> Model {
@@ -63,7 +69,16 @@ impl Model {
         let id = |callee: &Callee| mod_ref.call_graph.id(&callee.name);
         let callees =
             effects.iter().map(|effects| effects.callees.iter().map(id).collect()).collect();
-        Model { program, points_to, mod_ref, effects, unbound, pointers: OnceLock::new(), callees }
+        Model {
+            program,
+            points_to,
+            names,
+            mod_ref,
+            effects,
+            unbound,
+            pointers: OnceLock::new(),
+            callees,
+        }
     }
 
     /// The effects of `proc` with no regions: each access touches all the locations that it may in any
@@ -79,7 +94,8 @@ impl Model {
 
     /// The user's pointers that may point to something, sorted by name.
     pub fn pointers(&self) -> &[Pointer] {
-        self.pointers.get_or_init(|| crate::memory::pointers(&self.program, &self.points_to))
+        self.pointers
+            .get_or_init(|| crate::memory::pointers(&self.program, &self.points_to, &self.names))
     }
 
     /// Who calls whom.

@@ -35,10 +35,14 @@ impl Model {
             .chain(accessed.shared.iter().flat_map(|shared| shared.iter()));
         let locations = locations.filter(|&&id| Some(id) != memory.all_shared);
         Stages {
-            targets: sorted(
-                targets.map(|&part| identity_of(&self.program, points_to, part).name.to_string()),
+            targets: sorted(targets.map(|&part| {
+                identity_of(&self.program, points_to, &self.names, part).name.to_string()
+            })),
+            tags: sorted(
+                parts
+                    .iter()
+                    .filter_map(|&part| points_to.objects.describe_tag(part, &self.names.0)),
             ),
-            tags: sorted(parts.iter().filter_map(|&part| points_to.objects.describe_tag(part))),
             locations: sorted(locations.map(|&id| memory.locations[id].identity.name.to_string())),
             slots: sorted(
                 effects.memory[access]

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 
-use crate::{FileId, Guess, Label, NodeId, Point, ProcId, SourceFile, Span};
+use crate::{FileId, Guess, Label, Name, NodeId, Point, ProcId, SourceFile, Span};
 
 /// The source files, and the label and span of each node.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -19,6 +19,8 @@ pub struct SourceMap {
     /// What to show for a node that has no statement of its own in the text, such as `i <= n` for
     /// the test of `for i := 1 to n`.
     pub paraphrases: HashMap<Point, String>,
+    /// What to call the heap objects of each allocation in C, such as `heap@12` for the variable `heap@make#1`.
+    pub allocations: HashMap<Name, Name>,
     /// What was guessed of incomplete code, by kind.
     pub guesses: Vec<Guess>,
 }

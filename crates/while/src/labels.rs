@@ -34,6 +34,7 @@ impl Syntax {
     pub fn source_map(&self, source: &SourceFile) -> SourceMap {
         let files = IndexVec::from_iter([source.clone()]);
         SourceMap {
+            allocations: Default::default(),
             files,
             sites: self.sites(),
             paraphrases: self.paraphrases(),

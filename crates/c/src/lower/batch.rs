@@ -1,11 +1,10 @@
 //! A batch: some procedures that one core lowers, with what they share.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
-use interflow_ir::{Diagnostic, FileId, Name, PieceId, Point, ProcId, SourceFile, Span, VarId};
+use interflow_ir::{Diagnostic, FileId, Name, PieceId, Point, ProcId, SourceFile, Span};
 use rucc_sema::Linkage;
 
 use super::declare;
@@ -40,9 +39,8 @@ pub(super) struct Batch<'a> {
     pub(super) static_locals: HashMap<SymbolId, PieceId>,
     /// The batch's copies of pieces at file scope, each with its original.
     stand_ins: HashMap<PieceId, PieceId>,
-    pub(super) heap_names: HashSet<Name>,
-    /// The variable of each allocation, with the name that it gets unless another has that.
-    pub(super) blocks: Vec<(ProcId, VarId, String)>,
+    /// The variable of each allocation, with what it is called unless another is called that.
+    pub(super) blocks: Vec<(ProcId, Name, String)>,
     /// Functions that are neither defined nor in the table, each with its first call.
     pub(super) unknown: BTreeMap<Name, Option<Span>>,
     /// The messages of the warnings that are given once.
@@ -101,7 +99,6 @@ impl<'a> Batch<'a> {
             type_layouts: TypeLayouts::default(),
             static_locals: HashMap::new(),
             stand_ins: HashMap::new(),
-            heap_names: HashSet::new(),
             blocks: Vec::new(),
             unknown: BTreeMap::new(),
             warned: HashSet::new(),
@@ -110,12 +107,20 @@ impl<'a> Batch<'a> {
         }
     }
 
+    /// Says in the source map what each allocation is called.
+    pub(super) fn label_allocations(&mut self) {
+        let mut taken = HashSet::new();
+        for (_, name, wanted) in self.blocks.drain(..) {
+            self.syntax.map.allocations.insert(name, unique(&wanted, &mut taken));
+        }
+    }
+
     pub(super) fn append(&mut self, batch: Batch<'_>) {
         let Syntax { mut procs, mut map, diagnostics, cuts, .. } = batch.syntax;
         let first = self.syntax.procs.len();
-        for (proc, var, wanted) in batch.blocks {
-            Arc::make_mut(&mut procs[proc]).vars[var].name = unique(&wanted, &mut self.heap_names);
-        }
+        self.blocks.extend(
+            batch.blocks.into_iter().map(|(proc, name, label)| (proc + first, name, label)),
+        );
         self.syntax.procs.append(&mut procs);
         for site in map.sites.iter_mut().flatten() {
             site.label = site.label.map(|label| label + self.labels);

@@ -61,7 +61,9 @@ impl Builder<'_, '_> {
     /// anything. A member that may have members of its own is not told from those.
     pub(super) fn guessed_extent(&self, lvalue: ExprId) -> Extent {
         match self.unit.guessed_member(lvalue) {
-            _ if self.unit.assumptions.as_ref().is_some_and(|all| all.has_unknown_union) => Extent::Pointee,
+            _ if self.unit.assumptions.as_ref().is_some_and(|all| all.has_unknown_union) => {
+                Extent::Pointee
+            }
             Some(name) if !self.batch.survey.addressed_members.contains(name) => {
                 Extent::Member(name.into())
             }

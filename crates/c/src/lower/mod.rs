@@ -65,6 +65,7 @@ pub(crate) fn program(
     outside::caller_of_callbacks(&mut whole);
     outside::unknown_function(&mut whole);
     start::start(&mut whole, entry);
+    whole.label_allocations();
     whole.warn_of_unknown_functions();
     // An alias names its target in a string, or in a pragma, where no mention is seen.
     for symbol in linked.renamed.iter().map(|&id| &linked.symbols[id]).filter(|s| s.is_defined) {

@@ -8,7 +8,6 @@ use super::library::Modelled;
 use super::place::Place;
 use super::{Builder, Code, apply};
 use crate::library::{Length, Pointer, standard_name};
-use crate::link::unique;
 use crate::tokens::Stretch;
 
 /// The library's globals that count only in a program that declares them.
@@ -156,11 +155,13 @@ impl Builder<'_, '_> {
                 Some(line) => line.to_string(),
                 None => self.proc.name.to_string(),
             };
-        let wanted = format!("heap@{place}");
-        let name = unique(&wanted, &mut self.batch.heap_names);
+        // The variable's name has no line, so that an edit above it leaves the function equal.
+        let proc = self.batch.syntax.procs.next_idx();
+        let earlier = self.batch.blocks.iter().rev().take_while(|block| block.0 == proc).count();
+        let name = format!("heap@{}#{}", self.proc.name, earlier + 1);
         let block = self.global(&name, Scope::Heap, TypeLayout::Opaque(TypeLayout::UNBOUNDED));
         self.proc.own_blocks.extend(is_converted.then_some(block));
-        self.batch.blocks.push((self.batch.syntax.procs.next_idx(), block, wanted));
+        self.batch.blocks.push((proc, name.into(), format!("heap@{place}")));
         vec![Op::Address(block)]
     }
 

@@ -41,7 +41,7 @@ use crate::points_to::{CellId, CellsId, InstanceId, ListId, ObjectId, PointsTo};
 use crate::region::{
     AccessedRegions, Binding, Bindings, Mentions, ReferenceId, Region, RegionId, Regions,
 };
-use crate::{Budget, LocationId, ModRef};
+use crate::{Budget, LocationId, ModRef, ObjectNames};
 
 struct Binder<'a> {
     program: &'a Program,
@@ -73,8 +73,8 @@ struct Component<'a> {
 
 impl ModRef {
     /// Analyses `program`, whose pointers are as `points_to` says.
-    pub fn new(program: &Program, points_to: &PointsTo) -> ModRef {
-        let mut mod_ref = ModRef::without_bindings(program, points_to);
+    pub fn new(program: &Program, points_to: &PointsTo, names: &ObjectNames) -> ModRef {
+        let mut mod_ref = ModRef::without_bindings(program, points_to, names);
         mod_ref.bindings = bind(program, points_to, &mod_ref);
         mod_ref.budgets_reached.extend(mod_ref.bindings.lacks_terms.then_some(Budget::Terms));
         // The numbers of cells depend on the order of statements. Without them, an edit that only

@@ -9,11 +9,11 @@ use interflow_ir::{Program, Scope, TypeLayout};
 use super::{AccessedLocations, Identity, Location, LocationId, Memory, identity_of, variable_key};
 use crate::identity::{INPUT, MERGED_BLOCKS, SHARED};
 use crate::points_to::{CellId, CellsId, Detour, PartId, PointsTo, Targets};
-use crate::sorted;
+use crate::{ObjectNames, sorted};
 
 /// Numbers the locations, and says which ones each variable and access touches.
-pub(super) fn assign(program: &Program, points_to: &PointsTo) -> Memory {
-    let mut memory = number(program, points_to);
+pub(super) fn assign(program: &Program, points_to: &PointsTo, names: &ObjectNames) -> Memory {
+    let mut memory = number(program, points_to, names);
     let input = points_to.objects.objects[0].root;
     memory.variables.insert(
         (None, INPUT.into()),
@@ -84,16 +84,21 @@ fn named(
 }
 
 /// Makes one location of the cells that are the same part of one variable, in the order of their names.
-fn number(program: &Program, points_to: &PointsTo) -> Memory {
+fn number(program: &Program, points_to: &PointsTo, names: &ObjectNames) -> Memory {
     let objects = &points_to.objects;
     let mut locations = Vec::new();
     let mut indices = HashMap::new();
     let mut index_of_cell = IndexVec::<CellId, usize>::new();
     for (id, cell) in objects.cells.iter_enumerated() {
         let object = objects.object_of(cell.part);
-        let key = (object.proc, &object.variable, object.scope, objects.place_of(id));
+        let key = (
+            object.proc,
+            &names.0[objects.parts[cell.part].object],
+            object.scope,
+            objects.place_of(id),
+        );
         index_of_cell.push(*indices.entry(key).or_insert_with(|| {
-            let identity = identity_of(program, points_to, cell.part);
+            let identity = identity_of(program, points_to, names, cell.part);
             let owner = object.proc.filter(|_| object.scope == Scope::Frame);
             locations.push(Location { ty: cell.ty, owner, ..Location::new(identity) });
             locations.len() - 1

@@ -18,7 +18,7 @@ pub use self::pointers::Pointer;
 pub(crate) use self::pointers::pointers;
 use crate::identity::INPUT;
 use crate::points_to::{CellId, Detour, PointsTo};
-use crate::{Identity, Selector};
+use crate::{Identity, ObjectNames, Selector};
 
 index_vec::define_index_type! {
     /// A location of the whole program.
@@ -84,8 +84,8 @@ pub(crate) struct AccessedLocations {
 }
 
 impl Memory {
-    pub(crate) fn new(program: &Program, points_to: &PointsTo) -> Memory {
-        let mut memory = locations::assign(program, points_to);
+    pub(crate) fn new(program: &Program, points_to: &PointsTo, names: &ObjectNames) -> Memory {
+        let mut memory = locations::assign(program, points_to, names);
         for instance in &points_to.instances {
             for &(node, callee) in &instance.calls {
                 let point = Point { proc: instance.proc, node };
@@ -150,11 +150,13 @@ fn variable_key(proc: &Procedure, variable: &Variable) -> (Option<Name>, Name) {
 pub(crate) fn identity_of(
     program: &Program,
     points_to: &PointsTo,
+    names: &ObjectNames,
     part: crate::points_to::PartId,
 ) -> Identity {
     let object = points_to.objects.object_of(part);
     let owner = object.proc.filter(|_| object.scope == Scope::Frame);
     let (owner, path) =
         (owner.map(|proc| program[proc].name.clone()), points_to.objects.path(part));
-    Identity::new(owner, object.variable.clone(), object.scope, object.is_hidden, path)
+    let name = names.0[points_to.objects.parts[part].object].clone();
+    Identity::new(owner, name, object.scope, object.is_hidden, path)
 }

@@ -6,6 +6,7 @@ use hashbrown::HashMap;
 use interflow_ir::{Name, ProcId, Program, TypeLayout};
 
 use super::{Identity, identity_of};
+use crate::ObjectNames;
 use crate::points_to::{ListId, PartId, PointsTo, SetId};
 
 /// A variable or a part of one, and what it may point to in any context.
@@ -20,7 +21,11 @@ pub struct Pointer {
 }
 
 /// The user's pointers that may point to something, sorted by name.
-pub(crate) fn pointers(program: &Program, points_to: &PointsTo) -> Vec<Pointer> {
+pub(crate) fn pointers(
+    program: &Program,
+    points_to: &PointsTo,
+    names: &ObjectNames,
+) -> Vec<Pointer> {
     let objects = &points_to.objects;
     let mut holders = HashMap::<Name, (Identity, Option<ProcId>, Vec<ListId>)>::new();
     let mut add = |identity: Identity, owner, set: SetId| {
@@ -34,7 +39,11 @@ pub(crate) fn pointers(program: &Program, points_to: &PointsTo) -> Vec<Pointer> 
     };
     for (cell, &set) in objects.cells.iter().zip(&points_to.contents) {
         if cell.may_hold_pointer && set.parts != ListId::EMPTY {
-            add(identity_of(program, points_to, cell.part), objects.object_of(cell.part).proc, set);
+            add(
+                identity_of(program, points_to, names, cell.part),
+                objects.object_of(cell.part).proc,
+                set,
+            );
         }
     }
     for instance in &points_to.instances {
@@ -55,7 +64,7 @@ pub(crate) fn pointers(program: &Program, points_to: &PointsTo) -> Vec<Pointer> 
         let targets = lists.entry(crate::sorted(sets)).or_insert_with_key(|sets| {
             let mut targets = Vec::new();
             for part in sets.iter().flat_map(|&set| points_to.sets.items(set)) {
-                let new = || Arc::new(identity_of(program, points_to, part));
+                let new = || Arc::new(identity_of(program, points_to, names, part));
                 targets.push(identities.entry(part).or_insert_with(new).clone());
             }
             targets.sort_by(|a, b| a.name.cmp(&b.name));

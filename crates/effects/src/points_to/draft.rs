@@ -87,10 +87,11 @@ pub(super) fn add_shared_objects(program: &Program, objects: &mut Objects) -> Sh
 }
 
 /// A heap object of one instance.
-pub(super) struct Block {
-    pub(super) object: ObjectId,
+#[derive(Debug)]
+pub(crate) struct Block {
+    pub(crate) object: ObjectId,
     /// The calls that led to it, innermost first.
-    pub(super) calls: Vec<Point>,
+    pub(crate) calls: Vec<Point>,
     /// How many of the calls only hand the block on as `void *`.
-    pub(super) wrappers: usize,
+    pub(crate) wrappers: usize,
 }

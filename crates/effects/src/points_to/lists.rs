@@ -6,6 +6,7 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use index_vec::{Idx, IndexVec, index_vec};
 use smallvec::SmallVec;
@@ -55,7 +56,7 @@ impl<T: Idx> Lists<T> {
 
     /// The set of `items`, which may come in any order.
     pub(super) fn intern(&mut self, items: Vec<T>) -> ListId {
-        let (items, run) = (crate::sorted(items), self.run);
+        let (items, run) = (distinct(items), self.run);
         let runs = items.chunk_by(|a, b| a.index() / run == b.index() / run);
         let chunks = runs.map(|items| self.intern_chunk(items.to_vec())).collect();
         self.lists.intern(chunks)
@@ -96,7 +97,7 @@ impl<T: Idx> Lists<T> {
             return known;
         }
         let first = self.runs[chunks[0]] as usize * self.run;
-        let mut marks = fixedbitset::FixedBitSet::with_capacity(self.run);
+        let mut marks = FixedBitSet::with_capacity(self.run);
         for &chunk in &chunks {
             marks.extend(self.chunks[chunk].iter().map(|item| item.index() - first));
         }
@@ -133,6 +134,19 @@ impl<T: Idx> Lists<T> {
     }
 }
 
+/// `items` in order. A long list repeats many of them, and marking them is then faster than sorting.
+fn distinct<T: Idx>(items: Vec<T>) -> Vec<T> {
+    if items.len() < 128 {
+        return crate::sorted(items);
+    }
+    let mut marks =
+        FixedBitSet::with_capacity(items.iter().max().map_or(0, |last| last.index() + 1));
+    for item in items {
+        marks.insert(item.index());
+    }
+    marks.ones().map(T::from_usize).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use std::collections::BTreeSet;
@@ -141,10 +155,10 @@ mod tests {
 
     #[test]
     fn a_union_is_the_set_of_all_elements_and_equal_sets_have_one_number() {
-        let (mut lists, mut rng) = (Lists::<usize>::new(8), fastrand::Rng::with_seed(1));
+        let (mut lists, mut rng) = (Lists::<ChunkId>::new(8), fastrand::Rng::with_seed(1));
         for _ in 0..500 {
-            let sets: Vec<Vec<usize>> = (0..rng.usize(..5))
-                .map(|_| (0..rng.usize(..20)).map(|_| rng.usize(..50)).collect())
+            let sets: Vec<Vec<ChunkId>> = (0..rng.usize(..5))
+                .map(|_| (0..rng.usize(..200)).map(|_| ChunkId::new(rng.usize(..500))).collect())
                 .collect();
             let ids: Vec<ListId> = sets.iter().map(|set| lists.intern(set.clone())).collect();
             let union = lists.union(ids);

@@ -68,11 +68,12 @@ mod webs;
 
 use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
-use interflow_ir::{AccessId, Extent, NodeId, Point, ProcId, Program, TypeLayout, VarId};
+use interflow_ir::{AccessId, Extent, NodeId, ProcId, Program, TypeLayout, VarId};
 use smallvec::SmallVec;
 
 use self::constraints::Constraints;
 pub use self::detour::Detour;
+pub(crate) use self::draft::Block;
 pub(crate) use self::lists::{ListId, Lists};
 pub(crate) use self::objects::{CellId, ObjectId, Objects, PartId, each_cell};
 pub(crate) use self::sets::SetId;
@@ -90,6 +91,8 @@ index_vec::define_index_type! {
 #[derive(Debug)]
 pub struct PointsTo {
     pub(crate) objects: Objects,
+    /// The heap objects that belong to one instance.
+    pub(crate) blocks: Vec<Block>,
     pub(crate) sets: Lists<PartId>,
     pub(crate) cell_sets: Interner<CellsId, CellId>,
     /// What each cell may point to.
@@ -124,15 +127,10 @@ pub struct Instance {
 }
 
 impl PointsTo {
-    /// Analyses `program`. Heap objects are named after calls, for which `line_of` gives `12` or `file:12`.
-    pub fn new(
-        program: &Program,
-        budgets: Budgets,
-        line_of: &dyn Fn(Point) -> Option<String>,
-    ) -> PointsTo {
+    /// Analyses `program`.
+    pub fn new(program: &Program, budgets: Budgets) -> PointsTo {
         let webs = program.procs().iter().map(|proc| Webs::new(proc)).collect();
         let mut constraints = Constraints::solve(program, &webs, budgets);
-        constraints.name_blocks(line_of);
 
         let (instances, cell_sets) = targets::finish_instances(&mut constraints);
         let mut instances_of = index_vec![SmallVec::new(); program.procs().len()];
@@ -153,6 +151,7 @@ impl PointsTo {
         objects.reached.extend(detour.is_some().then_some(crate::Budget::Types));
         PointsTo {
             objects,
+            blocks: constraints.blocks,
             sets,
             cell_sets,
             contents,

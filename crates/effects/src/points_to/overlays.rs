@@ -1,7 +1,8 @@
 //! What casts do to [tags](super::tags), and what tags then allow.
 
 use hashbrown::HashSet;
-use interflow_ir::{Join, Key, KeyId, RecordId, Scope};
+use index_vec::IndexVec;
+use interflow_ir::{Join, Key, KeyId, Name, RecordId, Scope};
 
 use super::objects::{ObjectId, Objects, Part, PartId, PartKind};
 use super::tags::{Licence, Origin, Overlays, Retag, Tag};
@@ -206,7 +207,11 @@ impl Objects {
     }
 
     /// A tag, for a reader.
-    pub(crate) fn describe_tag(&self, part: PartId) -> Option<String> {
+    pub(crate) fn describe_tag(
+        &self,
+        part: PartId,
+        names: &IndexVec<ObjectId, Name>,
+    ) -> Option<String> {
         let name = |record| {
             Some(&**self.fields.name(record))
                 .filter(|name| !name.is_empty())
@@ -217,7 +222,7 @@ impl Objects {
             Origin::After(record) => format!("after {}", name(record)),
             Origin::FieldIn(record) => format!("a field of {}", name(record)),
             Origin::ArrayIn(record) => format!("in an array of {}", name(record)),
-            Origin::Object(object) => format!("in {}", self.objects[object].variable),
+            Origin::Object(object) => format!("in {}", names[object]),
             Origin::Call(number) => format!("in block {}", number + 1),
             Origin::OutsideIn(key) => {
                 format!("in an outside {}", self.fields.path(self.fields[key]).join("."))
@@ -232,7 +237,7 @@ impl Objects {
                 return None;
             }
             Tag::Moved => "moved".into(),
-            Tag::Punned(object, _) => format!("was {}", self.objects[object].variable),
+            Tag::Punned(object, _) => format!("was {}", names[object]),
             Tag::Of(of) => origin(of),
             Tag::Reused(of) => format!("once {}", origin(of)),
         })

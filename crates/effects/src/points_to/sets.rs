@@ -3,6 +3,8 @@
 //! In a real program thousands of pointers have nearly the same large set. So a set is two interned [lists](super::lists),
 //! one of parts and one of tags, and each operation is remembered for each list and for each chunk.
 
+use std::sync::Arc;
+
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 use interflow_ir::{Key, RecordId, Scope};
@@ -10,12 +12,13 @@ use smallvec::SmallVec;
 
 use super::lists::{ChunkId, ListId, Lists};
 use super::objects::{CellId, ObjectId, Objects, PartId};
-use super::steps::Step;
+use super::steps::{Group, Puns, Step};
 use super::tags::{Licence, Origin, Retag, Tag};
 use super::touch::{Transfer, Width};
 
 const PARTS_PER_CHUNK: usize = 512;
 const CELLS_PER_CHUNK: usize = 128;
+const FEW_PARTS: usize = 16;
 
 /// What a pointer may point to, and what it has been.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,6 +37,10 @@ index_vec::define_index_type! {
     pub(super) struct LicenceId = u32;
 }
 
+index_vec::define_index_type! {
+    pub(super) struct StepId = u32;
+}
+
 /// An access apart from its parts.
 type Access = (LicenceId, Width, Transfer);
 
@@ -42,9 +49,12 @@ pub(super) struct Sets {
     pub(super) objects: Objects,
     pub(super) lists: Lists<PartId>,
     pub(super) cells: Lists<CellId>,
+    pub(super) all_steps: IndexVec<StepId, Step>,
+    step_ids: HashMap<Step, StepId>,
     /// By a list of parts or of tags, and the tags that matter to it.
-    steps: HashMap<(ListId, ListId, Step), SetId>,
-    chunk_steps: HashMap<(ChunkId, ListId, Step), SetId>,
+    steps: HashMap<(ListId, ListId, StepId), SetId>,
+    chunk_steps: HashMap<(ChunkId, ListId, StepId), SetId>,
+    by_type: HashMap<ChunkId, (SetId, Vec<Group>)>,
     lasting: HashMap<ListId, (ListId, ListId)>,
     with_tags: HashMap<(ListId, PartId), ListId>,
     callable: HashMap<ListId, ListId>,
@@ -74,7 +84,10 @@ impl Sets {
             objects,
             lists: Lists::new(PARTS_PER_CHUNK),
             cells: Lists::new(CELLS_PER_CHUNK),
+            all_steps: IndexVec::new(),
+            step_ids: HashMap::new(),
             steps: HashMap::new(),
+            by_type: HashMap::new(),
             chunk_steps: HashMap::new(),
             lasting: HashMap::new(),
             with_tags: HashMap::new(),
@@ -95,12 +108,23 @@ impl Sets {
         SetId { parts, tags: self.lists.union(sets.iter().map(|set| set.tags)) }
     }
 
+    /// The number of `step`. A step is large, and most edges of the solver have one.
+    pub(super) fn step_id(&mut self, step: Step) -> StepId {
+        *self.step_ids.entry(step).or_insert_with(|| self.all_steps.push(step))
+    }
+
     pub(super) fn step(&mut self, set: SetId, step: Step) -> SetId {
+        let id = self.step_id(step);
+        self.take_step(set, id)
+    }
+
+    pub(super) fn take_step(&mut self, set: SetId, id: StepId) -> SetId {
+        let step = self.all_steps[id];
         if let Step::Retag(retag) = step {
             let kept = if let Retag::Add(_) = retag {
                 set.tags
             } else {
-                self.step_list(set.tags, ListId::EMPTY, step).tags
+                self.step_list(set.tags, ListId::EMPTY, id).tags
             };
             let parts = if retag == Retag::Only { ListId::EMPTY } else { set.parts };
             let added = retag.added().map(|tag| self.objects.tag(tag));
@@ -113,7 +137,7 @@ impl Sets {
             _ => (set.tags, ListId::EMPTY),
         };
         let moved =
-            [self.step_list(tags, ListId::EMPTY, step), self.step_list(set.parts, context, step)];
+            [self.step_list(tags, ListId::EMPTY, id), self.step_list(set.parts, context, id)];
         self.union(&moved)
     }
 
@@ -137,36 +161,67 @@ impl Sets {
         })
     }
 
-    fn step_list(&mut self, list: ListId, context: ListId, step: Step) -> SetId {
-        if let Some(&known) = self.steps.get(&(list, context, step)) {
+    fn step_list(&mut self, list: ListId, context: ListId, id: StepId) -> SetId {
+        if list == ListId::EMPTY {
+            return SetId::EMPTY;
+        } else if let Some(&known) = self.steps.get(&(list, context, id)) {
             return known;
         }
-        let mut results = Vec::new();
+        let (step, all) = (self.all_steps[id], self.lists.len(list));
+        let mut results = SetIds::new();
         let mut puns = None;
         for &chunk in self.lists.chunks(list).iter() {
-            results.push(self.chunk_steps.get(&(chunk, context, step)).copied().unwrap_or_else(
-                || {
-                    let puns = puns
-                        .get_or_insert_with(|| self.objects.puns(self.lists.items(context), step));
-                    let moved = self.objects.step(
-                        &self.lists.chunk(chunk),
-                        step,
-                        puns,
-                        self.lists.len(list),
-                    );
-                    let moved = self.intern(moved);
-                    self.chunk_steps.insert((chunk, context, step), moved);
-                    moved
-                },
-            ));
+            if let Some(&known) = self.chunk_steps.get(&(chunk, context, id)) {
+                results.push(known);
+                continue;
+            }
+            let puns =
+                puns.get_or_insert_with(|| self.objects.puns(self.lists.items(context), step));
+            let (mut parts, mut common) = (self.lists.chunk(chunk), SetId::EMPTY);
+            if let Step::Expect(record) = step
+                && parts.len() > FEW_PARTS
+                && !self.objects.aliases_any
+            {
+                (common, parts) = self.candidates(chunk, record, puns, all);
+            }
+            let moved = self.objects.step(&parts, step, puns, all);
+            let moved = self.intern(moved);
+            let moved = self.union(&[moved, common]);
+            self.chunk_steps.insert((chunk, context, id), moved);
+            results.push(moved);
         }
         let moved = self.union(&results);
-        self.steps.insert((list, context, step), moved);
+        self.steps.insert((list, context, id), moved);
         moved
+    }
+
+    /// What [`Step::Expect`] makes of the parts of `chunk` whose type plays no role, and the other parts that may be a
+    /// `record`. A large set meets every structure of the program, so it is sorted by type once.
+    fn candidates(
+        &mut self,
+        chunk: ChunkId,
+        record: RecordId,
+        puns: &Puns,
+        all: usize,
+    ) -> (SetId, Arc<[PartId]>) {
+        if !self.by_type.contains_key(&chunk) {
+            let (typeless, typed) = self.objects.sort_by_type(&self.lists.chunk(chunk));
+            let common = self.objects.step(&typeless, Step::Expect(record), puns, all);
+            let common = self.intern(common);
+            self.by_type.insert(chunk, (common, typed));
+        }
+        let (common, typed) = &self.by_type[&chunk];
+        (
+            *common,
+            typed.iter().flat_map(|group| self.objects.candidates(group, record, puns)).collect(),
+        )
     }
 
     /// The tags that outlast a field, and those of them that say where a part goes.
     pub(super) fn lasting(&mut self, tags: ListId) -> (ListId, ListId) {
+        if tags == ListId::EMPTY {
+            return (tags, tags);
+        }
         *self.lasting.entry(tags).or_insert_with(|| {
             let lasting: Vec<_> =
                 self.lists.items(tags).filter(|&tag| self.objects.is_lasting(tag)).collect();
@@ -180,11 +235,17 @@ impl Sets {
     }
 
     /// Forgets the steps that may lead further now that more fields are joined, and tells which those are.
-    pub(super) fn forget_steps(&mut self) -> impl Fn(Step) -> bool + use<> {
+    pub(super) fn forget_steps(&mut self) -> IndexVec<StepId, bool> {
         let records = self.objects.rejoined_records();
-        let is_stale = move |step| matches!(step, Step::Expect(record) | Step::Field(Key { record, .. }, _) if records.binary_search(&record).is_ok());
-        self.steps.retain(|&(_, _, step), _| !is_stale(step));
-        self.chunk_steps.retain(|&(_, _, step), _| !is_stale(step));
+        let is_stale = |step: &Step| match *step {
+            Step::Expect(record) | Step::Field(Key { record, .. }, _) => {
+                records.binary_search(&record).is_ok()
+            }
+            _ => false,
+        };
+        let is_stale: IndexVec<StepId, bool> = self.all_steps.iter().map(is_stale).collect();
+        self.steps.retain(|&(_, _, step), _| !is_stale[step]);
+        self.chunk_steps.retain(|&(_, _, step), _| !is_stale[step]);
         is_stale
     }
 

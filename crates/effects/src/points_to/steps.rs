@@ -4,6 +4,7 @@
 //! to select it in each structure of that type which the variable has. If it has none, C's aliasing rule says that the
 //! pointer cannot really point there, and it is dropped. That keeps an imprecise set from mixing unrelated fields.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use interflow_ir::{Join, Key, RecordId, Scope};
@@ -47,9 +48,62 @@ pub(super) struct Puns {
     variables: Vec<ObjectId>,
     /// The fields of other structures that have been joined with the ones that are selected.
     keys: Vec<Key>,
+    /// Those structures, sorted.
+    records: Vec<RecordId>,
+}
+
+impl Puns {
+    fn has(&self, record: RecordId) -> bool {
+        self.records.binary_search(&record).is_ok()
+    }
+}
+
+/// Parts of one kind.
+pub(super) type Group = (Kind, Vec<PartId>);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Kind {
+    /// A structure that is a member of a block.
+    Holder,
+    /// A part of a variable, which may be declared as a structure.
+    Variable(Option<RecordId>),
 }
 
 impl Objects {
+    /// Those of `parts` of which [`Step::Expect`] makes the same for any structure, and the others.
+    pub(super) fn sort_by_type(&self, parts: &[PartId]) -> (Vec<PartId>, Vec<Group>) {
+        let (mut typeless, mut groups) = (Vec::new(), BTreeMap::<_, Vec<PartId>>::new());
+        for &part in parts {
+            let object = self.object_of(part);
+            match self.parts[part].kind {
+                PartKind::Member(key) if self.fields[key].holds.is_some() => {
+                    groups.entry(Kind::Holder).or_default().push(part)
+                }
+                PartKind::Tag(_) => typeless.push(part),
+                _ if object.is_block || object.scope == Scope::Constant => typeless.push(part),
+                _ => groups.entry(Kind::Variable(object.record)).or_default().push(part),
+            }
+        }
+        (typeless, groups.into_iter().collect())
+    }
+
+    /// The parts of a `group` that may be taken for a `record`.
+    pub(super) fn candidates(
+        &self,
+        (kind, parts): &Group,
+        record: RecordId,
+        puns: &Puns,
+    ) -> Vec<PartId> {
+        let Kind::Variable(outer) = *kind else { return parts.clone() };
+        let nested = outer.map_or(&[][..], |outer| self.fields.nested(outer));
+        if nested.iter().any(|&inner| inner == record || puns.has(inner)) {
+            return parts.clone();
+        } else if puns.variables.is_empty() {
+            return Vec::new();
+        }
+        parts.iter().copied().filter(|&part| self.is_punned(puns, part)).collect()
+    }
+
     /// Where a pointer to one of `parts` may point after `step`. It has so many targets in `all`.
     pub(super) fn step(
         &mut self,
@@ -98,7 +152,7 @@ impl Objects {
             Step::Field(key, _) => self.joined_with(key),
             _ => self.joined_with(self.fields.whole(record)),
         };
-        Puns { variables, keys }
+        Puns { variables, records: crate::sorted(keys.iter().map(|key| key.record)), keys }
     }
 
     fn joined_with(&mut self, key: Key) -> Vec<Key> {
@@ -172,11 +226,7 @@ impl Objects {
             }
             _ if let found @ [_, ..] = &*self.records_at(part, record) => targets.extend(found),
             _ => {
-                let mut joined = puns
-                    .keys
-                    .chunk_by(|a, b| a.record == b.record)
-                    .take_while(|_| object.record.is_some());
-                let is_joined = joined.any(|keys| self.has_record(part, keys[0].record));
+                let is_joined = self.records_in(part).iter().any(|&inner| puns.has(inner));
                 targets.extend((is_joined || self.is_punned(puns, part)).then_some(part));
             }
         }
@@ -185,6 +235,11 @@ impl Objects {
     /// `part` and all its descendants.
     pub(super) fn below(&self, part: PartId) -> impl Iterator<Item = PartId> + use<> {
         (part.index()..self.parts[part].end.index()).map(PartId::new)
+    }
+
+    /// The structures that are somewhere in the variable of `part`.
+    fn records_in(&self, part: PartId) -> &[RecordId] {
+        self.object_of(part).record.map_or(&[], |outer| self.fields.nested(outer))
     }
 
     /// Whether `record` is somewhere in the variable of `part`.
@@ -240,16 +295,21 @@ impl Objects {
 
     /// Selects the fields of the variable of `part` that have been joined with the one that is asked for.
     fn select_joined(&self, part: PartId, puns: &Puns, targets: &mut Vec<PartId>) {
-        for other in &puns.keys {
-            let kind = if other.is_array { PartKind::Array } else { PartKind::Scalar };
-            for record in self.records_at(part, other.record) {
-                targets.extend(self.find(record, other.offset, Some(other.bits), kind));
+        for &joined in self.records_in(part).iter().filter(|&&inner| puns.has(inner)) {
+            for record in self.records_at(part, joined) {
+                for other in puns.keys.iter().filter(|other| other.record == joined) {
+                    let kind = if other.is_array { PartKind::Array } else { PartKind::Scalar };
+                    targets.extend(self.find(record, other.offset, Some(other.bits), kind));
+                }
             }
         }
     }
 
     /// Notes a cast straight from one structure to another.
     pub(super) fn lay_over(&mut self, from: RecordId, to: RecordId) {
+        if self.overlays.joined.contains(&(from.min(to), from.max(to), Join::SameOffsets)) {
+            return;
+        }
         self.join(from, to, Join::SameOffsets);
         self.overlays.alike.extend([(from, to), (to, from)]);
         self.overlay_headers(from, to, true);

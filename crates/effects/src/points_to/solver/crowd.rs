@@ -7,7 +7,7 @@
 use interflow_ir::TypeLayout;
 
 use super::super::lists::ListId;
-use super::super::sets::SetId;
+use super::super::sets::{SetId, SetIds, StepId};
 use super::super::steps::Step;
 use super::super::tags::{Retag, Tag};
 use super::super::touch::Width;
@@ -21,7 +21,7 @@ impl Solver {
     /// The union of `sets`, as `node` is to have it.
     pub(super) fn gather(&mut self, node: Node, sets: &[SetId]) -> SetId {
         let is_crowded = |set: &SetId| set.parts == ListId::CROWD;
-        let real: Vec<SetId> = sets
+        let real: SetIds = sets
             .iter()
             .map(|set| if is_crowded(set) { SetId { parts: ListId::EMPTY, ..*set } } else { *set })
             .collect();
@@ -55,8 +55,9 @@ impl Solver {
     }
 
     /// Sends on what `step` makes of the crowd with these `tags`.
-    pub(super) fn step_crowd(&mut self, tags: ListId, step: Step, to: Node) {
-        let mut moved = self.sets.step(SetId { parts: ListId::EMPTY, tags }, step);
+    pub(super) fn step_crowd(&mut self, tags: ListId, id: StepId, to: Node) {
+        let step = self.sets.all_steps[id];
+        let mut moved = self.sets.take_step(SetId { parts: ListId::EMPTY, tags }, id);
         if let Step::Expect(_) = step {
             if self.linked.insert((CROWD, to)) {
                 let records = self.step(CROWD, step);
@@ -67,7 +68,8 @@ impl Solver {
         }
         // The crowd has all that arithmetic makes of its parts.
         if let Step::Part { .. } | Step::Elements { .. } | Step::Bytes(_) | Step::Anywhere = step {
-            let step = if let Step::Part { .. } = step { step } else { Step::Anywhere };
+            let step =
+                if let Step::Part { .. } = step { id } else { self.sets.step_id(Step::Anywhere) };
             if self.steps.try_insert((CROWD, step), CROWD).is_ok() {
                 self.add_edge(CROWD, Edge::Step(step, CROWD));
             }

@@ -11,13 +11,14 @@ mod worklist;
 
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
+use smallvec::SmallVec;
 
 use self::crowd::CROWD;
 use self::shadow::MIXED;
 use self::worklist::Worklist;
 use super::lists::{ChunkId, ListId};
 use super::objects::{CellId, Objects, PartId};
-use super::sets::{SetId, SetIds, Sets};
+use super::sets::{SetId, SetIds, Sets, StepId};
 use super::steps::Step;
 use super::tags::{Retag, Tag};
 use super::touch::{Transfer, Width};
@@ -40,7 +41,7 @@ pub(super) struct Solver {
     hubs: HashMap<(ListId, Transfer), Node>,
     /// The smaller hubs, which stay for good.
     inner_hubs: HashMap<(ChunkId, Transfer), Node>,
-    steps: HashMap<(Node, Step), Node>,
+    steps: HashMap<(Node, StepId), Node>,
     loads: HashMap<(Node, Width), Node>,
     /// The pairs of nodes that the crowd and the shadows have been connected by.
     linked: HashSet<(Node, Node)>,
@@ -57,7 +58,7 @@ struct NodeData {
     set: SetId,
     /// What has arrived since `set` was passed on.
     pending: SetIds,
-    edges: Vec<Edge>,
+    edges: SmallVec<[Edge; 2]>,
     /// For a hub, how many accesses go through it. The edges of one that has none are dropped.
     users: Option<u32>,
     holds: Holds,
@@ -76,9 +77,9 @@ enum Holds {
 #[derive(Debug, Clone, Copy)]
 enum Edge {
     Copy(Node),
-    Step(Step, Node),
+    Step(StepId, Node),
     /// The node is the pointer of the access with this index.
-    Access(usize),
+    Access(u32),
     /// It is the pointer of an access that moves the tags of this node.
     Shadow(Transfer, Node),
 }
@@ -113,7 +114,8 @@ impl Solver {
             crowded: (Vec::new(), ListId::EMPTY),
         };
         assert_eq!([solver.node(), solver.node()], [CROWD, MIXED]);
-        solver.add_edge(MIXED, Edge::Step(Step::Anywhere, MIXED));
+        let anywhere = solver.sets.step_id(Step::Anywhere);
+        solver.add_edge(MIXED, Edge::Step(anywhere, MIXED));
         solver
     }
 
@@ -140,7 +142,7 @@ impl Solver {
         self.nodes.push(NodeData {
             set: SetId::EMPTY,
             pending: SetIds::new(),
-            edges: Vec::new(),
+            edges: SmallVec::new(),
             users: None,
             holds,
         })
@@ -161,6 +163,7 @@ impl Solver {
 
     /// A node with the pointers of `from` after `step`.
     pub(super) fn step(&mut self, from: Node, step: Step) -> Node {
+        let step = self.sets.step_id(step);
         self.steps.get(&(from, step)).copied().unwrap_or_else(|| {
             let to = self.node_for(Holds::Step);
             self.steps.insert((from, step), to);
@@ -193,7 +196,7 @@ impl Solver {
             cells: None,
             is_stale: false,
         });
-        self.add_edge(pointer, Edge::Access(self.accesses.len() - 1));
+        self.add_edge(pointer, Edge::Access(self.accesses.len() as u32 - 1));
     }
 
     /// Runs one wave.
@@ -214,14 +217,16 @@ impl Solver {
             let mut set = self.gather(node, &sets);
             match self.nodes[node].holds {
                 Holds::Shadow => set.tags = self.mix(set.tags, self.nodes[node].set.tags),
-                Holds::Memory => set = self.sets.step(set, Step::Retag(Retag::Forget)),
-                Holds::Value | Holds::Step => {}
+                Holds::Memory if set.tags != ListId::EMPTY => {
+                    set = self.sets.step(set, Step::Retag(Retag::Forget))
+                }
+                _ => {}
             }
             let old = std::mem::replace(&mut self.nodes[node].set, set);
             if old != set {
                 let set = if node == CROWD { self.newcomers(old, set) } else { set };
                 let mut edges = std::mem::take(&mut self.nodes[node].edges);
-                edges.retain(|&edge| self.follow(set, edge));
+                edges.retain(|&mut edge| self.follow(set, edge));
                 edges.append(&mut self.nodes[node].edges);
                 self.nodes[node].edges = edges;
             }
@@ -229,7 +234,7 @@ impl Solver {
         if std::mem::replace(&mut self.crowded.1, self.nodes[CROWD].set.parts) != self.crowded.1 {
             self.crowded.0 = crate::sorted(self.crowded.0.drain(..));
             for index in self.crowded.0.clone() {
-                self.follow(SetId::EMPTY, Edge::Access(index));
+                self.mark_stale(index);
             }
         }
         if std::mem::replace(&mut self.sets.mixed, self.nodes[MIXED].set.tags) != self.sets.mixed {
@@ -248,17 +253,16 @@ impl Solver {
     pub(super) fn reconsider(&mut self) {
         let is_stale = self.sets.forget_steps();
         for node in self.nodes.indices() {
-            let stale = self.nodes[node]
-                .edges
-                .iter()
-                .filter(|edge| matches!(**edge, Edge::Step(step, _) if is_stale(step)));
+            let stale = self.nodes[node].edges.iter().filter(
+                |edge| matches!(**edge, Edge::Step(step, _) if is_stale.get(step) == Some(&true)),
+            );
             for edge in stale.copied().collect::<Vec<_>>() {
                 self.follow(self.nodes[node].set, edge);
             }
         }
         self.sets.forget_touched();
         for index in 0..self.accesses.len() {
-            self.follow(SetId::EMPTY, Edge::Access(index));
+            self.mark_stale(index);
         }
     }
 
@@ -277,7 +281,8 @@ impl Solver {
 
     /// Passes `set` along `edge`, and tells whether the edge is still of use.
     fn follow(&mut self, set: SetId, edge: Edge) -> bool {
-        if let Edge::Step(cast @ Step::Cast { .. }, to) = edge
+        if let Edge::Step(step, to) = edge
+            && let cast @ Step::Cast { .. } = self.sets.all_steps[step]
             && self.sets.is_mixed(set.tags)
             && self.linked.insert((MIXED, to))
         {
@@ -291,17 +296,19 @@ impl Solver {
                 self.step_crowd(set.tags, step, to)
             }
             Edge::Step(step, to) => {
-                let moved = self.sets.step(set, step);
+                let moved = self.sets.take_step(set, step);
                 self.send(moved, to);
             }
             Edge::Shadow(transfer, tags) => self.connect_shadows(set.tags, transfer, tags),
-            Edge::Access(index) => {
-                if !std::mem::replace(&mut self.accesses[index].is_stale, true) {
-                    self.stale.push(index);
-                }
-            }
+            Edge::Access(index) => self.mark_stale(index as usize),
         }
         true
+    }
+
+    fn mark_stale(&mut self, access: usize) {
+        if !std::mem::replace(&mut self.accesses[access].is_stale, true) {
+            self.stale.push(access);
+        }
     }
 
     fn send(&mut self, set: SetId, to: Node) {

@@ -11,7 +11,7 @@ use index_vec::{IndexVec, index_vec};
 use super::Node;
 
 /// Sorting takes a search of the graph. For fewer than one node in so many, the last order will do.
-const SORTED_SHARE: usize = 256;
+const SORTED_SHARE: usize = 64;
 
 #[derive(Debug, Default)]
 pub(super) struct Worklist {
