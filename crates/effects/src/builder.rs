@@ -347,3 +347,24 @@ pub(crate) fn distinct(accesses: impl IntoIterator<Item = Access>) -> Accesses {
     accesses.dedup_by_key(|access| access.slot);
     accesses
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Model;
+
+    #[test]
+    fn a_store_to_one_target_is_definite_and_one_to_two_is_not() {
+        let text =
+            "int main(int n, char **v) { int a, b, *p = &a, *q = n ? &a : &b; *p = 1; *q = 2; }";
+        let model = Model::new(interflow_c::read(text).unwrap().0);
+        let effects = &model.effects[model.call_graph().id("main")];
+        let stores = effects.memory.iter().map(|store| {
+            let slots = store.accesses.iter();
+            slots.map(|access| (&*effects.slots[access.slot].name, access.definite)).collect()
+        });
+        assert_eq!(
+            stores.collect::<Vec<Vec<_>>>(),
+            [vec![("a", true)], vec![("a", false), ("b", false)]]
+        );
+    }
+}

@@ -26,6 +26,9 @@
 //! 4. [`Effects`] numbers what one procedure can touch as its *slots*. The store surely defines the slot `b->width`, and the
 //!    calls in `main` pass the slots `heap@4.width` and `second.width` for it. See `builder`.
 //!
+//! That is all for the rest of interflow: a cell, a location, a region and a slot are the same memory as one instance, the
+//! program, a function and an analysis see it.
+//!
 //! [`Model::stages`] and `interflow analyze memory` show these stages for each access. A [`Model`] holds a program with all
 //! four, and [`Budget`] lists the limits on them.
 //!

@@ -1,10 +1,11 @@
 //! Whole runs of the release binary beside gcc and Frama-C, and what a kept database saves.
 //!
 //! It prints the tables of `docs/performance.md`. Arguments choose among `c`, `scaling`, `reuse`,
-//! `edits`, `sizes`, `each`, `graphs`, `report`, `fragments` and `warnings`. The inputs are written to `target/workloads`.
+//! `edits`, `sizes`, `writers`, `each`, `graphs`, `report`, `fragments` and `warnings`. The inputs are written to `target/workloads`.
 
 mod incomplete;
 mod reuse;
+mod writers;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -26,12 +27,13 @@ const LIMIT_SECONDS: u32 = 100;
 fn main() {
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
-    let tables: [(&str, fn()); 10] = [
+    let tables: [(&str, fn()); 11] = [
         ("c", against_gcc),
         ("scaling", scaling),
         ("reuse", reuse::in_while),
         ("edits", reuse::in_c),
         ("sizes", slice_sizes),
+        ("writers", writers::table),
         ("each", each),
         ("graphs", graphs),
         ("report", report),

@@ -231,7 +231,9 @@ mod tests {
 
     #[test]
     fn terms_are_aliases_if_one_call_binds_them_to_one_cell() {
-        let found = stores(&format!("{F} int main(void) {{ f(&a, &b); f(&b, &b); }}"));
+        let main = "void *malloc(unsigned long);
+                    int main(void) { int *x = malloc(4), *y = malloc(4); f(x, y); f(y, y); }";
+        let found = stores(&format!("{F} {main}"));
         assert_eq!(
             found,
             [("*p".into(), true, vec!["*q".into()]), ("*q".into(), true, vec!["*p".into()])]

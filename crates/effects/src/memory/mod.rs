@@ -160,3 +160,36 @@ pub(crate) fn identity_of(
     let name = names.0[points_to.objects.parts[part].object].clone();
     Identity::new(owner, name, object.scope, object.is_hidden, path)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Model;
+
+    const BOXES: &str = "struct box { int width, height; }; void *malloc(unsigned long);
+        void widen(struct box *b) { b->width = 3; }
+        int main(void) { struct box *first = malloc(8), second; widen(first); widen(&second); }";
+
+    #[test]
+    fn an_access_has_the_locations_of_all_its_instances() {
+        let model = Model::new(interflow_c::read(BOXES).unwrap().0);
+        let memory = &model.mod_ref.memory;
+        let [store] = memory.accesses(model.call_graph().id("widen")) else { panic!("one access") };
+        let names = store.locations.iter().map(|&id| &*memory.locations[id].identity.name);
+        assert!(names.eq(["heap@main#1.width", "main::second.width"]));
+        assert!(!store.definite && store.shared.is_none());
+    }
+
+    #[test]
+    fn past_the_budget_each_field_is_shared_on_its_own() {
+        let model = Model::new(interflow_c::read(BOXES).unwrap().0);
+        let mut memory = model.mod_ref.memory.clone();
+        assert!(memory.share(&model.program, model.call_graph(), 0));
+        let store = &memory.accesses(model.call_graph().id("widen"))[0];
+        let shared = store.shared.as_deref().unwrap().iter();
+        let names: Vec<_> = shared.map(|&id| &*memory.locations[id].identity.name).collect();
+        assert!(
+            names.contains(&"heap@main#1.width")
+                && names.iter().all(|name| name.ends_with(".width"))
+        );
+    }
+}
