@@ -136,8 +136,8 @@ int main(int argc, char **argv) {
 
 #[rstest]
 #[case::no_budget_is_reached("", false)]
-#[case::too_many_types("--budgets types=0,origins=0", true)]
-#[case::a_mixed_container("--budgets origins=0", true)]
+#[case::too_many_types("--budgets crowd=0,types=0,origins=0", true)]
+#[case::a_mixed_container("--budgets crowd=0,origins=0", true)]
 fn a_doubtful_writer_is_one_step_further(#[case] budgets: &str, #[case] is_doubtful: bool) {
     let slice = |depth| printed_slice(SLOT, &format!("--follow values --depth {depth} {budgets}"));
     assert!(lines(&slice(1)).contains(&7) && lines(&slice(2)).contains(&10));
@@ -151,6 +151,36 @@ fn a_doubtful_writer_is_one_step_further(#[case] budgets: &str, #[case] is_doubt
     assert_eq!(text("--depth 1").contains("One step further"), is_doubtful);
     assert_eq!(text("--why 10").contains("only if these bytes are that field"), is_doubtful);
     assert!(!text("--why 7").contains("only if"));
+}
+
+#[test]
+fn a_call_that_may_change_all_fields_does_not_make_each_a_writer_of_the_others() {
+    let text = "int printf(const char *, ...); void *malloc(unsigned long);
+        struct box { int width, height; };
+        static void shift(char *bytes, int n) { while (n--)
+          bytes[n] = bytes[n + 1]; }
+        int main(int argc, char **argv) { struct box *box = malloc(sizeof *box);
+          box->width = 1;
+          box->height = 2;
+          shift((char *)box, argc);
+          printf(\"%d\", box->width); }";
+    let within = |depth| lines(&printed_slice(text, &format!("--follow values --depth {depth}")));
+    assert_eq!([within(1), within(2)], [[4, 6, 9].into(), [4, 6, 7, 9].into()]);
+}
+
+#[test]
+fn the_context_of_an_allocator_does_not_tie_its_blocks_together() {
+    let text = "int printf(const char *, ...);
+        struct pool { void *(*get)(void *context, unsigned long size); void *context; };
+        struct box { int width; char *text; };
+        void show(struct pool *pool) {
+          struct box *box = pool->get(pool->context, sizeof *box);
+          char *text = pool->get(pool->context, 8);
+          box->width = 1;
+          text[0] = 0;
+          printf(\"%d\", box->width); }";
+    let found = lines(&printed_slice(text, "--follow values --depth 1"));
+    assert!(found.contains(&7) && !found.contains(&8), "{found:?}");
 }
 
 #[rstest]

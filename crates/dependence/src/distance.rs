@@ -15,14 +15,17 @@
 //! Later calls reuse that record. This is the tabulation of Reps, Horwitz and Sagiv (1995). It takes the
 //! nearest vertices first, so it can stop as soon as it has found enough.
 //!
-//! A vertex may be visited once for each formal at which its procedure is entered. If that adds up to too
-//! many visits, the search starts again and lets a path return to any call in the slice. That allows more
+//! A vertex may be reached from each formal at which its procedure is entered, and there may be thousands. So one visit
+//! serves the whole set of those that reach it at the same time. If there are still too many visits, the search starts again and lets a path return to any call in the slice. That allows more
 //! paths, so a distance may then come out too small, but never too large.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
-use hashbrown::{HashMap, HashSet};
-use interflow_ir::{Point, SourceMap, Stmt};
+use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
+use interflow_effects::{Access, SlotKind};
+use interflow_ir::{Point, ProcId, SourceMap, Stmt};
 
 use crate::slice::Distances;
 use crate::vertex_set::VertexSet;
@@ -37,11 +40,19 @@ const EXACT_DEPTH: u32 = 3;
 /// After so many visits in all, a search that has found enough does not go on to all that is as near.
 const MAX_VISITS_FOR_TIES: usize = 10_000;
 
-/// The number of a [`Descent`]. None is the level of the criterion, from which the search may climb.
-type Context = Option<u32>;
+/// The numbers of some [`Descent`]s into one procedure. None is the level of the criterion, from which the search may climb.
+type Context = Option<Rc<FixedBitSet>>;
+
+/// What is left to visit at one distance.
+#[derive(Default)]
+struct Visits {
+    on_top: Vec<SdgVertex>,
+    below: BTreeMap<SdgVertex, FixedBitSet>,
+}
 
 /// The search in a callee, from one of its formals or from its entry.
 struct Descent {
+    formal: SdgVertex,
     /// The distance at which the search first came down here.
     start: u32,
     /// Each call that came down here, with its context and its distance.
@@ -55,13 +66,17 @@ struct Search<'a> {
     map: &'a SourceMap,
     slice: &'a Slice,
     /// What is left to visit, by its distance.
-    pending: BTreeMap<u32, Vec<(Context, SdgVertex)>>,
+    pending: BTreeMap<u32, Visits>,
+    /// Nothing further away is of interest.
+    depth: u32,
     matches_calls: bool,
-    /// The vertices that have been visited at the level of the criterion, and those in each descent.
+    /// The vertices that have been visited at the level of the criterion, and the descents in which each has been.
     visited: VertexSet,
-    visited_below: HashSet<(u32, SdgVertex)>,
-    descents: Vec<Descent>,
-    descent_of: HashMap<SdgVertex, u32>,
+    visited_below: HashMap<SdgVertex, FixedBitSet>,
+    descents: HashMap<ProcId, Vec<Descent>>,
+    descent_of: HashMap<SdgVertex, usize>,
+    /// The descents that [a path with no step](Sdg::only_mixes) has led out of, at the present distance.
+    mixing: HashMap<ProcId, FixedBitSet>,
     /// What only [roundabout edges](Sdg::is_roundabout) have led to so far.
     postponed: Vec<(Context, SdgVertex)>,
 }
@@ -81,6 +96,17 @@ impl Sdg {
     pub fn only_passes_on(&self, vertex: SdgVertex) -> bool {
         self.model.program[vertex.proc].is_c
             && self[vertex].role.parameter().and_then(Parameter::slot).is_some()
+    }
+
+    /// Whether a path with no step from one `formal` to the `other` says nothing about the call that has `actual`. One parameter
+    /// may stand for many fields. Each keeps its own value past the call, and such a path would lead to all the others'.
+    fn only_mixes(&self, formal: SdgVertex, other: SdgVertex, actual: SdgVertex) -> bool {
+        let slot = |vertex: SdgVertex| self[vertex].role.parameter().and_then(Parameter::slot);
+        let Some(passed) = slot(actual).filter(|_| slot(formal) == slot(other)) else {
+            return false;
+        };
+        let is_many = |all: &[Access]| all.len() > 1 && all.iter().all(|access| !access.definite);
+        matches!(&self.model.effects[actual.proc].slots[passed].kind, SlotKind::Actual(all) if is_many(&all.accesses))
     }
 
     /// Whether `point` is what a library function or unseen code does. That has no text, and still makes a value of its own.
@@ -106,7 +132,7 @@ impl Slice {
     /// The part that is at most `depth` steps from the criterion, with the distance of each statement.
     pub fn within_depth(&self, sdg: &Sdg, map: &SourceMap, depth: u32) -> Slice {
         let (vertices, distances) =
-            self.measure(sdg, map, EXACT_DEPTH, &|distance, _| distance > depth);
+            self.measure(sdg, map, depth, EXACT_DEPTH, &|distance, _| distance > depth);
         let is_near = |point: &Point| distances.steps.contains_key(point);
         let anchors = self.anchors.iter().copied().filter(is_near).collect();
         let ends = self.ends.iter().copied().filter(|(sink, _)| is_near(sink)).collect();
@@ -126,7 +152,7 @@ impl Slice {
 
     /// The distances of at least `count` statements, if there are so many. No other is nearer.
     pub fn nearest(&self, sdg: &Sdg, map: &SourceMap, count: usize) -> Distances {
-        self.measure(sdg, map, 1, &|_, found| found >= count).1
+        self.measure(sdg, map, u32::MAX, 1, &|_, found| found >= count).1
     }
 
     /// Visits one distance after another. `is_enough` gets the next one, and the number of statements so far.
@@ -134,27 +160,36 @@ impl Slice {
         &self,
         sdg: &Sdg,
         map: &SourceMap,
+        depth: u32,
         exact_depth: u32,
         is_enough: &dyn Fn(u32, usize) -> bool,
     ) -> (VertexSet, Distances) {
-        let exact = Search::new(sdg, map, self, true).run(exact_depth, is_enough);
-        let rough = || Search::new(sdg, map, self, false).run(exact_depth, is_enough);
+        let exact = Search::new(sdg, map, self, depth, true).run(exact_depth, is_enough);
+        let rough = || Search::new(sdg, map, self, depth, false).run(exact_depth, is_enough);
         exact.or_else(rough).expect("a search that matches no calls has no limit")
     }
 }
 
 impl<'a> Search<'a> {
-    fn new(sdg: &'a Sdg, map: &'a SourceMap, slice: &'a Slice, matches_calls: bool) -> Self {
+    fn new(
+        sdg: &'a Sdg,
+        map: &'a SourceMap,
+        slice: &'a Slice,
+        depth: u32,
+        matches_calls: bool,
+    ) -> Self {
         Search {
             sdg,
             map,
             slice,
+            depth,
             matches_calls,
             pending: BTreeMap::new(),
             visited: VertexSet::new(sdg),
-            visited_below: HashSet::new(),
-            descents: Vec::new(),
+            visited_below: HashMap::new(),
+            descents: HashMap::new(),
             descent_of: HashMap::new(),
+            mixing: HashMap::new(),
             postponed: Vec::new(),
         }
     }
@@ -170,7 +205,7 @@ impl<'a> Search<'a> {
             let is_own = seed
                 .via
                 .is_none_or(|(point, _)| self.same_statement(point, sdg.point(seed.vertex)));
-            self.add(None, seed.vertex, u32::from(!is_own));
+            self.add(&None, seed.vertex, u32::from(!is_own));
         }
         let anchors =
             slice.anchors.iter().filter(|point| criterion.points.binary_search(point).is_ok());
@@ -178,28 +213,28 @@ impl<'a> Search<'a> {
         let mut vertices = VertexSet::new(sdg);
         let mut passing = BTreeMap::new();
         let mut reached = 0;
-        let mut visit_count = 0;
+        let (mut visit_count, mut visits_below) = (0, 0);
         'search: while let Some((distance, visits)) = self.next_visits(reached) {
             if distance > reached && is_enough(distance, steps.len()) {
                 break;
             }
+            if distance > reached {
+                self.forget_mixing_visits();
+            }
             reached = distance;
-            for (context, vertex) in visits {
-                let is_new = match context {
-                    None => self.visited.insert(sdg, vertex),
-                    Some(descent) => self.visited_below.insert((descent, vertex)),
-                };
-                if !is_new {
-                    continue;
-                }
+            let on_top = visits.on_top.into_iter().map(|vertex| (vertex, None));
+            let below = visits.below.into_iter().map(|(vertex, descents)| (vertex, Some(descents)));
+            for (vertex, descents) in on_top.chain(below) {
+                let Some(context) = self.unvisited(vertex, descents) else { continue };
                 visit_count += 1;
+                visits_below += usize::from(context.is_some());
                 if visit_count > MAX_VISITS_FOR_TIES && is_enough(distance, steps.len()) {
                     break 'search;
                 }
-                if distance > exact_depth && self.visited_below.len() > MAX_VISITS_IN_CALLEES {
+                if distance > exact_depth && visits_below > MAX_VISITS_IN_CALLEES {
                     return None;
                 }
-                self.visit(context, vertex, distance);
+                self.visit(&context, vertex, distance);
                 if slice.contains(vertex)
                     && vertices.insert(sdg, vertex)
                     && sdg[vertex].role.counts_as_statement()
@@ -220,28 +255,60 @@ impl<'a> Search<'a> {
         Some((vertices, Distances { steps, passing, are_lower_bounds: !self.matches_calls }))
     }
 
+    /// The path that was passed over has used up the visits that a longer one needs.
+    fn forget_mixing_visits(&mut self) {
+        for (vertex, visited) in &mut self.visited_below {
+            if let Some(descents) = self.mixing.get(&vertex.proc) {
+                visited.difference_with(descents);
+            }
+        }
+        self.mixing.clear();
+    }
+
+    /// Notes a visit to `vertex` in these `descents`, or on top, and gives the part of that context which is new.
+    fn unvisited(&mut self, vertex: SdgVertex, descents: Option<FixedBitSet>) -> Option<Context> {
+        let Some(mut descents) = descents else {
+            return self.visited.insert(self.sdg, vertex).then_some(None);
+        };
+        let visited = self.visited_below.entry(vertex).or_default();
+        descents.difference_with(visited);
+        visited.union_with(&descents);
+        (!descents.is_clear()).then(|| Some(Rc::new(descents)))
+    }
+
     /// The nearest of what is left, after all up to the distance `reached`.
-    fn next_visits(&mut self, reached: u32) -> Option<(u32, Vec<(Context, SdgVertex)>)> {
+    fn next_visits(&mut self, reached: u32) -> Option<(u32, Visits)> {
         if self.pending.is_empty() {
             for (context, vertex) in std::mem::take(&mut self.postponed) {
-                self.add(context, vertex, reached + 1);
+                self.add(&context, vertex, reached + 1);
             }
         }
         self.pending.pop_first()
     }
 
     /// A callee is searched even where the slice does not go into it, since the slice has its summary.
-    fn add(&mut self, context: Context, vertex: SdgVertex, distance: u32) {
-        let is_due = match context {
-            None => self.slice.contains(vertex) && !self.visited.contains(vertex),
-            Some(descent) => !self.visited_below.contains(&(descent, vertex)),
-        };
-        if is_due {
-            self.pending.entry(distance).or_default().push((context, vertex));
+    fn add(&mut self, context: &Context, vertex: SdgVertex, distance: u32) {
+        // One vertex past the depth is enough to show that the search has not run out of edges.
+        if distance > self.depth
+            && self.pending.last_key_value().is_some_and(|(&last, _)| last > self.depth)
+        {
+            return;
+        }
+        match context {
+            None if self.slice.contains(vertex) && !self.visited.contains(vertex) => {
+                self.pending.entry(distance).or_default().on_top.push(vertex);
+            }
+            Some(descents)
+                if self.visited_below.get(&vertex).is_none_or(|seen| !descents.is_subset(seen)) =>
+            {
+                let below = &mut self.pending.entry(distance).or_default().below;
+                below.entry(vertex).or_default().union_with(descents);
+            }
+            _ => {}
         }
     }
 
-    fn visit(&mut self, context: Context, vertex: SdgVertex, distance: u32) {
+    fn visit(&mut self, context: &Context, vertex: SdgVertex, distance: u32) {
         let (sdg, query) = (self.sdg, &self.slice.query);
         // Leaving the criterion is a step, even if it is a call.
         let is_step = distance == 0 || sdg.is_step(vertex, self.map);
@@ -259,7 +326,7 @@ impl<'a> Search<'a> {
                 && sdg[next].role.shared_slot().is_none()
                 && self.same_statement(sdg.point(vertex), sdg.point(next));
             if query.within.is_none() && sdg.is_roundabout(vertex, next, dependence) {
-                self.postponed.push((context, next));
+                self.postponed.push((context.clone(), next));
             } else {
                 self.add(context, next, if is_inside { distance } else { beyond });
             }
@@ -272,16 +339,16 @@ impl<'a> Search<'a> {
                 .map(|&id| SdgVertex { id, ..vertex })
                 .filter(|&port| sdg[port].role.shared_slot() == slot)
             {
-                self.add(None, port, beyond);
+                self.add(&None, port, beyond);
             }
             return;
         }
-        sdg.for_each_across(vertex, query.direction, |next, _| self.add(None, next, beyond));
+        sdg.for_each_across(vertex, query.direction, |next, _| self.add(&None, next, beyond));
         let mut below = Vec::new();
         sdg.for_each_below(vertex, query.direction, |next, _| below.push(next));
         for next in below {
             if query.insensitive || !self.matches_calls {
-                self.add(None, next, beyond);
+                self.add(&None, next, beyond);
             }
             if self.matches_calls {
                 self.descend(context, vertex, next, beyond);
@@ -290,8 +357,8 @@ impl<'a> Search<'a> {
             }
         }
         match context {
-            None => sdg.climb(vertex, query.direction, |next, _| self.add(None, next, beyond)),
-            Some(descent) => self.leave(descent, vertex, distance),
+            None => sdg.climb(vertex, query.direction, |next, _| self.add(&None, next, beyond)),
+            Some(descents) => self.leave(descents, vertex, distance),
         }
     }
 
@@ -304,14 +371,14 @@ impl<'a> Search<'a> {
             |_, _| true,
             |next, dependence| {
                 if dependence == Dependence::Summary {
-                    self.add(None, next, distance);
+                    self.add(&None, next, distance);
                 }
             },
         );
     }
 
     /// Goes from `actual` down to `formal`, and back to the call by each way out that is known so far.
-    fn descend(&mut self, context: Context, actual: SdgVertex, formal: SdgVertex, distance: u32) {
+    fn descend(&mut self, context: &Context, actual: SdgVertex, formal: SdgVertex, distance: u32) {
         let (sdg, pdg) = (self.sdg, &self.sdg.pdgs[actual.proc]);
         let at_node = || {
             let is_it = |site: SiteId| {
@@ -321,33 +388,54 @@ impl<'a> Search<'a> {
             pdg.sites.indices().find(|&site| is_it(site)).expect("the node calls it")
         };
         let site = sdg[actual].role.site().unwrap_or_else(at_node);
-        let id = *self.descent_of.entry(formal).or_insert(self.descents.len() as u32);
-        if id as usize == self.descents.len() {
-            self.descents.push(Descent { start: distance, callers: Vec::new(), exits: Vec::new() });
-            self.add(Some(id), formal, distance);
+        let descents = self.descents.entry(formal.proc).or_default();
+        let id = *self.descent_of.entry(formal).or_insert(descents.len());
+        let is_first = id == descents.len();
+        if is_first {
+            descents.push(Descent {
+                formal,
+                start: distance,
+                callers: Vec::new(),
+                exits: Vec::new(),
+            });
         }
-        self.descents[id as usize].callers.push((context, actual, site, distance));
-        for (exit, length) in self.descents[id as usize].exits.clone() {
-            if let Some((next, _)) = sdg.above(exit, self.slice.query.direction, actual.proc, site)
-            {
+        descents[id].callers.push((context.clone(), actual, site, distance));
+        for (exit, length) in descents[id].exits.clone() {
+            if length > 0 || !sdg.only_mixes(formal, exit, actual) {
+                let (next, _) = sdg
+                    .above(exit, self.slice.query.direction, actual.proc, site)
+                    .expect("all calls are alike");
                 self.add(context, next, distance + length);
             }
         }
+        if is_first {
+            self.add(&Some(Rc::new(FixedBitSet::from_iter([id]))), formal, distance);
+        }
     }
 
-    /// If `exit` leads back to a caller, goes back to each call that has come down to this descent.
-    fn leave(&mut self, id: u32, exit: SdgVertex, distance: u32) {
-        let (descent, direction) = (&mut self.descents[id as usize], self.slice.query.direction);
-        let (_, call, site, _) = descent.callers[0];
-        if self.sdg.above(exit, direction, call.proc, site).is_none() {
-            return;
-        }
-        let length = distance.saturating_sub(descent.start);
-        descent.exits.push((exit, length));
-        for (context, call, site, start) in descent.callers.clone() {
-            let (next, _) =
-                self.sdg.above(exit, direction, call.proc, site).expect("all calls are alike");
-            self.add(context, next, start + length);
+    /// If `exit` leads back to a caller, goes back to each call that has come down to one of these descents.
+    fn leave(&mut self, descents: &FixedBitSet, exit: SdgVertex, distance: u32) {
+        let (sdg, direction) = (self.sdg, self.slice.query.direction);
+        for id in descents.ones() {
+            let descent = &mut self.descents.get_mut(&exit.proc).expect("it has been entered")[id];
+            let (_, call, site, _) = descent.callers[0];
+            if sdg.above(exit, direction, call.proc, site).is_none() {
+                return;
+            }
+            let length = distance.saturating_sub(descent.start);
+            descent.exits.push((exit, length));
+            let (formal, callers) = (descent.formal, descent.callers.clone());
+            if length == 0 && sdg.only_passes_on(exit) {
+                self.mixing.entry(exit.proc).or_default().grow_and_insert(id);
+            }
+            for (context, call, site, start) in callers {
+                if length == 0 && sdg.only_mixes(formal, exit, call) {
+                    continue;
+                }
+                let (next, _) =
+                    sdg.above(exit, direction, call.proc, site).expect("all calls are alike");
+                self.add(&context, next, start + length);
+            }
         }
     }
 

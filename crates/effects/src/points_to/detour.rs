@@ -15,6 +15,7 @@ use interflow_ir::{RecordId, Scope, TypeLayout, Variable};
 use super::lists::ListId;
 use super::objects::{CellId, PartKind};
 use super::sets::{SetId, Sets};
+use super::tags::{Origin, Tag};
 use super::touch::{Transfer, Width};
 use crate::Budget;
 
@@ -51,10 +52,7 @@ impl Detours {
         selected: Option<RecordId>,
     ) -> ListId {
         let all = sets.touched(set, width, transfer);
-        let is_plain = !sets.is_mixed(set.tags)
-            && sets.licensed_records(set.tags) <= sets.objects.budgets[Budget::Types]
-            && *self.has_few_types.entry(all).or_insert_with(|| has_few_types(sets, all));
-        if is_plain {
+        if !self.is_doubtful(sets, set.tags, all) {
             return all;
         }
         let licence = sets.near_licence(set.tags, selected);
@@ -74,6 +72,20 @@ impl Detours {
         });
         let end = sets.cells.intern(vec![if is_store { detour.written } else { detour.read }]);
         sets.cells.union([near, end])
+    }
+
+    /// Whether an access with these `tags`, which may touch `all` these cells, is to be looked at more closely. The fields behind
+    /// the detour are shared and so lose their order. In a program with no crowd, that costs more than it gains.
+    fn is_doubtful(&mut self, sets: &mut Sets, tags: ListId, all: ListId) -> bool {
+        let is_context =
+            |tag| matches!(sets.objects.as_tag(tag), Some(Tag::Reused(Origin::OutsideIn(_))));
+        if sets.lists.items(tags).any(is_context) {
+            return true;
+        }
+        sets.objects.reached.contains(&Budget::Crowd)
+            && (sets.is_mixed(tags)
+                || sets.licensed_records(tags) > sets.objects.budgets[Budget::Types]
+                || !*self.has_few_types.entry(all).or_insert_with(|| has_few_types(sets, all)))
     }
 
     /// Notes the members that naming each variable touches, if structures are built in it.

@@ -161,6 +161,7 @@ impl Constraints<'_> {
             .zip(passing.clone());
         for (argument, _) in arguments.filter(|&(_, passing)| passing == Passing::Pointer) {
             let tags = self.step(argument, Step::Retag(Retag::Only));
+            let tags = self.step(tags, Step::Retag(Retag::Hand));
             value = self.either(value, tags);
         }
         value

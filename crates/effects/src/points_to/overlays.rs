@@ -115,7 +115,8 @@ impl Objects {
             ) => Some(tag),
             (Retag::Enter, _) => Some(Tag::Fresh),
             (Retag::Load, Tag::Fresh) => Some(Tag::Any),
-            (Retag::Leave, Tag::Of(origin)) => Some(Tag::Reused(origin)),
+            (Retag::Leave, Tag::Of(origin))
+            | (Retag::Hand, Tag::Of(origin @ Origin::OutsideIn(_))) => Some(Tag::Reused(origin)),
             _ => Some(tag),
         }
     }

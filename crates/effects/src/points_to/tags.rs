@@ -84,6 +84,9 @@ pub(super) enum Retag {
     Enter,
     /// For what is loaded from this field. A cast of one pointer from outside says nothing about those in other fields.
     Field(KeyId),
+    /// For the tags of such an argument, which its result gets. One from unseen code is mostly the allocator's own context, as the
+    /// `opaque` of zlib is, and not a block.
+    Hand,
     /// For what an allocator loads, which is not new.
     Load,
     /// For what an allocator returns to a function that is none.
