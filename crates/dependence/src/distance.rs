@@ -50,13 +50,15 @@ struct Visits {
     below: BTreeMap<SdgVertex, FixedBitSet>,
 }
 
+/// A call that has come down to a callee: its context, its actual, its site and its distance.
+type Caller = (Context, SdgVertex, SiteId, u32);
+
 /// The search in a callee, from one of its formals or from its entry.
 struct Descent {
     formal: SdgVertex,
     /// The distance at which the search first came down here.
     start: u32,
-    /// Each call that came down here, with its context and its distance.
-    callers: Vec<(Context, SdgVertex, SiteId, u32)>,
+    callers: Vec<Caller>,
     /// The vertices that lead back to a caller, and how far each is from the start.
     exits: Vec<(SdgVertex, u32)>,
 }
@@ -77,7 +79,7 @@ struct Search<'a> {
     descent_of: HashMap<SdgVertex, usize>,
     /// The descents that [a path with no step](Sdg::only_mixes) has led out of, at the present distance.
     mixing: HashMap<ProcId, FixedBitSet>,
-    /// What only [roundabout edges](Sdg::is_roundabout) have led to so far.
+    /// What only [roundabout edges](Sdg::is_roundabout) and those paths have led to so far.
     postponed: Vec<(Context, SdgVertex)>,
 }
 
@@ -400,13 +402,9 @@ impl<'a> Search<'a> {
             });
         }
         descents[id].callers.push((context.clone(), actual, site, distance));
-        for (exit, length) in descents[id].exits.clone() {
-            if length > 0 || !sdg.only_mixes(formal, exit, actual) {
-                let (next, _) = sdg
-                    .above(exit, self.slice.query.direction, actual.proc, site)
-                    .expect("all calls are alike");
-                self.add(context, next, distance + length);
-            }
+        let caller = (context.clone(), actual, site, distance);
+        for exit in descents[id].exits.clone() {
+            self.go_back(formal, exit, &caller);
         }
         if is_first {
             self.add(&Some(Rc::new(FixedBitSet::from_iter([id]))), formal, distance);
@@ -428,14 +426,21 @@ impl<'a> Search<'a> {
             if length == 0 && sdg.only_passes_on(exit) {
                 self.mixing.entry(exit.proc).or_default().grow_and_insert(id);
             }
-            for (context, call, site, start) in callers {
-                if length == 0 && sdg.only_mixes(formal, exit, call) {
-                    continue;
-                }
-                let (next, _) =
-                    sdg.above(exit, direction, call.proc, site).expect("all calls are alike");
-                self.add(&context, next, start + length);
+            for caller in &callers {
+                self.go_back(formal, (exit, length), caller);
             }
+        }
+    }
+
+    /// Returns to a call that has come down to `formal`, by an `exit` that is so many steps from there.
+    fn go_back(&mut self, formal: SdgVertex, (exit, length): (SdgVertex, u32), caller: &Caller) {
+        let &(ref context, actual, site, start) = caller;
+        let above = self.sdg.above(exit, self.slice.query.direction, actual.proc, site);
+        let (next, _) = above.expect("all calls are alike");
+        if length == 0 && self.sdg.only_mixes(formal, exit, actual) {
+            self.postponed.push((context.clone(), next));
+        } else {
+            self.add(context, next, start + length);
         }
     }
 

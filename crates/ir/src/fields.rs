@@ -292,6 +292,12 @@ impl Fields {
             || self.common_prefix(whole, header).len() == self.records[header].leaves.len()
     }
 
+    /// The key of the last field of `record`, from which an access may run on into what is put after it.
+    pub fn last_field(&mut self, record: RecordId) -> Option<Key> {
+        let field = self.records[record].layout.fields.last()?.clone();
+        Some(self.key_of(record, field.offset, &field.layout))
+    }
+
     /// Whether `record` is just one pointer, as the link of a list of free blocks is. Any structure may be taken for such a
     /// one, which must not join those structures to each other.
     pub fn is_link(&self, record: RecordId) -> bool {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use interflow_db::Database;
 use interflow_dependence::{Dependence, Direction, Parameter, Role, Sdg, SdgVertex, VertexId};
-use interflow_ir::{Extent, Point, Procedure, Program, SourceMap, Stmt};
+use interflow_ir::{AccessId, Extent, Point, Procedure, Program, SourceMap, Stmt};
 
 use super::{Cut, Line};
 
@@ -78,14 +78,19 @@ impl<'a> Lines<'a> {
         exprs.any(|expr| expr.loads().next().is_some())
     }
 
-    pub(super) fn has_bit_field(&self, line: &Line) -> bool {
+    /// Whether the line touches a bit-field. If it is to be `stored`, loads do not count.
+    pub(super) fn has_bit_field(&self, line: &Line, stored: bool) -> bool {
         let is_bit_field = |proc: &Procedure, access| {
             matches!(&proc.accesses[access], Extent::Value(layout)
                 if layout.int().is_some_and(|ty| ![8, 16, 32, 64].contains(&ty.bits)))
         };
         self.points(line).iter().any(|&point| {
             let (proc, stmt) = (&self.program[point.proc], self.program.stmt(point));
-            stmt.accesses().any(|access| is_bit_field(proc, access))
+            let is_loaded = |&access: &AccessId| {
+                stmt.exprs().any(|expr| expr.loads().any(|load| load == access))
+            };
+            stmt.accesses()
+                .any(|access| is_bit_field(proc, access) && !(stored && is_loaded(&access)))
         })
     }
 }

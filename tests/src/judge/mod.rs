@@ -61,7 +61,11 @@ pub fn judge(db: &Database, pairs: &BTreeSet<Pair>, sliced: usize, cut: Cut<'_>)
             observed.entry(reader).or_default().push(writer);
         }
     }
-    let is_artefact = |pair: [&Line; 2]| pair.iter().any(|line| lines.has_bit_field(line));
+    // The hooks see the whole word of a bit-field. So a store to one seems to read the word, and to write its neighbours.
+    let is_artefact = |[writer, reader]: [&Line; 2]| {
+        lines.has_bit_field(reader, true)
+            || lines.has_bit_field(writer, true) && lines.has_bit_field(reader, false)
+    };
     let is_source = |writer: &Line, sources: &[Point]| {
         lines.points(writer).iter().any(|point| sources.binary_search(point).is_ok())
     };

@@ -145,7 +145,7 @@ impl Objects {
                 None
             }
             Tag::Of(Origin::After(old)) if is_new => {
-                self.overlay(Origin::Record(old), record, is_near);
+                self.put_after(old, record, is_near);
                 None
             }
             Tag::Of(Origin::FieldIn(old))
@@ -169,6 +169,17 @@ impl Objects {
             }
             Tag::Moved | Tag::Punned(..) => Some(tag),
             _ => None,
+        }
+    }
+
+    /// Notes that `record` may lie behind `first`. A clear or a copy may run on into it, from any field or from within the last.
+    fn put_after(&mut self, first: RecordId, record: RecordId, is_near: bool) {
+        self.overlay(Origin::Record(first), record, is_near);
+        self.overlay(Origin::FieldIn(first), record, false);
+        match self.fields.last_field(first) {
+            Some(Key { holds: Some(inner), .. }) => self.put_after(inner, record, false),
+            Some(Key { is_array: true, .. }) => self.overlay(Origin::ArrayIn(first), record, false),
+            _ => {}
         }
     }
 

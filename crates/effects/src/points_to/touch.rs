@@ -143,8 +143,10 @@ impl Objects {
             let rest = Key { offset: key.offset, ..self.fields.whole(key.record) };
             touch.cells.extend(self.overlapping(object, rest, touch.licence).concat());
         }
-        // An array of scalars may be a pool.
-        if is_longer || key.is_array && key.holds.is_none() {
+        // An array of scalars may be a pool. From one that ends its structure, bytes may run on into the next structure.
+        let runs_on = matches!(touch.width, Width::Bytes(_))
+            && self.fields.last_field(key.record).is_some_and(|last| last.offset <= key.offset);
+        if is_longer || key.is_array && (key.holds.is_none() || runs_on) {
             self.touch_licensed(object, touch);
         }
     }

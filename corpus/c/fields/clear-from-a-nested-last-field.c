@@ -1,0 +1,16 @@
+// The last field of the plan is a structure. The memset starts at its one field, and runs on over the loop behind both.
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+struct level { long depth; };
+struct loop { int cost, rows; };
+struct plan { long count; struct level level; };
+int main(void) {
+  struct plan *plan = malloc(sizeof *plan + sizeof(struct loop));
+  struct loop *loop = (struct loop *)((char *)plan + sizeof *plan);
+  loop->rows = 7;
+  memset(&plan->level.depth, 0, sizeof(long) + sizeof *loop);
+  loop->cost = 1;
+  printf("%d\n", loop->rows);
+}
+// expect: slice --calls printf => keeps lines 12; drops lines 13
