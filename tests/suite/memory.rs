@@ -138,17 +138,17 @@ int main(int argc, char **argv) {
 #[case::no_budget_is_reached("", false)]
 #[case::too_many_types("--budgets crowd=0,types=0,origins=0", true)]
 #[case::a_mixed_container("--budgets crowd=0,origins=0", true)]
-fn a_doubtful_writer_is_one_step_further(#[case] budgets: &str, #[case] is_doubtful: bool) {
+fn a_doubtful_writer_is_three_steps_further(#[case] budgets: &str, #[case] is_doubtful: bool) {
     let slice = |depth| printed_slice(SLOT, &format!("--follow values --depth {depth} {budgets}"));
-    assert!(lines(&slice(1)).contains(&7) && lines(&slice(2)).contains(&10));
-    assert_eq!(lines(&slice(1)).contains(&10), !is_doubtful);
+    assert!(lines(&slice(1)).contains(&7) && lines(&slice(4)).contains(&10));
+    assert_eq!(lines(&slice(3)).contains(&10), !is_doubtful);
     assert_eq!(slice(1)["stops_at_detour"], is_doubtful);
 
     let folder = Folder::new();
     folder.write("a.c", SLOT);
     let text =
         |flag| folder.run(&format!("slice a.c --at 11 --follow values {flag} {budgets}")).stdout;
-    assert_eq!(text("--depth 1").contains("One step further"), is_doubtful);
+    assert_eq!(text("--depth 1").contains("Further away"), is_doubtful);
     assert_eq!(text("--why 10").contains("only if these bytes are that field"), is_doubtful);
     assert!(!text("--why 7").contains("only if"));
 }

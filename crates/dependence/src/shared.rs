@@ -15,6 +15,9 @@ use interflow_ir::{Cfg, Direction, ProcId};
 
 use crate::{Dependence, Role, Sdg, SdgVertex};
 
+/// A detour is seldom real, and has hundreds of statements behind it. So it ends past the depths that people read.
+const DETOUR_STEPS: usize = 3;
+
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct SharedEdges {
     /// The shared-in and shared-out vertices of all procedures.
@@ -93,18 +96,22 @@ impl Sdg {
             [(detour.written, Direction::Forward), (detour.read, Direction::Backward)]
         {
             for is_idle in [false, true] {
-                let (end, middle) = (self.join_of(start, end, is_idle), self.add_join(start));
-                self.shared.detours.push(middle);
-                self.shared.add_edge(end, middle, direction);
+                let mut last = self.join_of(start, end, is_idle);
+                for _ in 0..DETOUR_STEPS {
+                    let next = self.add_join(start);
+                    self.shared.detours.push(next);
+                    self.shared.add_edge(last, next, direction);
+                    last = next;
+                }
                 for &field in &detour.fields {
                     let field = self.join_of(start, field, is_idle);
-                    self.shared.add_edge(middle, field, direction);
+                    self.shared.add_edge(last, field, direction);
                 }
             }
         }
     }
 
-    /// The joins at which a path goes from bytes of uncertain type to a field, or back. Passing one is a step.
+    /// The joins at which a path goes from bytes of uncertain type to a field, or back. Passing each is a step.
     pub fn detours(&self) -> &[SdgVertex] {
         &self.shared.detours
     }

@@ -70,7 +70,7 @@ impl Budget {
             Budget::Types => (
                 "types",
                 8,
-                "bytes of uncertain type may be any of many fields, one step further away",
+                "bytes of uncertain type may be any of many fields, three steps further away",
             ),
             Budget::Terms => ("terms", 256, "some stores through pointers do not kill"),
             Budget::Parameters => (

@@ -3,7 +3,7 @@
 //! In a large program, strings and structures meet in some `void *`, and from there on each store to a string may change
 //! any of those structures. It hardly ever does. Yet leaving that out would be a guess, and putting it in would give each
 //! field hundreds of writers. So such an access touches directly only the fields that are *near*, which are those of the
-//! structures that its pointer plainly is. It reaches the others by a *detour*, which counts as one more step:
+//! structures that its pointer plainly is. It reaches the others by a *detour*, which counts as three more steps:
 //!
 //! ```text
 //! *text = 0  →  <bytes written>  →  heap.width, heap.next, …  →  <bytes read>  →  strlen(text)

@@ -155,9 +155,7 @@ impl<'a> DependenceGraph<'a> {
             picture.key.push((None, "numbers are lines".into()));
         }
         if self.is_only_slice {
-            // A procedure's entry is its heading.
-            let is_kept = |node: &Node| node.mark != Mark::Faded || node.kind == NodeKind::Entry;
-            picture.rearrange(&picture.nodes.iter().positions(is_kept).collect_vec());
+            picture.drop_faded();
         }
         if let Some((_, depth)) = self.around {
             picture.keep_near_marked(depth);
@@ -379,6 +377,19 @@ fn name_what_leaves(picture: &mut Picture<'_>, folded: &Folded, names: &Names<'_
 }
 
 impl Picture<'_> {
+    /// Leaves out what is not in the slice, but for the entries and calls that say whose a parameter is.
+    fn drop_faded(&mut self) {
+        let mut is_kept = vec![false; self.nodes.len()];
+        for (index, node) in self.nodes.iter().enumerate() {
+            is_kept[index] |= node.mark != Mark::Faded || node.kind == NodeKind::Entry;
+            if let (NodeKind::ActualIn | NodeKind::ActualOut, Some(call)) = (node.kind, node.parent)
+            {
+                is_kept[call] |= node.mark != Mark::Faded;
+            }
+        }
+        self.rearrange(&is_kept.into_iter().positions(|is_kept| is_kept).collect_vec());
+    }
+
     /// A join is in a slice if it lies between two nodes that are. It is in phase 1 if both can be.
     fn mark_joins(&mut self) {
         let strength = |node: &Node| match node.mark {

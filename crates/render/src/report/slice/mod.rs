@@ -167,7 +167,7 @@ impl Report<'_> {
             );
         }
         if self.slice.stops_at_detour(self.sdg) {
-            text += "One step further: accesses to bytes of uncertain type, which may be the same memory.\n";
+            text += "Further away: accesses to bytes of uncertain type, which may be the same memory.\n";
         }
         if self.slice.distances().is_some_and(|distances| distances.are_lower_bounds) {
             text += "Calls were too many to match with their returns, so some of it may be farther away.\n";
