@@ -42,6 +42,11 @@ static BINARY: LazyLock<PathBuf> = LazyLock::new(|| {
     binary.expect("cargo builds the binary")["executable"].as_str().unwrap().into()
 });
 
+/// `just test-least` runs the tests of soundness under other budgets. Slices need not be small then, and may print more.
+pub(crate) fn other_budgets() -> Option<String> {
+    std::env::var("INTERFLOW_BUDGETS").ok()
+}
+
 pub(crate) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
@@ -154,8 +159,7 @@ impl Folder {
     pub(crate) fn command(&self, line: &str) -> Command {
         let mut command = Command::new(&*BINARY);
         command.args(shlex::split(line).unwrap()).current_dir(self.0.path());
-        // `just test-least` runs the tests of soundness so.
-        if let Ok(budgets) = std::env::var("INTERFLOW_BUDGETS")
+        if let Some(budgets) = other_budgets()
             && (line.starts_with("slice ") || line.starts_with("analyze "))
         {
             command.args(["--budgets", &budgets]);
