@@ -190,7 +190,8 @@ impl TypeLayouts {
         let name = field.name.map_or("", |name| unit.names.resolve(name)).into();
         let layout = self.of(index, unit, field.ty);
         let layout = field.bits.map_or(layout.clone(), |width| bit_field(&layout, width));
-        Field { name, offset: field.offset * 8 + u64::from(field.bit), layout }
+        let offset = field.offset.saturating_mul(8).min(TypeLayout::UNBOUNDED);
+        Field { name, offset: offset + u64::from(field.bit), layout }
     }
 }
 

@@ -57,6 +57,11 @@ impl Unit {
         assumptions: Option<Assumptions>,
     ) -> Unit {
         let Attempt { checked, tokens, top_level, .. } = attempt;
+        // A type with this attribute is exempt from the aliasing rule, and no type is marked so here.
+        let may_alias = (0..tokens.list.len()).any(|index| {
+            tokens.list[index].file == 0
+                && tokens.name(index).is_some_and(|name| name.trim_matches('_') == "may_alias")
+        });
         let mut unit = Unit {
             name: source.name().into(),
             tast: Arc::new(checked.tast),
@@ -66,7 +71,7 @@ impl Unit {
             tokens,
             top_level: top_level.into(),
             wraps: parser.settings.wraps,
-            strict_aliasing: parser.settings.strict_aliasing,
+            strict_aliasing: parser.settings.strict_aliasing && !may_alias,
             member_sizes: Vec::new(),
             assumptions: assumptions.map(Arc::new),
         };

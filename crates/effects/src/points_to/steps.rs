@@ -191,7 +191,9 @@ impl Objects {
     /// The structures of type `record` that a pointer to `part` may point to.
     fn records_at(&self, part: PartId, record: RecordId) -> Vec<PartId> {
         let object = self.object_of(part);
-        if part == object.anywhere && self.has_record(part, record) {
+        // Through an array that shares a union with them, a program may get at any.
+        let is_loose = || self.is_scalar_element(part) && self.record_at(part, record).is_none();
+        if self.has_record(part, record) && (part == object.anywhere || is_loose()) {
             return self
                 .below(object.root)
                 .filter(|&part| self.parts[part].kind == PartKind::Record(record))
