@@ -168,7 +168,7 @@ impl Session {
         if !self.has_chosen_aliasing
             && program.procs().iter().any(|proc| proc.is_c && !proc.strict_aliasing)
         {
-            let message = "the build has `-fno-strict-aliasing`, so fields of different structures may overlap";
+            let message = "the program has `-fno-strict-aliasing` or `may_alias`, so fields of different structures may overlap";
             let other = "`--aliasing fields` keeps them apart, and is right for most such programs";
             self.report(Diagnostic::note().with_message(message).with_note(other));
         }
